@@ -1,0 +1,72 @@
+#!/usr/bin/env bash
+# Builds, runs, tests and measures Headwater. Each part of the project keeps its
+# steps in scripts/PART.sh, as functions named PART_STEP.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")"
+
+usage() {
+	cat <<EOF
+usage: ./build.sh                 build bin/headwater
+       ./build.sh run [ARG...]    build, then run headwater (without ARG: an example)
+       ./build.sh test [PART...]  install what the tests need, lint, and test
+       ./build.sh lint [PART...]  only lint
+       ./build.sh bench [PART...] measure speed beside a peer
+       ./build.sh study [PART...] run the long statistical studies
+parts: ${parts[*]}
+EOF
+}
+
+source scripts/common.sh
+parts=()
+for script in scripts/*.sh; do
+	part=$(basename "$script" .sh)
+	if [[ $part != common ]]; then
+		source "$script"
+		parts+=("$part")
+	fi
+done
+
+# step STEP [PART...] runs the step in the named parts, or in all that have it.
+step() {
+	local name=$1 part
+	shift
+	for part in "${@:-${parts[@]}}"; do
+		[[ " ${parts[*]} " == *" $part "* ]] || die "there is no part '$part'; the parts are ${parts[*]}"
+		if declare -F "${part}_$name" >/dev/null; then
+			say "$part: $name"
+			"${part}_$name"
+		fi
+	done
+}
+
+# Assets come first, because the command embeds them.
+build() {
+	step assets
+	step build
+}
+
+command=${1:-build}
+shift || true
+case $command in
+build) build ;;
+run)
+	build
+	(($#)) || set -- infer examples/network.csv
+	exec bin/headwater "$@"
+	;;
+test)
+	build
+	step lint "$@"
+	step test "$@"
+	;;
+lint) step lint "$@" ;;
+bench | study)
+	build
+	step "$command" "$@"
+	;;
+-h | --help | help) usage ;;
+*)
+	usage >&2
+	exit 2
+	;;
+esac

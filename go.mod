@@ -1,0 +1,3 @@
+module github.com/headwater-net/headwater
+
+go 1.26.0

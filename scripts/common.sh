@@ -1,0 +1,51 @@
+# Helpers for the other scripts. Tools that the build installs live in $cache.
+
+cache=${HEADWATER_CACHE:-$PWD/.cache}
+export PATH="$cache/bin:$cache/venv/bin:$PATH"
+
+say() { printf '== %s\n' "$*" >&2; }
+
+die() {
+	printf 'build.sh: %s\n' "$*" >&2
+	exit 1
+}
+
+# once KEY COMMAND... runs COMMAND unless it has succeeded before under KEY.
+once() {
+	local stamp
+	stamp=$cache/stamps/$(cksum <<<"$1" | tr ' ' -)
+	shift
+	[[ -e $stamp ]] && return
+	mkdir -p "$cache/stamps"
+	"$@"
+	touch "$stamp"
+}
+
+# need_go_tool PACKAGE@VERSION
+need_go_tool() { once "$1" env GOBIN="$cache/bin" go install "$1"; }
+
+# need_python REQUIREMENTS_FILE installs into the project's own environment.
+need_python() {
+	once venv python3 -m venv "$cache/venv"
+	once "$(cat "$1")" "$cache/venv/bin/pip" install --quiet --disable-pip-version-check -r "$1"
+}
+
+# need_debian PACKAGE... installs system packages that are missing.
+need_debian() {
+	command -v dpkg-query >/dev/null || die "this step needs Debian's packages: $*"
+	local package missing=() sudo=()
+	for package in "$@"; do
+		[[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+	done
+	((${#missing[@]})) || return 0
+	((EUID == 0)) || sudo=(sudo)
+	say "installing ${missing[*]}"
+	"${sudo[@]}" apt-get update -qq
+	"${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# lint_go [ARG...] runs the pinned golangci-lint.
+lint_go() {
+	need_go_tool github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+	golangci-lint run "$@"
+}

@@ -1,0 +1,47 @@
+// Package parallel spreads numbered tasks over goroutines.
+package parallel
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+)
+
+// Threads returns n, or the number of usable cores if n is not positive.
+func Threads(n int) int {
+	if n > 0 {
+		return n
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
+// For runs task(0) … task(n-1) on up to Threads(threads) goroutines, taking
+// them in order. The first error cancels the tasks' context and is returned. A
+// panic becomes an error, so that it ends one job and not a whole server.
+func For(ctx context.Context, threads, n int, task func(ctx context.Context, i int) error) error {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	var next atomic.Int64
+	work := func() {
+		defer func() {
+			if r := recover(); r != nil {
+				cancel(fmt.Errorf("internal error: %v\n%s", r, debug.Stack()))
+			}
+		}()
+		for i := int(next.Add(1)) - 1; i < n && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+			if err := task(ctx, i); err != nil {
+				cancel(err)
+			}
+		}
+	}
+	var wg sync.WaitGroup
+	for range min(Threads(threads), n) - 1 {
+		wg.Go(work)
+	}
+	work()
+	wg.Wait()
+	return context.Cause(ctx)
+}
