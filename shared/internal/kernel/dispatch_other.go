@@ -1,0 +1,9 @@
+//go:build !amd64
+
+package kernel
+
+func accelerated() []*Kernel { return nil }
+
+func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) {
+	partialDotsPlain(a, b, n, parts)
+}

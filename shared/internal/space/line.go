@@ -1,0 +1,131 @@
+package space
+
+import (
+	"math"
+	"slices"
+
+	"github.com/headwater-net/headwater/shared/internal/kernel"
+)
+
+// Line is the space of one column, where neighbours are a range of ranks.
+type Line struct {
+	order  []int32
+	rank   []int32
+	sorted []float32 // the value of rank r is at r+1, between infinities
+	// A grid over the values gives a first guess at the rank of any value.
+	below         []int32
+	origin, scale float32
+}
+
+func newLine(column []float32) *Line {
+	n := len(column)
+	keys := make([]uint64, n)
+	for i, v := range column {
+		keys[i] = sortKey(v, int32(i))
+	}
+	slices.Sort(keys)
+	inf := float32(math.Inf(1))
+	l := &Line{order: make([]int32, n), rank: make([]int32, n), sorted: make([]float32, n+2), below: make([]int32, 4*n+1)}
+	l.sorted[0], l.sorted[n+1] = -inf, inf
+	for r, key := range keys {
+		point := int32(uint32(key))
+		l.order[r], l.rank[point], l.sorted[r+1] = point, int32(r), column[point]
+	}
+	// The grid leaves out the tails, so that an outlier cannot stretch it.
+	l.origin = l.sorted[1+n/1024]
+	l.scale = min(float32(4*n)/(l.sorted[n-n/1024]-l.origin+1e-30), 1e30)
+	r := 0
+	for cell := range l.below {
+		for r < n && l.cell(l.sorted[r+1]) < cell {
+			r++
+		}
+		l.below[cell] = int32(r)
+	}
+	return l
+}
+
+// Order implements Space.
+func (l *Line) Order() []int32 { return l.order }
+func (l *Line) dims() int      { return 1 }
+
+// cell may return any cell for a value far outside the grid.
+func (l *Line) cell(v float32) int {
+	return min(max(int((v-l.origin)*l.scale), 0), len(l.below)-1)
+}
+
+// span returns the ranks nearer to rank than a positive radius.
+func (l *Line) span(rank int32, radius float32) (from, to int) {
+	s := l.sorted
+	v := s[rank+1]
+	// Two steps without branches nearly always reach the edge from the guess.
+	from, to = int(l.below[l.cell(v-radius)]), int(l.below[l.cell(v+radius)])
+	from += 1 - isBelow(v-s[from+1], radius)
+	to += isBelow(s[to+1]-v, radius)
+	from += 1 - isBelow(v-s[from+1], radius)
+	to += isBelow(s[to+1]-v, radius)
+	if v-s[from+1] >= radius || v-s[from] < radius {
+		from = l.settle(from, func(u float32) bool { return v-u >= radius })
+	}
+	if s[to+1]-v < radius || s[to]-v >= radius {
+		to = l.settle(to, func(u float32) bool { return u-v < radius })
+	}
+	return from, to
+}
+
+// settle counts the values that come before some edge, searching outward from a guess.
+func (l *Line) settle(guess int, before func(float32) bool) int {
+	lo, hi := guess, guess+1
+	for step := 1; !before(l.sorted[lo]); step *= 2 {
+		lo, hi = max(lo-step, 0), lo
+	}
+	for step := 1; before(l.sorted[hi]); step *= 2 {
+		lo, hi = hi, min(hi+step, len(l.sorted)-1)
+	}
+	for hi-lo > 1 {
+		if mid := (lo + hi) / 2; before(l.sorted[mid]) {
+			lo = mid
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}
+
+// Count implements Space.
+func (l *Line) Count(point int, radius float32, _ *Scratch) int32 {
+	if radius == 0 {
+		return 0
+	}
+	from, to := l.span(l.rank[point], radius)
+	return int32(to - from - 1)
+}
+
+// shell merges the ranks on the two sides, which are each in order already.
+func (l *Line) shell(list *List, radius float32, offsets []uint32, _ *Scratch) {
+	rank := l.rank[list.point]
+	from, to := l.span(rank, radius)
+	left, right := int(rank), int(rank)
+	if list.Radius > 0 {
+		left, right = l.span(rank, list.Radius)
+	}
+	old, n := len(list.Entries), left-from+to-right
+	list.Entries = slices.Grow(list.Entries, n+kernel.Padding)[:old+n]
+	out := list.Entries[old:]
+	v := l.sorted[rank+1]
+	entry := func(r int) kernel.Entry {
+		return kernel.Entry(kernel.Distance(l.sorted[r+1], v))<<32 | kernel.Entry(offsets[r])
+	}
+	i := 0
+	for ; left > from && right < to; i++ {
+		a, b := entry(left-1), entry(right)
+		out[i] = min(a, b)
+		step := isBelow(a, b)
+		left, right = left-step, right+1-step
+	}
+	for ; left > from; i, left = i+1, left-1 {
+		out[i] = entry(left - 1)
+	}
+	for ; right < to; i, right = i+1, right+1 {
+		out[i] = entry(right)
+	}
+}

@@ -1,0 +1,145 @@
+package space
+
+import (
+	"math"
+	"slices"
+
+	"github.com/headwater-net/headwater/shared/internal/kernel"
+)
+
+// List holds all neighbours of a point that are nearer than Radius, by rising
+// distance. Once extended, it is padded as the kernels need.
+type List struct {
+	Entries []kernel.Entry
+	Radius  float32
+	point   int
+}
+
+// Reset empties l for another point, keeping its memory.
+func (l *List) Reset(point int) { *l = List{Entries: l.Entries[:0], point: point} }
+
+// Exclusion is a Theiler window: points whose times differ by at most Window
+// are not neighbours. Times rise strictly, and may be nil if Window is 0.
+type Exclusion struct {
+	Times  []int32
+	Window int
+}
+
+// Span returns the points that are not neighbours of point, itself included.
+func (e Exclusion) Span(point int) (from, to int) {
+	if e.Window == 0 {
+		return point, point + 1
+	}
+	from, to = max(point-e.Window, 0), min(point+e.Window+1, len(e.Times))
+	for int(e.Times[point]-e.Times[from]) > e.Window {
+		from++
+	}
+	for int(e.Times[to-1]-e.Times[point]) > e.Window {
+		to--
+	}
+	return from, to
+}
+
+// Lister makes the lists of a space.
+type Lister struct {
+	space            Space
+	byPoint, byOrder []uint32
+	exclude          Exclusion
+	double           float32 // the factor on a radius that doubles its volume
+}
+
+// NewLister returns a Lister whose entries name each point by its offset.
+// Offsets are distinct.
+func NewLister(s Space, offsets []uint32, exclude Exclusion) *Lister {
+	l := &Lister{space: s, byPoint: offsets, exclude: exclude, double: float32(math.Exp2(1 / float64(s.dims())))}
+	l.byOrder = make([]uint32, padded(len(offsets)))
+	for i, point := range s.Order() {
+		l.byOrder[i] = offsets[point]
+	}
+	return l
+}
+
+// Widen returns a radius that covers reach. A list that more lanes will share
+// gets room to spare, because extending it costs another search.
+func (l *Lister) Widen(reach float32, shared bool) float32 {
+	const least = 1e-6 // so that growth by factors has something to start from
+	if shared {
+		reach *= l.double
+	}
+	return max(reach, least)
+}
+
+// Next returns the radius to try for a list that has run out.
+func (l *Lister) Next(list *List) float32 {
+	if len(list.Entries) < 4 {
+		return list.Radius * 2
+	}
+	return list.Radius * l.double * l.double
+}
+
+// Extend grows list to a larger radius.
+func (l *Lister) Extend(list *List, radius float32, s *Scratch) {
+	old := len(list.Entries)
+	l.space.shell(list, radius, l.byOrder, s)
+	if fresh := list.Entries[old:]; l.exclude.Window > 0 {
+		from, to := l.exclude.Span(list.point)
+		s.barred = append(s.barred[:0], l.byPoint[from:to]...)
+		list.Entries = list.Entries[:old+len(without(fresh, s.barred))]
+	} else if list.Radius == 0 {
+		own := slices.Index(fresh, kernel.Entry(l.byPoint[list.point]))
+		list.Entries = slices.Delete(list.Entries, own, own+1)
+	}
+	list.Radius = radius
+	n := len(list.Entries)
+	list.Entries = append(list.Entries, padding...)[:n]
+}
+
+var padding = slices.Repeat([]kernel.Entry{kernel.End}, kernel.Padding)
+
+// without removes the entries with barred offsets, of which a small bit set
+// rules out nearly all at a glance.
+func without(entries []kernel.Entry, barred []uint32) []kernel.Entry {
+	var maybe [64]uint64
+	hash := func(offset uint32) uint32 { return offset * 0x9e3779b1 >> 20 }
+	for _, offset := range barred {
+		maybe[hash(offset)/64] |= 1 << (hash(offset) % 64)
+	}
+	return slices.DeleteFunc(entries, func(e kernel.Entry) bool {
+		h := hash(uint32(e))
+		return maybe[h/64]>>(h%64)&1 != 0 && slices.Contains(barred, uint32(e))
+	})
+}
+
+// Nearest returns the k nearest neighbours of every point, at [point*k:], ties
+// going to the earlier point. Each point must have k neighbours.
+func Nearest(columns [][]float32, k int, exclude Exclusion) []int32 {
+	n := len(columns[0])
+	offsets := make([]uint32, n)
+	for i := range offsets {
+		offsets[i] = uint32(i)
+	}
+	space := New(kernel.Available()[0], columns)
+	lister := NewLister(space, offsets, exclude)
+	nearest := make([]int32, n*k)
+	var list List
+	var scratch Scratch
+	var reach float32
+	for _, point := range space.Order() {
+		list.Reset(int(point))
+		lister.Extend(&list, lister.Widen(reach, true), &scratch)
+		for len(list.Entries) < k && list.Radius <= math.MaxFloat32 {
+			lister.Extend(&list, lister.Next(&list), &scratch)
+		}
+		slices.Sort(list.Entries)
+		for i, e := range list.Entries[:k] {
+			nearest[int(point)*k+i] = int32(uint32(e))
+		}
+		reach = distance(list.Entries[k-1])
+	}
+	return nearest
+}
+
+func distance(e kernel.Entry) float32 { return math.Float32frombits(uint32(e >> 32)) }
+
+// padded rounds a number of points up to whole vectors.
+func padded(n int) int { return (n + kernel.Lanes - 1) &^ (kernel.Lanes - 1) }

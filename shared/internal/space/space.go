@@ -1,0 +1,52 @@
+// Package space finds the neighbours of points by float32 max-norm distance.
+package space
+
+import (
+	"math"
+
+	"github.com/headwater-net/headwater/shared/internal/kernel"
+)
+
+// Space indexes the rows of some columns.
+type Space interface {
+	// Order lists the points so that neighbours stand near each other.
+	Order() []int32
+	// Count returns how many other points are nearer to point than radius.
+	Count(point int, radius float32, s *Scratch) int32
+
+	dims() int
+	// shell appends to l, in order, the points from l.Radius up to radius, the
+	// list's own among them. offsets is indexed like Order.
+	shell(l *List, radius float32, offsets []uint32, s *Scratch)
+}
+
+// New indexes the rows of columns: a *Line for one column, else a k-d tree.
+func New(k *kernel.Kernel, columns [][]float32) Space {
+	if len(columns) == 1 {
+		return newLine(columns[0])
+	}
+	return newTree(k, columns)
+}
+
+// Scratch is working memory that one goroutine reuses between queries.
+type Scratch struct {
+	query   []float32
+	found   []kernel.Entry
+	buckets []int32
+	barred  []uint32
+}
+
+// sortKey packs a value and its row so that integers sort as the values do.
+func sortKey(v float32, row int32) uint64 {
+	b := math.Float32bits(v)
+	b ^= uint32(int32(b)>>31) | 1<<31
+	return uint64(b)<<32 | uint64(row)
+}
+
+// sized returns a slice of n values, of any content, in s's memory if it fits.
+func sized[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, n+n/4)
+	}
+	return s[:n]
+}

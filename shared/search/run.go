@@ -1,0 +1,163 @@
+package search
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/headwater-net/headwater/shared/internal/kernel"
+	"github.com/headwater-net/headwater/shared/internal/space"
+)
+
+const width = kernel.Lanes
+
+// run is one batch on the CPU. It numbers points by place: their position in an
+// order that keeps neighbours together, so that they share the cache.
+type run struct {
+	*Batch
+	cpu      *CPU
+	n, dims  int
+	stride   int     // values per place in a block
+	order    []int32 // the point at each place
+	yz, z    *space.Lister
+	marginal *marginal // counts n_z and n_xz where z is nil
+	harmonic []int64
+
+	sums  []int64
+	terms []int64 // by point, if local values are wanted
+}
+
+// group is a run of lanes, laid out in blocks as [block][place][column][lane].
+type group struct {
+	first, lanes, blocks int
+	x                    []float32
+	eps                  []uint32 // [lane][place], kept for the marginal counts
+}
+
+func (c *CPU) newRun(b *Batch) *run {
+	r := &run{Batch: b, cpu: c, n: b.Points(), dims: len(b.Sources[0]), sums: make([]int64, b.Lanes())}
+	r.stride = r.dims * width
+	r.harmonic = Harmonics(r.n)
+	yz := space.New(c.kernel, slices.Concat(b.Y, b.Z))
+	z := yz
+	if len(b.Z) > 0 {
+		z = space.New(c.kernel, b.Z)
+	}
+	r.order = z.Order()
+	offsets := make([]uint32, r.n)
+	for place, point := range r.order {
+		offsets[point] = uint32(place * r.stride)
+	}
+	exclude := space.Exclusion{Times: b.Times, Window: b.Theiler}
+	r.yz = space.NewLister(yz, offsets, exclude)
+	// A scan along the Z list costs more as the points grow; ranks do not.
+	ranked := len(b.Z) == 1 && r.dims == 1 && (r.n >= c.kernel.RanksFrom || b.Lanes() < width)
+	if len(b.Z) == 0 || ranked {
+		r.marginal = newMarginal(r, z, exclude)
+	} else {
+		r.z = space.NewLister(z, offsets, exclude)
+	}
+	return r
+}
+
+func (r *run) all(ctx context.Context) error {
+	blockBytes := r.n * r.stride * 4
+	if r.marginal != nil {
+		blockBytes += r.n * width * 4
+	}
+	blocks := ceilDiv(r.Lanes(), width)
+	groups := ceilDiv(blocks, max(1, r.cpu.groupBytes/blockBytes))
+	perGroup := ceilDiv(blocks, groups)
+
+	claim := int64(min(perGroup*blockBytes, groupBytes))
+	if err := r.cpu.memory.Acquire(ctx, claim); err != nil {
+		return err
+	}
+	defer r.cpu.memory.Release(claim)
+	g := groupPool.Get().(*group)
+	defer groupPool.Put(g)
+	for g.first = 0; g.first < r.Lanes(); g.first += perGroup * width {
+		g.lanes = min(perGroup*width, r.Lanes()-g.first)
+		g.blocks = ceilDiv(g.lanes, width)
+		if err := r.group(ctx, g); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+var groupPool = sync.Pool{New: func() any { return new(group) }}
+
+func (r *run) group(ctx context.Context, g *group) error {
+	g.x = resize(g.x, g.blocks*r.n*r.stride)
+	if r.marginal != nil {
+		g.eps = resize(g.eps, g.lanes*r.n)
+	}
+	err := r.cpu.each(ctx, g.blocks, func(_ context.Context, block int) error {
+		r.layOut(g, block)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	// A list may grow to all points, so large batches get small tiles.
+	size := min(max(1<<21/r.n, 4), 64)
+	err = r.cpu.each(ctx, ceilDiv(r.n, size), func(ctx context.Context, i int) error {
+		return r.tile(ctx, g, i*size, min((i+1)*size, r.n))
+	})
+	if err != nil || r.marginal == nil {
+		return err
+	}
+	return r.cpu.each(ctx, g.lanes, func(ctx context.Context, lane int) error {
+		return r.marginal.add(ctx, g.first+lane, g.eps[lane*r.n:][:r.n])
+	})
+}
+
+func (r *run) block(g *group, block int) []float32 {
+	return g.x[block*r.n*r.stride:][:r.n*r.stride]
+}
+
+// lane returns the source's index and the map of a lane.
+func (r *run) lane(lane int) (source int, rows []int32) {
+	return lane % len(r.Sources), r.Maps[lane/len(r.Sources)]
+}
+
+// layOut fills one block. Spare lanes repeat the last, so they cost no extra steps.
+func (r *run) layOut(g *group, block int) {
+	const chunk = 256 // places whose 16 lanes stay in the first-level cache
+	var buffer [chunk]int32
+	x, stride := r.block(g, block), r.stride
+	for from := 0; from < r.n; from += chunk {
+		points := r.order[from:min(from+chunk, r.n)]
+		rows := points
+		for l := range width {
+			source, moved := r.lane(g.first + min(block*width+l, g.lanes-1))
+			if l == 0 || source == 0 {
+				rows = points
+				if moved != nil {
+					rows = buffer[:len(points)]
+					for i, point := range points {
+						rows[i] = moved[point]
+					}
+				}
+			}
+			for d, column := range r.Sources[source] {
+				at := from*stride + d*width + l
+				for _, row := range rows {
+					x[at] = column[row]
+					at += stride
+				}
+			}
+		}
+	}
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// resize returns a slice of n values, of any content, in s's memory if it fits.
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}
