@@ -1,0 +1,96 @@
+package network
+
+import (
+	"context"
+	"slices"
+
+	"github.com/headwater-net/headwater/shared/internal/estimator"
+	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/shared/internal/significance"
+	"github.com/headwater-net/headwater/shared/internal/surrogate"
+	backends "github.com/headwater-net/headwater/shared/search"
+)
+
+// Sampled is the Measure of one target in sampled signals.
+type Sampled struct {
+	// Null is what sources are tested against.
+	Null *surrogate.Null
+	// Tick, if set, is told the number of estimates made as they are.
+	Tick func(estimates int)
+
+	data      *estimator.Data
+	estimator estimator.Estimator
+	rows      *lagged.Rows
+	target    Var
+	settings  surrogate.Settings
+	// own tests the target's own past: by shuffling, which for the Gaussian
+	// estimator has a closed form.
+	own *surrogate.Null
+}
+
+// NewSampled returns the Measure of a target on some rows.
+func NewSampled(d *estimator.Data, backend backends.Backend, rows *lagged.Rows, target Var, null string, s surrogate.Settings) (*Sampled, error) {
+	m := &Sampled{data: d, estimator: d.On(rows, backend), rows: rows, target: target, settings: s}
+	s.Key = s.Key.Sub(-1)
+	if m.own = surrogate.NewPooled(rows.Len, s); d.Name == estimator.Gaussian {
+		m.own = m.analytic()
+	}
+	var err error
+	m.Null, err = surrogate.New(null, rows, m.settings)
+	return m, err
+}
+
+func (m *Sampled) analytic() *surrogate.Null {
+	return &surrogate.Null{Name: surrogate.Analytic, Rows: m.rows.Len}
+}
+
+// Compare implements Measure.
+func (m *Sampled) Compare(sets [][]Var, given []Var, own bool) significance.Comparison {
+	null := m.Null
+	if own {
+		null = m.own
+	} else if null.Name == surrogate.Conditional {
+		null = surrogate.NewConditional(m.data.Points(m.rows, given), m.rows.Len, m.settings)
+	}
+	return estimator.Compare(m.estimator, estimator.Query{Sources: sets, Target: m.target, Given: given}, null, m.Tick)
+}
+
+// Local returns I(source; target | given) at each row.
+func (m *Sampled) Local(ctx context.Context, source, given []Var) ([]float64, error) {
+	return m.estimator.Local(ctx, estimator.Query{Sources: [][]Var{source}, Target: m.target, Given: given})
+}
+
+// ShiftUnlessWhite changes from the analytic null to shifts unless each model
+// leaves the target's residuals white, and reports whether it did.
+func (m *Sampled) ShiftUnlessWhite(models ...[]Var) (shifted bool, err error) {
+	linear := m.estimator.(*estimator.Linear)
+	if !slices.ContainsFunc(models, func(model []Var) bool { return !linear.White(m.target, model) }) {
+		return false, nil
+	}
+	m.Null, err = surrogate.New(surrogate.Shift, m.rows, m.settings)
+	return true, err
+}
+
+// Models returns the sets of variables that a search ended with: one, or in a
+// bivariate search one per link.
+func (f *Found) Models(p Problem) [][]Var {
+	var models [][]Var
+	for _, l := range f.Links {
+		if models = append(models, append(l.Vars(), l.Given...)); !p.Bivariate {
+			break
+		}
+	}
+	if models == nil {
+		models = append(models, slices.Concat(p.Given, f.Past))
+	}
+	return models
+}
+
+// Vars returns the link's variables.
+func (l Link) Vars() []Var {
+	var vars []Var
+	for _, v := range l.Variables {
+		vars = append(vars, v.Var)
+	}
+	return vars
+}

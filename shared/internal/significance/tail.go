@@ -1,0 +1,45 @@
+package significance
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
+)
+
+// Tail estimates the chance that the largest estimate of a surrogate reaches
+// value, from the surrogates' rows. It returns NaN where it cannot.
+type Tail func(null [][]float64, value float64) float64
+
+// Gumbel fits an extreme-value distribution to maxima by their moments, and
+// returns its chance of reaching value; NaN if the maxima are all alike.
+func Gumbel(maxima []float64, value float64) float64 {
+	const eulerGamma = 0.5772156649015329
+	mean, sd := stat.MeanStdDev(maxima, nil)
+	if !(sd > 1e-9*math.Abs(mean)) {
+		return math.NaN()
+	}
+	scale := sd * math.Sqrt(6) / math.Pi
+	return -math.Expm1(-math.Exp(-(value-mean)/scale - eulerGamma))
+}
+
+// ScaledChiSquare is the tail for Gaussian estimates of some degrees of freedom.
+// Each is a χ² times a scale of its own, which memory in the signals raises. The
+// surrogates' mean gives the scale, and F in place of χ² allows for its error.
+func ScaledChiSquare(freedom int) Tail {
+	return func(null [][]float64, value float64) float64 {
+		d1 := float64(freedom)
+		d2 := d1 * float64(len(null)) / 2
+		var logNone float64
+		for c := range null[0] {
+			var mean float64
+			for _, row := range null {
+				mean += row[c] / float64(len(null))
+			}
+			if mean > 0 {
+				logNone += math.Log1p(-mathext.RegIncBeta(d2/2, d1/2, d2/(d2+d1*max(value, 0)/mean)))
+			}
+		}
+		return -math.Expm1(logNone)
+	}
+}
