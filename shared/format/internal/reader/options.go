@@ -1,0 +1,66 @@
+package reader
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/option"
+	"github.com/headwater-net/headwater/shared/internal/span"
+)
+
+// Options say how to read a file. The zero value detects everything.
+type Options struct {
+	Axes       string  `json:"axes,omitempty" help:"order of an array's axes in the letters p (process), s (sample) and r (trial), such as psr; ps also reads a table with a process in each row"`
+	Variable   string  `json:"variable,omitempty" help:"which variable of a MATLAB or .npz file to read"`
+	Sheet      string  `json:"sheet,omitempty" help:"which sheet of a workbook to read, by name or number"`
+	Rate       float64 `json:"rate,omitempty" above:"0" help:"sampling rate in Hz, where the file gives none or a wrong one"`
+	Epochs     string  `json:"epochs,omitempty" help:"cut a trial around each event with this name (or these: a,b), from --from to --to"`
+	From       string  `json:"from,omitempty" help:"start reading here, in samples or as a time such as -200ms; with --epochs, counted from the event"`
+	To         string  `json:"to,omitempty" help:"stop reading here, in samples or as a time such as 800ms; with --epochs, counted from the event"`
+	SpikeTimes bool    `json:"spike_times,omitempty" help:"the file's numbers are spike times, not samples"`
+	Clusters   string  `json:"clusters,omitempty" enum:"good,neural,all" help:"which clusters of a Kilosort or Phy folder to read (neural, the default, is all but noise)"`
+
+	Delimiter   string `json:"delimiter,omitempty" help:"what separates a text file's cells: comma, semicolon, tab, space or any one character"`
+	Decimal     string `json:"decimal,omitempty" enum:"point,comma" help:"a table's decimal mark"`
+	Encoding    string `json:"encoding,omitempty" help:"a text file's encoding, such as windows-1251, where it is not Unicode"`
+	HeaderRow   *int   `json:"header_row,omitempty" min:"0" help:"the line that holds a table's names, or 0 if none does"`
+	TimeColumn  string `json:"time_column,omitempty" help:"the name or number of a table's time column, or none"`
+	TrialColumn string `json:"trial_column,omitempty" help:"the name or number of the column that tells trials apart, or none"`
+	Dates       string `json:"dates,omitempty" enum:"day-first,month-first" help:"how to read a date such as 01/02/2024"`
+	EmptyRows   string `json:"empty_rows,omitempty" enum:"gap,skip" help:"whether an empty row inside a table is a missing sample"`
+	MaxExpanded int    `json:"max_expanded,omitempty" min:"1" max:"1000000" help:"let a compressed file expand to this many MB"`
+
+	// Processes, if not empty, are the only processes to read.
+	Processes []string `json:"-"`
+	// Events asks for spike trains.
+	Events bool `json:"-"`
+}
+
+// WantsEvents reports whether plain numbers are to be taken for spike times.
+func (o *Options) WantsEvents() bool { return o.Events || o.SpikeTimes }
+
+// Span is the stretch that From and To ask for.
+func (o *Options) Span() (s span.Span, err error) {
+	if s.From, err = span.Parse("from", o.From); err != nil {
+		return s, err
+	}
+	s.To, err = span.Parse("to", o.To)
+	return s, err
+}
+
+// Accept refuses every option that is set, but is neither among flags nor
+// common to all formats. kind names the format, as in "an EDF file".
+func (f *File) Accept(kind string, flags ...string) error {
+	flags = append(slices.Clip(flags), "rate", "from", "to")
+	if f.Expanded {
+		flags = append(flags, "max-expanded")
+	}
+	for _, arg := range option.Args(&f.Options) {
+		name, _, _ := strings.Cut(arg[len("--"):], "=")
+		if !slices.Contains(flags, name) {
+			return fault.Inputf("%s: --%s does not apply to %s", f.Label(), name, kind)
+		}
+	}
+	return nil
+}

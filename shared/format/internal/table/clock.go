@@ -1,0 +1,143 @@
+package table
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// moment is a date or a time of day, in seconds since 1970 or since midnight.
+type moment struct {
+	// The two differ only for dates such as 01/02/2024. One that is impossible is NaN.
+	dayFirst, monthFirst float64
+	hasDate, hasTime     bool
+}
+
+var monthNames = map[string]int{
+	"jan": 1, "feb": 2, "mar": 3, "apr": 4, "may": 5, "jun": 6, "jul": 7, "aug": 8, "sep": 9, "oct": 10, "nov": 11, "dec": 12,
+	"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12,
+}
+
+// parseClock reads a date, a time of day, both, or a duration as pandas writes it.
+func parseClock(cell []byte) (m moment, ok bool) {
+	if len(cell) > 64 || len(cell) < 4 {
+		return m, false
+	}
+	date, seconds := strings.ToLower(clean(cell)), 0.0
+	if colon := strings.IndexByte(date, ':'); colon >= 0 {
+		start := len(strings.TrimRight(date[:colon], "0123456789"))
+		if seconds, ok = parseTime(date[start:]); !ok {
+			return m, false
+		}
+		date, m.hasTime = strings.TrimRight(date[:start], " t_,"), true
+	}
+	if days, found := strings.CutSuffix(strings.TrimSuffix(date, " +"), " days"); found {
+		n, err := strconv.Atoi(days)
+		date, seconds = "", seconds+86400*float64(n)
+		if m.hasTime = true; err != nil {
+			return m, false
+		}
+	}
+	if date != "" {
+		m.hasDate = true
+		m.dayFirst, m.monthFirst = parseDate(date)
+	}
+	m.dayFirst += seconds
+	m.monthFirst += seconds
+	return m, (m.hasDate || m.hasTime) && (!math.IsNaN(m.dayFirst) || !math.IsNaN(m.monthFirst))
+}
+
+// parseTime reads 13:05, 13:05:09.25, 05:09.25 or 1:05 pm, with any offset from UTC.
+func parseTime(s string) (seconds float64, ok bool) {
+	rest := strings.TrimLeft(s, "0123456789:.,")
+	fields := strings.Split(strings.Replace(s[:len(s)-len(rest)], ",", ".", 1), ":")
+	if len(fields) == 4 { // some loggers put a colon before the milliseconds
+		fields = []string{fields[0], fields[1], fields[2] + "." + fields[3]}
+	}
+	if len(fields) == 2 && !strings.Contains(fields[1], ".") {
+		fields = append(fields, "0")
+	}
+	for i, field := range fields {
+		v, ok := parsePlain([]byte(field), '.')
+		if !ok || i > 0 && v >= 61 || i > 2 {
+			return 0, false
+		}
+		seconds = 60*seconds + v
+	}
+	rest = strings.TrimSpace(rest)
+	if len(rest) >= 2 && (rest[:2] == "am" || rest[:2] == "pm") {
+		if seconds = math.Mod(seconds, 43200); rest[0] == 'p' {
+			seconds += 43200
+		}
+		rest = strings.TrimSpace(rest[2:])
+	}
+	for _, utc := range []string{"z", "utc", "gmt"} {
+		rest = strings.TrimPrefix(rest, utc)
+	}
+	if rest == "" {
+		return seconds, true
+	}
+	zone := strings.Replace(rest[1:], ":", "", 1)
+	if len(zone) <= 2 {
+		zone += "00"
+	}
+	n, err := strconv.Atoi(zone)
+	offset := float64(n/100*3600 + n%100*60)
+	if rest[0] == '-' {
+		offset = -offset
+	}
+	return seconds - offset, err == nil && allDigits(zone) && len(zone) <= 4 && (rest[0] == '+' || rest[0] == '-')
+}
+
+func parseDate(s string) (dayFirst, monthFirst float64) {
+	none := math.NaN()
+	var n, width []int
+	month := 0
+	for field := range strings.FieldsFuncSeq(s, func(c rune) bool { return strings.ContainsRune("-/., 年月日", c) }) {
+		name := []rune(field)
+		v, err := strconv.Atoi(field)
+		switch prefix := string(name[:min(3, len(name))]); {
+		case err == nil && len(field) <= 4:
+			n, width = append(n, v), append(width, len(field))
+		case monthNames[prefix] > 0 && month == 0:
+			month = monthNames[prefix]
+		case len(prefix) < 3 || !strings.Contains("mon tue wed thu fri sat sun", prefix):
+			return none, none
+		}
+	}
+	var t float64
+	switch yearFirst := len(n) > 0 && width[0] == 4; {
+	case month > 0 && len(n) == 2 && yearFirst:
+		t = midnight(n[0], month, n[1])
+	case month > 0 && len(n) == 2:
+		t = midnight(n[1], month, n[0])
+	case month > 0 && len(n) == 1 && yearFirst:
+		t = midnight(n[0], month, 1)
+	case month > 0, strings.Contains(strings.Trim(s, "montuewdhfrisay, "), " "):
+		t = none
+	case len(n) == 2 && yearFirst && width[1] == 2:
+		t = midnight(n[0], n[1], 1)
+	case len(n) == 3 && yearFirst:
+		t = midnight(n[0], n[1], n[2])
+	case len(n) == 3 && width[2]%2 == 0:
+		return midnight(n[2], n[1], n[0]), midnight(n[2], n[0], n[1])
+	default:
+		t = none
+	}
+	return t, t
+}
+
+// midnight is the start of a day in seconds since 1970, or NaN if there is no such day.
+func midnight(year, month, day int) float64 {
+	if year < 69 {
+		year += 2000
+	} else if year < 100 {
+		year += 1900
+	}
+	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	if int(t.Month()) != month || t.Day() != day {
+		return math.NaN()
+	}
+	return float64(t.Unix())
+}

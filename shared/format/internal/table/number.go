@@ -1,0 +1,195 @@
+package table
+
+import (
+	"bytes"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Trim removes the spaces and tabs around a cell.
+func Trim(b []byte) []byte {
+	for len(b) > 0 && (b[0] == ' ' || b[0] == '\t') {
+		b = b[1:]
+	}
+	for len(b) > 0 && (b[len(b)-1] == ' ' || b[len(b)-1] == '\t') {
+		b = b[:len(b)-1]
+	}
+	return b
+}
+
+// clean returns a cell's text without white space of any kind around it.
+func clean(b []byte) string {
+	return string(bytes.TrimFunc(b, func(c rune) bool { return unicode.IsSpace(c) || c == '\u200b' || c == '\ufeff' }))
+}
+
+// IsMissing reports whether a cell among numbers marks a gap.
+func IsMissing(cell []byte) bool {
+	if len(cell) > 32 {
+		cell = Trim(cell)
+	}
+	if len(cell) > 32 {
+		return false
+	}
+	switch strings.ToLower(clean(cell)) {
+	case "", "na", "n/a", "nan", "-nan", "+nan", "nat", "<na>", "null", "none", "missing", "-", "--", "–", "—", "?", ".",
+		"#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?", "1.#qnan", "-1.#ind", "-nan(ind)":
+		return true
+	}
+	return false
+}
+
+// isMissingLabel is IsMissing among words, where "none" or "-" may be a category.
+func isMissingLabel(text string) bool {
+	switch text {
+	case "", "NA", "N/A", "n/a", "NaN", "nan", "#N/A", "<NA>":
+		return true
+	}
+	return false
+}
+
+var powersOfTen = [...]float64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
+}
+
+// parsePlain is the fast path of parseNumber, for a finite number with no
+// decoration. mark is the decimal mark, or 0 to accept only integers.
+func parsePlain(b []byte, mark byte) (float64, bool) {
+	i, sign := 0, 1.0
+	if len(b) > 0 && b[0] == '-' {
+		i, sign = 1, -1
+	}
+	first := i
+	var mantissa uint64
+	for ; i < len(b) && b[i]-'0' <= 9; i++ {
+		mantissa = mantissa*10 + uint64(b[i]-'0')
+	}
+	digits, decimals := i-first, 0
+	if i < len(b) && b[i] == mark && mark != 0 {
+		i++
+		for first = i; i < len(b) && b[i]-'0' <= 9; i++ {
+			mantissa = mantissa*10 + uint64(b[i]-'0')
+		}
+		decimals = i - first
+		digits += decimals
+	}
+	switch {
+	case digits == 0:
+		return 0, false
+	case i == len(b) && digits <= 19 && mantissa < 1<<53:
+		// Both operands are exact, so the quotient is correctly rounded (Clinger 1990).
+		return sign * float64(mantissa) / powersOfTen[decimals], true
+	case i < len(b) && b[i]|0x20 != 'e' || len(b) > 32 || bytes.IndexByte(b[i:], '_') >= 0:
+		return 0, false
+	}
+	var text [32]byte
+	copy(text[:], b)
+	if mark == ',' && first > 0 && b[first-1] == ',' {
+		text[first-1] = '.'
+	}
+	v, err := strconv.ParseFloat(string(text[:len(b)]), 64)
+	return v, err == nil
+}
+
+// parseNumber reads a number as people write it, given the decimal mark: with
+// thousands separators, a typographic minus, full-width digits, or as a truth
+// value. It may return an infinity.
+func parseNumber(cell []byte, mark byte) (float64, bool) {
+	if v, ok := parsePlain(Trim(cell), mark); ok {
+		return v, true
+	}
+	if len(cell) > 1000 {
+		return 0, false
+	}
+	text := strings.Map(plainRune, clean(cell))
+	sign := 1.0
+	switch {
+	case text == "":
+		return 0, false
+	case text == "true":
+		return 1, true
+	case text == "false":
+		return 0, true
+	case text[0] == '-':
+		sign, text = -1, text[1:]
+	case text[0] == '+':
+		text = text[1:]
+	}
+	if text == "inf" || text == "infinity" || text == "∞" {
+		return sign * math.Inf(1), true
+	}
+	text, exponent, scaled := strings.Cut(strings.Replace(text, "d", "e", 1), "e") // Fortran writes 1d-3
+	whole, fraction, _ := strings.Cut(text, string(rune(mark)))
+	whole, ok := ungroup(whole, mark)
+	if !ok || !allDigits(whole+fraction) || scaled && !allDigits(strings.TrimLeft(exponent, "+-")) {
+		return 0, false
+	}
+	if !scaled {
+		exponent = "0"
+	}
+	v, err := strconv.ParseFloat(whole+"."+fraction+"e"+exponent, 64)
+	return sign * v, err == nil || math.IsInf(v, 0)
+}
+
+func plainRune(c rune) rune {
+	switch {
+	case c >= '！' && c <= '～':
+		c += '!' - '！'
+	case c == '−' || c == '–':
+		return '-'
+	case c == '\u00a0' || c == '\u202f' || c == '\u2009':
+		return '_' // a space that can only be a thousands separator
+	case c == '’':
+		return '\''
+	}
+	return unicode.ToLower(c)
+}
+
+// ungroup removes thousands separators, if they stand where they should.
+func ungroup(whole string, mark byte) (string, bool) {
+	i := strings.IndexAny(whole, ",.' _")
+	if i < 0 {
+		return whole, true
+	}
+	groups := strings.Split(whole, whole[i:i+1])
+	if whole[i] == mark || i == 0 || i > 3 || whole[0] == '0' || len(groups[len(groups)-1]) != 3 {
+		return "", false
+	}
+	for _, g := range groups[1:] {
+		if len(g) != 3 && (len(g) != 2 || whole[i] != ',') { // India groups by two
+			return "", false
+		}
+	}
+	return strings.Join(groups, ""), true
+}
+
+func allDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
+
+type kind byte
+
+const (
+	missing kind = iota
+	number
+	clock
+	word
+)
+
+func kindOf(cell []byte) kind {
+	if _, ok := parseNumber(cell, '.'); ok {
+		return number
+	}
+	if IsMissing(cell) {
+		return missing
+	}
+	if _, ok := parseNumber(cell, ','); ok {
+		return number
+	}
+	if _, ok := parseClock(cell); ok {
+		return clock
+	}
+	return word
+}
+
+// IsText reports whether a cell is neither a number, a time nor a gap.
+func IsText(cell []byte) bool { return kindOf(cell) == word }

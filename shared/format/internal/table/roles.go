@@ -1,0 +1,321 @@
+package table
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/headwater-net/headwater/shared/format/internal/reader"
+)
+
+// headNumbers returns the numbers that column c holds in rows.
+func headNumbers(rows []headRow, c int) []float64 {
+	var values []float64
+	for _, r := range rows {
+		v, ok := parseNumber([]byte(r.cell(c)), '.')
+		if !ok || strings.Count(r.cell(c), ",") == 1 && !strings.Contains(r.cell(c), ".") {
+			v, ok = parseNumber([]byte(r.cell(c)), ',')
+		}
+		if ok {
+			values = append(values, v)
+		}
+	}
+	return values
+}
+
+// rises reports whether column c mostly goes up, or down, in equal steps.
+func rises(rows []headRow, c int) bool {
+	values := headNumbers(rows, c)
+	if len(values) < 2 {
+		return false
+	}
+	steps := make([]float64, len(values)-1)
+	for i := range steps {
+		steps[i] = values[i+1] - values[i]
+	}
+	usual, equal := median(steps), 0
+	for _, step := range steps {
+		if math.Abs(step-usual) < 0.3*math.Abs(usual) {
+			equal++
+		}
+	}
+	return 10*equal >= 8*len(steps)
+}
+
+// isRamp reports whether column c is a straight rising line, as no signal is.
+func isRamp(rows []headRow, c int) bool {
+	values := headNumbers(rows, c)
+	if len(values) < 8 || !slices.IsSorted(values) || !rises(rows, c) {
+		return false
+	}
+	return len(slices.Compact(values)) == len(values)
+}
+
+func median(values []float64) float64 {
+	sorted := slices.Clone(values)
+	slices.Sort(sorted)
+	return sorted[(len(sorted)-1)/2]
+}
+
+// chosen finds the column that an option names.
+func (t *table) chosen(flag, given string) (*column, error) {
+	var titles []string
+	for _, c := range t.columns {
+		if unguard(c.name) == given {
+			return c, nil
+		}
+		titles = append(titles, c.title())
+	}
+	if n, err := strconv.Atoi(given); err == nil && n >= 1 && n <= len(t.columns) {
+		return t.columns[n-1], nil
+	}
+	return nil, t.f.Errorf("--%s: there is no column %q; the columns are %s", flag, given, reader.List(titles))
+}
+
+// find returns the first column without a role that passes a test.
+func (t *table) find(test func(*column) bool) *column {
+	for _, c := range t.columns {
+		if c.role == signal && !slices.Contains(t.f.Processes, c.name) && test(c) {
+			return c
+		}
+	}
+	return nil
+}
+
+func (t *table) signals(kinds ...kind) []*column {
+	return slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool { return c.role != signal || !slices.Contains(kinds, c.kind) })
+}
+
+func (t *table) assignRoles() (err error) {
+	switch t.f.TrialColumn {
+	case "none":
+	case "":
+		t.trial = t.find(func(c *column) bool { return named(c.name, trialNames) })
+	default:
+		if t.trial, err = t.chosen("trial-column", t.f.TrialColumn); err != nil {
+			return err
+		}
+	}
+	t.trial.take(trialRole)
+	switch t.f.TimeColumn {
+	case "none":
+	case "":
+		t.findTime()
+	default:
+		if t.time, err = t.chosen("time-column", t.f.TimeColumn); err != nil {
+			return err
+		}
+		if t.time == t.trial {
+			return t.f.Errorf("column %s cannot hold both the times and the trials", t.time.title())
+		}
+		t.time.take(timeRole)
+	}
+	if t.findIndex(); t.events {
+		t.findUnits()
+	} else {
+		t.findChannel()
+	}
+	if t.f.Dates != "" && (t.time == nil || t.time.kind != clock) {
+		return t.f.Errorf("--dates does not apply, because the table has no column of dates")
+	}
+	return t.nameSignals()
+}
+
+func (t *table) findTime() {
+	data := t.head[t.first:]
+	has := func(c *column) moment {
+		i := slices.IndexFunc(data, func(r headRow) bool { return r.kind(c.index) == clock })
+		m, _ := parseClock([]byte(data[i].cells[c.index]))
+		return m
+	}
+	if t.time = t.find(func(c *column) bool { return c.kind == clock }); t.time != nil {
+		t.time.take(timeRole)
+		first := has(t.time)
+		t.clockTime = t.find(func(c *column) bool {
+			return c.kind == clock && has(c).hasDate != first.hasDate && has(c).hasTime != first.hasTime
+		})
+		t.clockTime.take(timeRole)
+	}
+	numeric := t.find(func(c *column) bool {
+		sure, doubtful, _ := timeName(c.name)
+		return sure && (c.kind != word || t.time == nil) ||
+			doubtful && (rises(data, c.index) && len(data) > 2 || t.isKeyed(c) && (t.events || c.name == "t"))
+	})
+	if numeric != nil {
+		// A count of seconds is finer than a clock beside it.
+		t.time.take(unused)
+		t.clockTime.take(unused)
+		t.time, t.clockTime = numeric, nil
+		t.time.take(timeRole)
+	}
+}
+
+// isKeyed reports whether a column other than c names channels or units.
+func (t *table) isKeyed(c *column) bool {
+	return len(t.columns) <= 4 && t.find(func(o *column) bool {
+		return o != c && named(o.name, channelNames) && (t.events || o.kind == word)
+	}) != nil
+}
+
+// findIndex sets aside the columns that only count rows. One of them stands in for a missing time.
+func (t *table) findIndex() {
+	data := t.head[t.first:]
+	for _, c := range t.signals(number, word) {
+		sure, _, _ := timeName(c.name)
+		first := c.index < 2 && t.find(func(o *column) bool { return o.kind != missing }) == c
+		switch {
+		case slices.Contains(t.f.Processes, c.name):
+			continue
+		case t.hasHeader && first && (c.name == "" || key(c.name) == "unnamed0") && (c.kind == word || rises(data, c.index)):
+		case named(c.name, indexNames) && counts(data, c.index):
+		case sure && t.f.TimeColumn != "none" && !t.events:
+		case t.hasHeader || !first || t.events || t.time != nil || t.f.TimeColumn == "none" || !t.isOnlyRamp(c):
+			continue
+		default:
+			t.f.Notef("column %d rises in equal steps, so it is not taken for a signal; --time-column none keeps it", c.index+1)
+		}
+		c.role = unused
+		if t.time == nil && c.kind == number && !t.events && t.f.TimeColumn != "none" && (c.name != "" || !t.hasHeader || !counts(data, c.index) || t.transposed) {
+			if t.time, c.role = c, timeRole; counts(data, c.index) {
+				c.role = indexRole
+			}
+		}
+	}
+}
+
+// counts reports whether column c holds whole numbers that mostly go up by one.
+func counts(rows []headRow, c int) bool {
+	values := slices.Compact(headNumbers(rows, c))
+	ones := 0
+	for i, v := range values {
+		if v != math.Trunc(v) {
+			return false
+		}
+		if i > 0 && v == values[i-1]+1 {
+			ones++
+		}
+	}
+	return ones > 0 && 10*ones >= 8*(len(values)-1)
+}
+
+func (t *table) isOnlyRamp(c *column) bool {
+	data, others := t.head[t.first:], t.signals(number, word)
+	return len(others) > 1 && isRamp(data, c.index) && !isRamp(data, others[len(others)-1].index)
+}
+
+// findChannel recognises long format, and a table of spikes that nobody asked for.
+func (t *table) findChannel() {
+	numbers, labels := t.signals(number), t.signals(word)
+	channel := t.find(func(c *column) bool { return named(c.name, channelNames) && c.kind == word })
+	if channel == nil {
+		channel = t.find(func(c *column) bool { return named(c.name, channelNames) && (t.isLabelling(c) || c.name == "unit") })
+	}
+	numbers = slices.DeleteFunc(numbers, func(c *column) bool { return c == channel })
+	value := t.find(func(c *column) bool { return named(c.name, valueNames) && c.kind != word })
+	repeats := t.time != nil && t.repeats(t.time)
+	switch {
+	case channel != nil && len(numbers) == 0 && len(labels) <= 1 && value == nil && t.time != nil && isUnitName(channel.name):
+		t.events = true
+	case channel != nil && value != nil && (len(numbers) == 1 || repeats):
+	case channel != nil && len(numbers) == 1 && channel.kind == word && (repeats || key(channel.name) == "channel"):
+		value = numbers[0]
+	case len(labels) == 1 && len(numbers) == 1 && repeats && t.trial == nil:
+		channel, value = labels[0], numbers[0]
+	default:
+		return
+	}
+	t.channel = channel
+	t.channel.take(channelRole)
+	t.keepOnly(value)
+}
+
+func isUnitName(name string) bool {
+	return slices.ContainsFunc([]string{"unit", "neuron", "cell", "cluster", "train"}, func(s string) bool { return strings.HasPrefix(key(name), s) })
+}
+
+func (t *table) keepOnly(keep *column) {
+	for _, c := range t.columns {
+		if c.role == signal && c != keep {
+			c.role = unused
+		}
+	}
+}
+
+// repeats reports whether many of a column's cells in the head occur more than once.
+func (t *table) repeats(c *column) bool {
+	seen := map[string]bool{}
+	for _, r := range t.head[t.first:] {
+		seen[r.cell(c.index)] = true
+	}
+	return 3*len(seen) <= 2*len(t.head[t.first:])
+}
+
+// isLabelling reports whether a column holds only words or whole numbers.
+func (t *table) isLabelling(c *column) bool {
+	return c.kind == word || c.kind == number &&
+		!slices.ContainsFunc(headNumbers(t.head[t.first:], c.index), func(v float64) bool { return v != math.Trunc(v) })
+}
+
+// findUnits tells a table of unit,time from one with a column for each unit.
+func (t *table) findUnits() {
+	rest := t.signals(number, word, missing)
+	if t.time != nil {
+		t.channel = t.find(func(c *column) bool { return isUnitName(c.name) && named(c.name, channelNames) })
+		if t.channel == nil {
+			t.channel = t.find(func(c *column) bool { return named(c.name, channelNames) || len(rest) == 1 && t.isLabelling(c) })
+		}
+	} else if len(rest) == 2 && t.f.TimeColumn != "none" {
+		for i, c := range rest {
+			if other := rest[1-i]; t.channel == nil && other.kind == number && t.isLabelling(c) &&
+				(c.kind == word || t.repeats(c) && !t.repeats(other) || named(c.name, channelNames)) {
+				t.channel, t.time = c, other
+				t.f.Notef("read column %s as units and column %s as their spike times", c.title(), other.title())
+			}
+		}
+	}
+	t.channel.take(channelRole)
+	if t.time.take(timeRole); t.channel != nil {
+		t.keepOnly(nil)
+	}
+}
+
+// nameSignals names the signals, and sets aside those that were not asked for.
+func (t *table) nameSignals() error {
+	if t.channel != nil {
+		return nil
+	}
+	hasNumbers := len(t.signals(number)) > 0
+	for _, c := range t.columns {
+		if c.role == signal && (c.kind == clock || c.name == "" && c.kind == word && hasNumbers && t.hasHeader) {
+			c.role = unused
+		}
+	}
+	// A column without a name or a value is spacing. If values turn up, it is named last.
+	signals := slices.DeleteFunc(t.signals(number, word, missing), func(c *column) bool { return c.name == "" && c.kind == missing })
+	for _, c := range t.signals(missing) {
+		if c.name == "" {
+			signals = append(signals, c)
+		}
+	}
+	names := make([]string, len(signals))
+	for i, c := range signals {
+		names[i] = unguard(c.name)
+	}
+	t.f.Unnamed = !t.hasHeader
+	names = t.f.Distinct(names)
+	for i, c := range signals {
+		c.process = names[i]
+	}
+	if len(t.f.Processes) == 0 || len(signals) == 0 {
+		return nil
+	}
+	wanted, err := t.f.Wanted(names)
+	for _, c := range signals {
+		c.role = unused
+	}
+	for _, i := range wanted {
+		signals[i].role = signal
+	}
+	return err
+}
