@@ -1,0 +1,11 @@
+# The WebGPU back end. Its tests run on software adapters unless the machine has a GPU.
+
+shaders_lint() {
+	lint_go --build-tags wgpu ./shaders/...
+	GOOS=js GOARCH=wasm lint_go ./shaders/...
+}
+
+shaders_test() {
+	need_debian mesa-vulkan-drivers libvulkan1
+	go test -tags wgpu ./shaders/...
+}

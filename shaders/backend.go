@@ -1,0 +1,157 @@
+//go:build js || wgpu
+
+package shaders
+
+import (
+	"cmp"
+	"context"
+	_ "embed"
+	"fmt"
+	"sync"
+
+	"github.com/cogentcore/webgpu/wgpu"
+
+	"github.com/headwater-net/headwater/internal/auto"
+	"github.com/headwater-net/headwater/internal/device"
+	"github.com/headwater-net/headwater/shared/search"
+	"github.com/headwater-net/headwater/shared/search/searchtest"
+)
+
+//go:embed search.wgsl
+var source string
+
+const (
+	bufferLimit = 128 << 20 // WebGPU's default maxStorageBufferBindingSize
+	// WebGPU does not tell how much memory is free.
+	queueMemory = 384 << 20
+	// A leaf may add as many again, and check_loops in the shader says why 65,535 is the limit.
+	threadSteps = 30_000
+)
+
+// Backend is a search.Backend on one WebGPU adapter. Once its device is lost,
+// every call of Sums fails.
+type Backend struct {
+	*adapter
+	engine    *device.Engine
+	layout    *wgpu.BindGroupLayout
+	pipelines [device.Kernels]*wgpu.ComputePipeline
+	// The native library reports errors through one stack per device.
+	calls sync.Mutex
+}
+
+// Open takes an adapter, and checks one small batch on it against the CPU.
+func Open(ctx context.Context, s Settings) (*Backend, error) {
+	b := new(Backend)
+	err := guard(func() (err error) {
+		b.adapter, err = openAdapter(s.HardwareOnly)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	// Two queues, so that one batch is laid out and sent while another runs.
+	limits := device.Limits{Memory: cmp.Or(s.memory, queueMemory), Buffer: bufferLimit, Steps: cmp.Or(s.steps, threadSteps)}
+	b.engine = device.NewEngine([]device.Port{{Queue: &queue{Backend: b}, Limits: limits}, {Queue: &queue{Backend: b}, Limits: limits}}, 1)
+	if err = b.call(b.compile); err == nil {
+		err = searchtest.Probe(ctx, b)
+	}
+	if err != nil {
+		b.Close()
+		return nil, fmt.Errorf("the WebGPU adapter %s failed its check: %w", b.name, err)
+	}
+	return b, nil
+}
+
+// Hardware is Open under HardwareOnly, in the form that "auto" takes.
+func Hardware(ctx context.Context) (auto.Device, error) {
+	b, err := Open(ctx, Settings{HardwareOnly: true})
+	if err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+func (b *Backend) compile() error {
+	module, err := b.device.CreateShaderModule(&wgpu.ShaderModuleDescriptor{WGSLDescriptor: &wgpu.ShaderModuleWGSLDescriptor{Code: source}})
+	if err != nil {
+		return err
+	}
+	defer module.Release()
+	entries := make([]wgpu.BindGroupLayoutEntry, device.Buffers+1)
+	for i := range entries {
+		kind := wgpu.BufferBindingTypeStorage
+		if device.Buffer(i) < device.X {
+			kind = wgpu.BufferBindingTypeReadOnlyStorage
+		} else if device.Buffer(i) == device.Buffers {
+			kind = wgpu.BufferBindingTypeUniform
+		}
+		entries[i] = wgpu.BindGroupLayoutEntry{Binding: uint32(i), Visibility: wgpu.ShaderStageCompute, Buffer: wgpu.BufferBindingLayout{Type: kind}}
+	}
+	if b.layout, err = b.device.CreateBindGroupLayout(&wgpu.BindGroupLayoutDescriptor{Entries: entries}); err != nil {
+		return err
+	}
+	layout, err := b.device.CreatePipelineLayout(&wgpu.PipelineLayoutDescriptor{BindGroupLayouts: []*wgpu.BindGroupLayout{b.layout}})
+	if err != nil {
+		return err
+	}
+	defer layout.Release()
+	for k := range device.Kernels {
+		b.pipelines[k], err = b.device.CreateComputePipeline(&wgpu.ComputePipelineDescriptor{
+			Layout: layout, Compute: wgpu.ProgrammableStageDescriptor{Module: module, EntryPoint: k.String()},
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// call runs calls of the library that must not interleave with others.
+func (b *Backend) call(f func() error) error {
+	b.calls.Lock()
+	defer b.calls.Unlock()
+	return guard(func() error { return b.scoped(f) })
+}
+
+// guard turns a panic into an error: that is how a JavaScript exception arrives.
+func guard(f func() error) (err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("%v", r)
+		}
+	}()
+	return f()
+}
+
+// Name implements search.Backend.
+func (*Backend) Name() string { return "webgpu" }
+
+// Device describes the adapter.
+func (b *Backend) Device() string { return b.name }
+
+// Software reports whether the adapter runs on the CPU.
+func (b *Backend) Software() bool { return b.software }
+
+// Sums implements search.Backend.
+func (b *Backend) Sums(ctx context.Context, batch *search.Batch) ([]int64, error) {
+	sums, err := b.engine.Sums(ctx, batch)
+	if err != nil && ctx.Err() == nil {
+		err = fmt.Errorf("WebGPU: %w", err)
+	}
+	return sums, err
+}
+
+// Close waits for the batches in hand, and gives the device back.
+func (b *Backend) Close() {
+	b.engine.Close(func() {
+		for _, pipeline := range b.pipelines {
+			if pipeline != nil {
+				pipeline.Release()
+			}
+		}
+		if b.layout != nil {
+			b.layout.Release()
+		}
+		b.release()
+	})
+}
