@@ -58,12 +58,13 @@ type Data struct {
 	standard  func() [][]float64
 	single    func() [][]float32
 	symbols   func() [][]int32
+	iaafts    *iaaftStore
 }
 
 // NewData prepares r for the estimator that s names.
 func NewData(r *lagged.Recording, s Settings) *Data {
 	return &Data{
-		Settings: s, Recording: r,
+		Settings: s, Recording: r, iaafts: newIAAFTStore(r, s.Key.Sub(-1)),
 		standard: each(r, func(p int) []float64 { return Standardise(r.Values[p]) }),
 		single:   each(r, func(p int) []float32 { return untie(Standardise(r.Values[p]), s.Jitter, s.Key.Sub(p)) }),
 		symbols:  each(r, func(p int) []int32 { return symbolise(r.Values[p]) }),
@@ -109,7 +110,7 @@ func Compare(e Estimator, q Query, null *surrogate.Null, tick func(estimates int
 		var all [][]float64
 		for steps := (to - from + step - 1) / step; steps > 0; steps-- {
 			next := from + (to-from)/steps
-			rows, err := e.Values(ctx, q, null, from, next)
+			rows, err := draw(ctx, e, q, null, from, next)
 			if err != nil {
 				return nil, err
 			}

@@ -17,6 +17,9 @@ const (
 	Local       = "local"
 	Conditional = "conditional"
 	Analytic    = "analytic"
+	// IAAFT reorders each source before it is lagged, so it has no map of rows:
+	// estimator.Compare draws it.
+	IAAFT = "iaaft"
 )
 
 // Null is a numbered set of surrogates. It is safe for concurrent use.
@@ -77,6 +80,8 @@ func New(name string, rows *lagged.Rows, s Settings) (*Null, error) {
 		return newBlock(rows, s)
 	case Local:
 		return newLocal(Local, pieces(rows, s.Block), s)
+	case IAAFT:
+		return &Null{Name: name, Count: s.Wanted, Rows: rows.Len}, nil
 	default:
 		return &Null{Name: name, Rows: rows.Len}, nil
 	}
