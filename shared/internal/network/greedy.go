@@ -70,8 +70,8 @@ type Variable struct {
 	significance.Outcome
 }
 
-// nullQuantiles is how many quantiles of its null a link keeps.
-const nullQuantiles = 50
+// NullQuantiles is how many quantiles of its null a link keeps.
+const NullQuantiles = 50
 
 type search struct {
 	Problem
@@ -209,7 +209,7 @@ func (s *search) confirm(ctx context.Context, selected, given []Var, table *sign
 		v := selected[outcome.Index]
 		i := slices.IndexFunc(links, func(l Link) bool { return l.Source == v.Process })
 		if i < 0 {
-			i, links = len(links), append(links, Link{Source: v.Process, Null: table.Quantiles(rank, nullQuantiles), Omnibus: omnibus})
+			i, links = len(links), append(links, Link{Source: v.Process, Null: table.Quantiles(rank, NullQuantiles), Omnibus: omnibus})
 		}
 		links[i].Variables, kept = append(links[i].Variables, Variable{v, outcome}), append(kept, v)
 	}

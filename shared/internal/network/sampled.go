@@ -60,15 +60,20 @@ func (m *Sampled) Local(ctx context.Context, source, given []Var) ([]float64, er
 	return m.estimator.Local(ctx, estimator.Query{Sources: [][]Var{source}, Target: m.target, Given: given})
 }
 
-// ShiftUnlessWhite changes from the analytic null to shifts unless each model
-// leaves the target's residuals white, and reports whether it did.
-func (m *Sampled) ShiftUnlessWhite(models ...[]Var) (shifted bool, err error) {
+// White reports whether each linear model leaves the target's residuals white.
+// It is for the Gaussian estimator only.
+func (m *Sampled) White(models ...[]Var) bool {
 	linear := m.estimator.(*estimator.Linear)
-	if !slices.ContainsFunc(models, func(model []Var) bool { return !linear.White(m.target, model) }) {
-		return false, nil
+	return !slices.ContainsFunc(models, func(model []Var) bool { return !linear.White(m.target, model) })
+}
+
+// Shift changes the null to shifts in time, if there are enough samples.
+func (m *Sampled) Shift() error {
+	null, err := surrogate.New(surrogate.Shift, m.rows, m.settings)
+	if err == nil {
+		m.Null = null
 	}
-	m.Null, err = surrogate.New(surrogate.Shift, m.rows, m.settings)
-	return true, err
+	return err
 }
 
 // Models returns the sets of variables that a search ended with: one, or in a

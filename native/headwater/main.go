@@ -1,0 +1,67 @@
+// Command headwater finds who drives whom in recordings of many signals.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/shared/analysis"
+	_ "github.com/headwater-net/headwater/shared/format/heavy"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// After the first signal, a second one ends the program at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(execute(ctx, newRoot()))
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:  "headwater",
+		Long: "Headwater finds who drives whom in recordings of many signals, with what delay,\nand whether it is real. It uses transfer entropy, in nats.",
+		Example: indent(`headwater simulate var -o data.csv
+headwater infer data.csv
+headwater infer --help`),
+		SilenceUsage: true, SilenceErrors: true,
+	}
+	cobra.EnableCommandSorting = false
+	for _, request := range analysis.Requests() {
+		root.AddCommand(analysisCommand(request))
+	}
+	root.AddCommand(
+		simulateCommand(),
+	)
+	return root
+}
+
+// execute runs a command line and returns its exit status: 0 done, 2 bad input
+// or usage, 1 any other failure.
+func execute(ctx context.Context, root *cobra.Command) int {
+	// Whatever fails before a command starts is a fault of usage.
+	started := false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	cmd, err := root.ExecuteContextC(ctx)
+	stderr := root.ErrOrStderr()
+	switch {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(ctx))):
+		fmt.Fprintln(stderr, "headwater: interrupted; no result was written")
+		return 1
+	case !started:
+		fmt.Fprintf(stderr, "headwater: %v\nSee '%s --help'.\n", err, cmd.CommandPath())
+		return 2
+	}
+	if fmt.Fprintln(stderr, "headwater:", err); fault.IsInput(err) {
+		return 2
+	}
+	return 1
+}

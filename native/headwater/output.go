@@ -1,0 +1,88 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/headwater-net/headwater/internal/atomicfile"
+	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/render"
+	"github.com/headwater-net/headwater/shared/analysis"
+)
+
+// writers has a writer for each extension of -o.
+var writers = map[string]func(io.Writer, *analysis.Result) error{
+	".json": func(w io.Writer, r *analysis.Result) error { return render.JSON(w, r) },
+	".csv":  func(w io.Writer, r *analysis.Result) error { return render.Findings(r).WriteCSV(w) },
+}
+
+// output is where a result goes.
+type output struct {
+	files []string
+	json  bool
+}
+
+func (o *output) bind(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVarP(&o.files, "output", "o", nil, "also write the result to this `file`, by its extension: "+extensions(writers))
+	cmd.Flags().BoolVar(&o.json, "json", false, "print the result as JSON")
+}
+
+func extensions[T any](table map[string]T) string {
+	return strings.Join(slices.Sorted(maps.Keys(table)), ", ")
+}
+
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// check finds a bad output path before the work starts.
+func (o *output) check(inputs []string) error {
+	for _, path := range o.files {
+		if err := checkOutput(writers, path, inputs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkOutput refuses a path that has no writer in table, is an input, or cannot be written.
+func checkOutput[T any](table map[string]T, path string, inputs []string) error {
+	if _, ok := table[extension(path)]; !ok {
+		return fault.Inputf("-o %s: the extension must be one of %s", path, extensions(table))
+	}
+	if out, err := os.Stat(path); err == nil {
+		for _, input := range inputs {
+			if in, err := os.Stat(input); err == nil && os.SameFile(in, out) {
+				return fault.Inputf("-o %s would overwrite the input; choose another name", path)
+			}
+		}
+	}
+	return atomicfile.Check(path)
+}
+
+// write tries every destination, so that one failing does not lose the result.
+func (o *output) write(stdout io.Writer, r *analysis.Result) error {
+	var errs []error
+	for _, path := range o.files {
+		errs = append(errs, atomicfile.Write(path, func(w io.Writer) error { return writers[extension(path)](w, r) }))
+	}
+	return errors.Join(append(errs, o.print(stdout, r))...)
+}
+
+func (o *output) print(w io.Writer, r *analysis.Result) error {
+	if o.json {
+		return render.JSON(w, r)
+	}
+	// Local values fill screens, so they are printed only if no file takes them.
+	if err := render.Text(w, r); err != nil || len(r.Local) == 0 || len(o.files) > 0 {
+		return err
+	}
+	fmt.Fprintln(w)
+	return render.Findings(r).WriteText(w)
+}

@@ -1,0 +1,204 @@
+package analysis
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/option"
+	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/shared/search"
+	"github.com/headwater-net/headwater/shared/series"
+)
+
+// Job is a request that has been checked against its data and split into
+// independent units, such as targets. It is safe for concurrent use.
+type Job struct {
+	plan    *plan
+	outline Result
+	threads int
+}
+
+// plan is how an analysis will run.
+type plan struct {
+	units int
+	// searches says that the units use the back end.
+	searches bool
+	// work is a rough guess at the time, in seconds on one core with the vector kernels.
+	work float64
+	// run does one unit, and may tell advance what share of it is done.
+	run func(ctx context.Context, unit int, backend search.Backend, advance func(share float64)) (Part, error)
+}
+
+// Progress is a report on a running job. Reports come one at a time.
+type Progress struct {
+	// Fraction estimates the share of the work that is done. It never falls.
+	Fraction float64 `json:"fraction"`
+	// Done of the Units that were asked for have finished.
+	Done  int `json:"done"`
+	Units int `json:"units"`
+	// Part is the unit that has just finished, if one has.
+	Part *Part `json:"part,omitempty"`
+}
+
+// Prepare checks a request against its data and makes every automatic choice.
+// The data must not change while the job is in use.
+func Prepare(ctx context.Context, request Request, data *series.Data) (*Job, error) {
+	if request == nil {
+		return nil, errors.New("analysis: the request is nil")
+	}
+	if err := option.Check(request); err != nil {
+		return nil, err
+	}
+	request = clone(request)
+	option.Fill(request)
+	s, err := newSetup(ctx, request, data)
+	if err != nil {
+		return nil, err
+	}
+	p, err := request.plan(s)
+	if err != nil {
+		return nil, err
+	}
+	request.Base().Threads = 0
+	return &Job{plan: p, threads: s.threads, outline: Result{
+		Format: Format, Analysis: request.About().Name, Processes: s.data.Names, Settings: request,
+		Data: s.shape(), Warnings: s.warnings, Notes: s.notes,
+	}}, nil
+}
+
+// Outline returns the result as far as it is known before any unit has run.
+func (j *Job) Outline() *Result { return j.outline.fork() }
+
+// fork copies what concluding may change.
+func (r *Result) fork() *Result {
+	c := *r
+	c.Settings, c.Warnings, c.Notes = clone(r.Settings), append([]string{}, r.Warnings...), append([]string{}, r.Notes...)
+	return &c
+}
+
+// Units is the number of units. They are numbered from 0.
+func (j *Job) Units() int { return j.plan.units }
+
+// Searches reports whether the job uses a back end. If not, it runs on the CPU
+// whichever it is given.
+func (j *Job) Searches() bool { return j.plan.searches }
+
+// Work is a rough guess, good to a factor of a few, at the time on one core
+// with the vector kernels.
+func (j *Job) Work() time.Duration { return time.Duration(min(j.plan.work, 1e9) * float64(time.Second)) }
+
+// Run does the given units, or all if units is nil, and returns their parts in
+// that order. A nil backend means the CPU, and progress may be nil.
+func (j *Job) Run(ctx context.Context, units []int, backend search.Backend, progress func(Progress)) ([]Part, error) {
+	if units == nil {
+		for unit := range j.Units() {
+			units = append(units, unit)
+		}
+	}
+	if i := slices.IndexFunc(units, func(u int) bool { return u < 0 || u >= j.Units() }); i >= 0 {
+		return nil, fmt.Errorf("analysis: there is no unit %d among %d", units[i], j.Units())
+	}
+	backend = j.orCPU(backend)
+	parts := make([]Part, len(units))
+	m := meter{report: progress, shares: make([]float64, len(units))}
+	err := parallel.For(ctx, j.threads, len(units), func(ctx context.Context, i int) error {
+		part, err := j.plan.run(ctx, units[i], backend, func(share float64) { m.advance(i, share, nil) })
+		if err != nil {
+			return err
+		}
+		part.Unit = units[i]
+		parts[i] = part
+		m.advance(i, 1, &part)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return parts, nil
+}
+
+func (j *Job) orCPU(backend search.Backend) search.Backend {
+	if backend == nil || backend.Name() != "cpu" && !j.Searches() {
+		backend, _ = search.NewCPU(search.CPUSettings{Threads: j.threads}) // the default kernel always exists
+	}
+	return backend
+}
+
+// RunInfo describes a run of the job on a back end, for Result.Run.
+func (j *Job) RunInfo(backend search.Backend, took time.Duration) RunInfo {
+	backend = j.orCPU(backend)
+	info := RunInfo{
+		Backend: backend.Name(), Threads: j.threads, Seconds: took.Round(time.Millisecond).Seconds(),
+		Platform: runtime.GOOS + "/" + runtime.GOARCH,
+	}
+	if cpu, ok := backend.(*search.CPU); ok && j.Searches() {
+		info.Kernel = cpu.Kernel()
+	}
+	return info
+}
+
+// meter adds up the units' progress.
+type meter struct {
+	report func(Progress)
+	mutex  sync.Mutex
+	shares []float64
+	sum    float64
+	done   int
+}
+
+func (m *meter) advance(i int, share float64, part *Part) {
+	if m.report == nil {
+		return
+	}
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	share = min(max(share, m.shares[i]), 1)
+	m.sum, m.shares[i] = m.sum+share-m.shares[i], share
+	if part != nil {
+		m.done++
+	}
+	p := Progress{Fraction: min(m.sum/float64(len(m.shares)), 1), Done: m.done, Units: len(m.shares), Part: part}
+	if p.Done == p.Units {
+		p.Fraction = 1
+	}
+	m.report(p)
+}
+
+// Assemble joins the parts of all of a job's units, in any order, and applies
+// the correction over them. It needs the job's outline but not its data, and
+// leaves Result.Run to the caller.
+func Assemble(outline *Result, parts []Part) (*Result, error) {
+	parts = slices.SortedFunc(slices.Values(parts), func(a, b Part) int { return a.Unit - b.Unit })
+	r := outline.fork()
+	for i, part := range parts {
+		if part.Unit != i {
+			return nil, fault.Inputf("unit %d of the analysis is missing or repeated", min(i, part.Unit))
+		}
+		r.Warnings = append(r.Warnings, part.Warnings...)
+	}
+	if err := r.Settings.conclude(r, parts); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// outcomes picks each part's outcome, and insists on one for every unit.
+func outcomes[T any](parts []Part, units int, pick func(Part) *T) ([]T, error) {
+	if len(parts) != units {
+		return nil, fault.Inputf("the analysis has %d units, and %d were given", units, len(parts))
+	}
+	all := make([]T, units)
+	for i, part := range parts {
+		if pick(part) == nil {
+			return nil, fault.Inputf("unit %d is from another kind of analysis", i)
+		}
+		all[i] = *pick(part)
+	}
+	return all, nil
+}

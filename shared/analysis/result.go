@@ -1,0 +1,114 @@
+package analysis
+
+import (
+	"encoding/json"
+
+	"github.com/headwater-net/headwater/internal/fault"
+)
+
+// Format is the version of the JSON that a Result is stored as.
+const Format = 1
+
+// Result is what an analysis found. Values are in nats. docs/results.md
+// describes its JSON.
+type Result struct {
+	Format   int    `json:"format"`
+	Analysis string `json:"analysis"`
+	// Processes are those that were analysed.
+	Processes []string `json:"processes"`
+	// Settings holds every choice made, automatic ones too. As a request it gives
+	// this result again.
+	Settings Request `json:"settings"`
+	Data     Shape   `json:"data"`
+	// Warnings may change what the result means. Notes say what was decided.
+	Warnings []string `json:"warnings"`
+	Notes    []string `json:"notes"`
+
+	// Links are the significant links of a network, and Targets the evidence.
+	Links   []Link   `json:"links,omitzero"`
+	Targets []Target `json:"targets,omitzero"`
+	// Value is a single estimate, with P if it was tested, and Null the
+	// quantiles of what it was tested against.
+	Value *float64  `json:"value,omitempty"`
+	P     *float64  `json:"p,omitempty"`
+	Null  []float64 `json:"null,omitempty"`
+	// Local holds values per sample, if they were asked for.
+	Local []Local `json:"local,omitzero"`
+
+	// Run is the only part that may differ between two equal runs.
+	Run RunInfo `json:"run"`
+}
+
+// Shape says how much data was analysed.
+type Shape struct {
+	Trials int `json:"trials"`
+	// Samples is the total over all trials; 0 for spike trains.
+	Samples int `json:"samples"`
+	// Rate is in Hz where it is known, and Start the time of sample 0 in seconds.
+	Rate  float64 `json:"rate,omitempty"`
+	Start float64 `json:"start,omitempty"`
+}
+
+// RunInfo says where and how long an analysis ran.
+type RunInfo struct {
+	Backend  string  `json:"backend"`
+	Kernel   string  `json:"kernel,omitempty"`
+	Threads  int     `json:"threads"`
+	Seconds  float64 `json:"seconds"`
+	Platform string  `json:"platform"`
+	// Files are the inputs as the user named them. The front end fills them in.
+	Files []string `json:"files,omitempty"`
+}
+
+// Link is a directed link.
+type Link struct {
+	Source string `json:"source"`
+	Target string `json:"target"`
+	// Lag is that of the strongest variable, in samples, and Lags those of all.
+	Lag   int     `json:"lag"`
+	Lags  []int   `json:"lags"`
+	Value float64 `json:"value"`
+	P     float64 `json:"p"`
+}
+
+// Local is the value of a link at each sample used. Trials and samples count from 0.
+type Local struct {
+	Source string    `json:"source"`
+	Target string    `json:"target"`
+	Trial  []int     `json:"trial"`
+	Sample []int     `json:"sample"`
+	Value  []float64 `json:"value"`
+}
+
+// Part is the outcome of one unit of a job, before any correction over units.
+// It survives JSON unchanged.
+type Part struct {
+	Unit     int      `json:"unit"`
+	Warnings []string `json:"warnings,omitempty"`
+	Local    []Local  `json:"local,omitempty"`
+
+	Target *Target `json:"target,omitempty"`
+	Single *Single `json:"single,omitempty"`
+}
+
+// UnmarshalJSON reads a result stored by this or any earlier release.
+func (r *Result) UnmarshalJSON(text []byte) error {
+	var head struct{ Format int }
+	if err := json.Unmarshal(text, &head); err != nil || head.Format < 1 {
+		return fault.Inputf("this is not a Headwater result: it has no `format` number")
+	}
+	if head.Format > Format {
+		return fault.Inputf("this result has format %d, and this release reads up to %d; use a newer Headwater", head.Format, Format)
+	}
+	type fields Result // without this method
+	stored := struct {
+		*fields
+		Settings json.RawMessage `json:"settings"`
+	}{fields: (*fields)(r)}
+	if err := json.Unmarshal(text, &stored); err != nil {
+		return fault.Inputf("the result is damaged: %w", err)
+	}
+	var err error
+	r.Settings, err = DecodeRequest(r.Analysis, stored.Settings)
+	return err
+}

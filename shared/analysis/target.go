@@ -1,0 +1,97 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/headwater-net/headwater/shared/internal/network"
+	"github.com/headwater-net/headwater/shared/internal/significance"
+)
+
+// Target is what the search found for one target of a network.
+type Target struct {
+	Name string `json:"name"`
+	// Samples, Null and Surrogates say what its sources were tested on and against.
+	Samples    int    `json:"samples"`
+	Null       string `json:"null"`
+	Surrogates int    `json:"surrogates"`
+	// Past has the selected lags of its own past. Storage is the active
+	// information storage in them, and StorageP the p-value of the first selected.
+	Past     []int   `json:"past"`
+	Storage  float64 `json:"storage"`
+	StorageP float64 `json:"storage_p"`
+	// P is that of the best of all candidate sources, and Q the same corrected over
+	// targets. A test that cannot pass stops early, so a large P is coarse.
+	P float64 `json:"p"`
+	Q float64 `json:"q"`
+	// Significant says that it has Sources and that they survive the correction.
+	Significant bool       `json:"significant"`
+	Sources     []Evidence `json:"sources"`
+}
+
+// Evidence is a link with the reasons why it was selected.
+type Evidence struct {
+	Link
+	// Given is what the link's value is conditioned on, as name:lag.
+	Given []string `json:"given"`
+	// Variables are the source's selected lags, from the strongest down.
+	Variables []Variable `json:"variables"`
+	// Null has evenly spaced quantiles of what the strongest variable's value was
+	// tested against.
+	Null []float64 `json:"null"`
+	// Omnibus and OmnibusP are the joint test of the sources selected with this one.
+	Omnibus  float64 `json:"omnibus"`
+	OmnibusP float64 `json:"omnibus_p"`
+}
+
+// Variable is one lag of a source, with its value given all other selected variables.
+type Variable struct {
+	Lag   int     `json:"lag"`
+	Value float64 `json:"value"`
+	P     float64 `json:"p"`
+}
+
+func newTarget(names []string, target int, found *network.Found) *Target {
+	t := &Target{
+		Name: names[target], Past: []int{}, Storage: found.Storage, StorageP: found.StorageP,
+		P: found.First.P, Sources: []Evidence{},
+	}
+	for _, v := range found.Past {
+		t.Past = append(t.Past, v.Lag)
+	}
+	slices.Sort(t.Past)
+	for _, l := range found.Links {
+		strongest := l.Variables[0]
+		e := Evidence{
+			Link:  Link{Source: names[l.Source], Target: t.Name, Lag: strongest.Lag, Value: l.Value, P: strongest.P},
+			Given: spell(names, l.Given), Null: l.Null, Omnibus: l.Omnibus.Value, OmnibusP: l.Omnibus.P,
+		}
+		for _, v := range l.Variables {
+			e.Lags, e.Variables = append(e.Lags, v.Lag), append(e.Variables, Variable{v.Lag, v.Value, v.P})
+		}
+		slices.Sort(e.Lags)
+		t.Sources = append(t.Sources, e)
+	}
+	return t
+}
+
+// concludeNetwork collects the targets, and the links of those that survive the
+// control of the false discovery rate, if that is wanted.
+func concludeNetwork(r *Result, parts []Part, units int, alpha float64, corrected bool) (err error) {
+	if r.Targets, err = outcomes(parts, units, func(p Part) *Target { return p.Target }); err != nil {
+		return err
+	}
+	ps := make([]float64, units)
+	for i, t := range r.Targets {
+		ps[i] = t.P
+	}
+	r.Links = []Link{}
+	for i, q := range significance.Adjust(ps) {
+		t := &r.Targets[i]
+		if t.Q, t.Significant = q, len(t.Sources) > 0 && (q <= alpha || !corrected); t.Significant {
+			for _, e := range t.Sources {
+				r.Links = append(r.Links, e.Link)
+			}
+		}
+	}
+	return nil
+}
