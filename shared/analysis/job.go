@@ -91,7 +91,9 @@ func (j *Job) Searches() bool { return j.plan.searches }
 
 // Work is a rough guess, good to a factor of a few, at the time on one core
 // with the vector kernels.
-func (j *Job) Work() time.Duration { return time.Duration(min(j.plan.work, 1e9) * float64(time.Second)) }
+func (j *Job) Work() time.Duration {
+	return time.Duration(min(j.plan.work, 1e9) * float64(time.Second))
+}
 
 // Run does the given units, or all if units is nil, and returns their parts in
 // that order. A nil backend means the CPU, and progress may be nil.

@@ -2,56 +2,39 @@ package analysis
 
 import (
 	"fmt"
-	"math"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/fault"
 	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/shared/internal/span"
 )
 
-// samples reads a number of samples, or a time in s or ms from origin.
-func (s *setup) samples(flag, text string, origin float64) (int, error) {
-	text = strings.TrimSpace(text)
-	number, timed := strings.CutSuffix(text, "s")
-	if !timed {
-		n, err := strconv.ParseInt(text, 10, 32)
-		if err != nil {
-			return 0, fault.Inputf("--%s: %q is not a whole number of samples, or a time such as 0.2s or 200ms", flag, text)
-		}
-		return int(n), nil
-	}
-	number, milli := strings.CutSuffix(number, "m")
-	seconds, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-	if milli {
-		seconds /= 1000
-	}
-	n := math.Round((seconds - origin) * s.data.Rate)
-	switch {
-	case err != nil || !(math.Abs(n) < math.MaxInt32):
-		return 0, fault.Inputf("--%s: %q is not a time such as 0.2s or 200ms", flag, text)
-	case s.data.Rate == 0:
-		return 0, fault.Inputf("--%s: %q is a time, but the sampling rate is unknown; give --rate, or count in samples", flag, text)
-	}
-	return int(n), nil
-}
-
-// bounds reads numbers of samples or times joined by colons. If one has a unit
-// all must, or 0:500ms might mean two things; but 0 needs none.
+// bounds reads numbers of samples, or times from origin, joined by colons. If one
+// has a unit all must, or 200:500ms might mean two things; but 0 needs none.
 func (s *setup) bounds(flag, text string, origin float64) ([]int, error) {
-	var all []int
-	timed := strings.Contains(text, "s")
+	var times []span.Time
 	for part := range strings.SplitSeq(text, ":") {
-		if part = strings.TrimSpace(part); timed && part == "0" {
-			part = "0s"
-		} else if timed && !strings.HasSuffix(part, "s") {
-			return nil, fault.Inputf("--%s: %q mixes samples and times; give each number a unit, as in 200ms:500ms", flag, text)
-		}
-		n, err := s.samples(flag, part, origin)
+		t, err := span.Parse(flag, part)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, n)
+		times = append(times, t)
+	}
+	timed := slices.ContainsFunc(times, func(t span.Time) bool { return t.Seconds })
+	all := make([]int, len(times))
+	for i, t := range times {
+		if !t.IsSet() {
+			return nil, fault.Inputf("--%s: %q lacks a number", flag, text)
+		}
+		if timed && !t.Seconds && t.Value != 0 {
+			return nil, fault.Inputf("--%s: %q mixes samples and times; give each number a unit, as in 200ms:500ms", flag, text)
+		}
+		var err error
+		t.Seconds = timed
+		if all[i], err = t.Sample(s.data.Rate, origin); err != nil {
+			return nil, err
+		}
 	}
 	return all, nil
 }

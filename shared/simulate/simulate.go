@@ -88,7 +88,9 @@ type Seeded struct {
 }
 
 // stream returns a random stream that no analysis with the same seed shares.
-func (s Seeded) stream(path ...int) *rand.Rand { return random.Seed(*s.Seed).Sub(-1).Sub(path...).Rand() }
+func (s Seeded) stream(path ...int) *rand.Rand {
+	return random.Seed(*s.Seed).Sub(-1).Sub(path...).Rand()
+}
 
 // mostValues bounds processes × samples × trials: 2 GiB of numbers.
 const mostValues = 1 << 28

@@ -61,7 +61,9 @@ func (s *Unrelated) colour(x []float64, r *rand.Rand) {
 	}
 }
 
-func resonate(x []float64, radius, angle float64) { recurse(x, 2*radius*math.Cos(angle), -radius*radius) }
+func resonate(x []float64, radius, angle float64) {
+	recurse(x, 2*radius*math.Cos(angle), -radius*radius)
+}
 
 func recurse(x []float64, last, before float64) {
 	for t := 2; t < len(x); t++ {
