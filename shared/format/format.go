@@ -4,7 +4,6 @@ package format
 
 import (
 	"context"
-	"errors"
 	"io/fs"
 	"math"
 
@@ -71,22 +70,19 @@ type part struct {
 
 func readOne(ctx context.Context, fsys fs.FS, name string, opts Options) (part, error) {
 	f, err := reader.Open(ctx, fsys, name, opts)
-	var read reader.Func
-	switch {
-	case errors.Is(err, reader.ErrFolder):
-		f, read = &reader.File{FS: fsys, Name: name, Options: opts}, readFolder
-	case err != nil:
+	if err != nil {
 		return part{}, err
-	default:
-		defer f.Close()
-		if read, err = detect(f); err != nil {
-			return part{}, err
-		}
+	}
+	defer f.Close()
+	read, err := detect(f)
+	if err != nil {
+		return part{}, err
 	}
 	d, err := read(ctx, f)
 	if err != nil {
 		return part{}, f.Wrap(err)
 	}
+	f.SectionReader = nil // it may hold the whole file in memory
 	return part{d, f}, settle(f, d)
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/shared/format/internal/phy"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -32,13 +33,13 @@ func recordings(fsys fs.FS, given []string) ([]string, error) {
 	}
 	present := map[string]bool{}
 	for _, name := range names {
-		if dir, base := reader.Split(name); base == "spike_times.npy" && slices.Contains(names, dir+"spike_clusters.npy") {
-			return []string{name}, nil
-		}
 		present[strings.ToLower(name)] = true
 	}
 	return slices.DeleteFunc(names, func(name string) bool {
 		name = strings.ToLower(name)
+		if dir, base := reader.Split(name); base != phy.Times && present[dir+phy.Times] {
+			return slices.ContainsFunc(phy.Assignments, func(other string) bool { return present[dir+other] })
+		}
 		leader, ok := leaders[path.Ext(name)]
 		return ok && present[strings.TrimSuffix(name, path.Ext(name))+leader]
 	}), nil
@@ -58,7 +59,7 @@ func list(fsys fs.FS, name string) ([]string, error) {
 	}
 	var names []string
 	for _, e := range entries {
-		if e.Name() == "spike_times.npy" {
+		if e.Name() == phy.Times {
 			return []string{path.Join(name, e.Name())}, nil
 		}
 		if !e.IsDir() && !strings.HasPrefix(e.Name(), ".") && slices.Contains(extensions, strings.ToLower(path.Ext(e.Name()))) {

@@ -17,14 +17,20 @@ const (
 	mostBytes = 4e9
 )
 
-// CheckExpansion refuses packed bytes that would expand past the limit. Sizes
-// are floats so that a corrupt header cannot overflow them.
-func (f *File) CheckExpansion(packed, expanded float64) error {
+// Expand is called before packed bytes of the file are expanded, and refuses
+// once the total passes the limit. Sizes are floats so that a corrupt header
+// cannot overflow them.
+func (f *File) Expand(packed, expanded float64) error {
+	f.packed, f.expanded = min(f.packed+packed, float64(f.Size())), f.expanded+expanded
+	return f.checkExpansion(f.packed, f.expanded)
+}
+
+func (f *File) checkExpansion(packed, expanded float64) error {
 	limit := min(freeBytes+ratio*packed, mostBytes)
 	if f.MaxExpanded > 0 {
 		limit = float64(f.MaxExpanded) * 1e6
 	}
-	if expanded > limit {
+	if expanded > max(limit, packed) {
 		return f.Errorf("its compressed data expands past the limit of %.0f MB; if the file is sound, raise the limit with --max-expanded MB", math.Floor(limit/1e6))
 	}
 	return nil
@@ -37,7 +43,7 @@ func (f *File) gunzip(ctx context.Context) error {
 		// Gzip states no size that can be trusted, so the ratio is watched on the way.
 		f.SectionReader, err = slurp(ctx, r, func(size int64) error {
 			used, _ := packed.Seek(0, io.SeekCurrent)
-			return f.CheckExpansion(float64(used), float64(size))
+			return f.checkExpansion(float64(used), float64(size))
 		})
 	}
 	f.Expanded = true
@@ -58,10 +64,8 @@ func (f *File) Member(m *zip.File) (io.ReadCloser, error) {
 	if m.CompressedSize64 > uint64(f.Size()) || m.Method == zip.Store && m.UncompressedSize64 != m.CompressedSize64 {
 		return nil, f.Errorf("%s claims more data than the archive holds; the file is corrupt", m.Name)
 	}
-	if m.Method != zip.Store {
-		if err := f.CheckExpansion(float64(m.CompressedSize64), float64(m.UncompressedSize64)); err != nil {
-			return nil, err
-		}
+	if err := f.Expand(float64(m.CompressedSize64), float64(m.UncompressedSize64)); err != nil {
+		return nil, err
 	}
 	r, err := m.Open()
 	return r, f.Wrap(err)

@@ -39,6 +39,8 @@ type File struct {
 
 	notes, warnings []string
 	closer          io.Closer
+	// packed and expanded count the bytes given to Expand.
+	packed, expanded float64
 }
 
 // Open opens a file for random access, and undoes gzip.
@@ -59,13 +61,10 @@ func Open(ctx context.Context, fsys fs.FS, name string, opts Options) (*File, er
 	return f, nil
 }
 
-// ErrFolder means that the name given to Open is a folder's.
-var ErrFolder = errors.New("it is a folder")
-
 func (f *File) load(ctx context.Context, file fs.File) (err error) {
 	info, err := file.Stat()
 	if err == nil && info.IsDir() {
-		return ErrFolder
+		return errors.New("it is a folder")
 	}
 	if at, ok := file.(io.ReaderAt); ok && err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 		f.SectionReader = io.NewSectionReader(at, 0, info.Size())

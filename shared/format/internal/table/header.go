@@ -143,6 +143,16 @@ func (s shape) count(r headRow) (values, text int) {
 	return values, text
 }
 
+// isBlank reports whether r has only gaps in the columns of values.
+func (s shape) isBlank(r headRow) bool {
+	for c, k := range s.kinds {
+		if (k == number || k == clock) && isLabel(r.cell(c)) {
+			return false
+		}
+	}
+	return s.values > 0
+}
+
 // covers reports whether r has enough cells to be the header rather than a title.
 func (s shape) covers(r headRow) bool {
 	used, filled := 0, 0
@@ -203,8 +213,16 @@ func (t *table) firstWords(s shape) int {
 func (t *table) isDirty(s shape, i int) bool {
 	r := t.head[i]
 	values, text := s.count(r)
-	if values == 0 || !t.Ragged && r.length < s.length {
+	switch {
+	case !t.Ragged && r.length < s.length:
 		return false
+	case values == 0:
+		// Labels beside empty cells are data if a header stands above them.
+		above := i - 1
+		for above >= 0 && s.isBlank(t.head[above]) {
+			above--
+		}
+		return s.isBlank(r) && above >= 0 && s.covers(t.head[above])
 	}
 	if i > 0 && s.covers(t.head[i-1]) {
 		return true
@@ -257,6 +275,10 @@ func isUnits(r headRow) bool {
 // findHeader finds the names, the units and the first row of data.
 func (t *table) findHeader() error {
 	s := t.body()
+	// Units may have numbers for names, which says nothing of the other rows.
+	if c := slices.Index(t.head[0].cells, "unit"); c >= 0 && c < len(s.kinds) && s.kinds[c] != word && s.kinds[c] != missing && s.values > 1 {
+		s.kinds[c], s.values = word, s.values-1
+	}
 	var header, units headRow
 	switch given := t.f.HeaderRow; {
 	case given == nil || t.transposed:

@@ -115,7 +115,7 @@ func GuardLabel(text string) string {
 func GuardName(name string) string {
 	bare := strings.TrimLeft(name, "'")
 	sure, _, _ := timeName(bare)
-	if sure || named(bare, trialNames) || kindOf([]byte(bare)) != word {
+	if sure || named(bare, trialNames) || kindOf([]byte(bare)) != word || strings.HasPrefix(bare, "sep=") {
 		return "'" + name
 	}
 	return GuardLabel(name)

@@ -88,6 +88,11 @@ func (t *table) signals(kinds ...kind) []*column {
 }
 
 func (t *table) assignRoles() (err error) {
+	for _, c := range t.signals(clock) {
+		if named(c.name, channelNames) {
+			c.kind = word // a spreadsheet may have made a date of a name such as 1-2-24
+		}
+	}
 	switch t.f.TrialColumn {
 	case "none":
 	case "":

@@ -103,6 +103,9 @@ func tally(lines [][]byte, delimiter byte) (cut, clean int) {
 }
 
 func (c *content) guess(all [][]byte) (byte, error) {
+	for i, line := range all {
+		all[i] = quotation.ReplaceAll(line, []byte("0")) // a delimiter in quotes is no evidence
+	}
 	lines := all[len(all)/2:] // past any titles
 	_, cleanBySpaces := tally(lines, spaces)
 	for _, delimiter := range []byte{'\t', ';', '|', ','} {
@@ -128,6 +131,7 @@ func (c *content) guess(all [][]byte) (byte, error) {
 }
 
 var (
+	quotation   = regexp.MustCompile(`"(?:[^"]|"")*"`)
 	oneDecimal  = regexp.MustCompile(`^\s*[-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*$`)
 	sureDecimal = regexp.MustCompile(`^\s*-0,|,0\d`)
 )
