@@ -18,8 +18,9 @@ type view struct {
 
 // views has an entry for each analysis.
 var views = map[string]view{
-	"infer":    {linkTable, inferText},
-	"estimate": {singleTable, estimateText},
+	"infer":     {linkTable, inferText},
+	"estimate":  {singleTable, estimateText},
+	"direction": {pairTable, directionText},
 }
 
 // Findings returns the result's main table: its local values if it has them.

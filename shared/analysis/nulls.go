@@ -14,7 +14,7 @@ import (
 
 // Testing holds the choice of null hypothesis.
 type Testing struct {
-	Null  string `json:"null,omitempty" default:"auto" enum:"auto,trials,shift,shuffle,block,local,conditional,analytic" help:"how surrogates are made; auto exchanges trials if there are enough, and otherwise shifts the source in time"`
+	Null  string `json:"null,omitempty" default:"auto" enum:"auto,trials,shift,shuffle,block,local,conditional,iaaft,analytic" help:"how surrogates are made; auto exchanges trials if there are enough, and otherwise shifts the source in time"`
 	Block int    `json:"block,omitempty" min:"2" help:"block and local nulls: length of a block or range, in samples (default a tenth of a trial)"`
 }
 
@@ -48,7 +48,7 @@ func (t *Testing) settle(s *setup, c *Common, estimatorName string, rows ...*lag
 	case estimatorName != estimator.Gaussian:
 		t.Null = surrogate.Shift
 	}
-	if trials := len(s.data.Trials); trials > 1 && (t.Null == auto || t.Null == surrogate.Shift) {
+	if trials := len(s.data.Trials); trials > 1 && (t.Null == auto || t.Null == surrogate.Shift || t.Null == surrogate.IAAFT) {
 		s.notef("the %d trials are not exchanged in the null, so a response that a stimulus evokes in two signals can pass for a link", trials)
 	}
 	return nil

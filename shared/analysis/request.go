@@ -43,6 +43,7 @@ func Requests() []Request {
 	return []Request{
 		new(Infer),
 		new(Estimate),
+		new(Direction),
 	}
 }
 

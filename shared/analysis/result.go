@@ -32,6 +32,8 @@ type Result struct {
 	Value *float64  `json:"value,omitempty"`
 	P     *float64  `json:"p,omitempty"`
 	Null  []float64 `json:"null,omitempty"`
+	// Pairs has the direction of coupling of each pair of oscillators.
+	Pairs []Pair `json:"pairs,omitzero"`
 	// Local holds values per sample, if they were asked for.
 	Local []Local `json:"local,omitzero"`
 
@@ -89,6 +91,7 @@ type Part struct {
 
 	Target *Target `json:"target,omitempty"`
 	Single *Single `json:"single,omitempty"`
+	Pair   *Pair   `json:"pair,omitempty"`
 }
 
 // UnmarshalJSON reads a result stored by this or any earlier release.

@@ -28,6 +28,7 @@ func Systems() []System {
 		new(VAR),
 		new(Logistic),
 		new(Unrelated),
+		new(Rossler),
 	}
 }
 

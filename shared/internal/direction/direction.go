@@ -17,28 +17,23 @@ import (
 
 // Plan is a checked analysis, ready to run one pair at a time.
 type Plan struct {
-	// Settings and Test have every automatic choice filled in, but those made pair by pair.
+	// Settings has every automatic choice filled in, but those that differ by pair.
 	Settings Settings
-	Test     Test
-	Rhythms  []Rhythm
 	Warnings []string
+	// Work is a rough guess at the time for all pairs, in seconds on one core.
+	Work float64
 
 	rhythms []*rhythm
 	pairs   [][2]int
 	starts  []int // where each trial begins in a rhythm's samples
 }
 
-// NewPlan finds the phases, and reports any bad input before a pair is run.
-func NewPlan(ctx context.Context, data *series.Data, settings Settings, test Test, threads int) (*Plan, error) {
-	p := &Plan{Settings: settings, Test: test, rhythms: make([]*rhythm, len(data.Names))}
+// NewPlan finds the phases of two or more processes, and reports any bad input
+// before a pair is run.
+func NewPlan(ctx context.Context, data *series.Data, settings Settings, threads int) (*Plan, error) {
+	p := &Plan{Settings: settings, rhythms: make([]*rhythm, len(data.Names))}
 	if err := p.Settings.resolve(); err != nil {
 		return nil, err
-	}
-	if err := p.Test.resolve(); err != nil {
-		return nil, err
-	}
-	if len(data.Names) < 2 {
-		return nil, fault.Inputf("a direction needs two processes, but there is only %q", data.Names[0])
 	}
 	bands, err := parseBands(settings.Band, data)
 	if err != nil {
@@ -59,7 +54,6 @@ func NewPlan(ctx context.Context, data *series.Data, settings Settings, test Tes
 		at += trial.Len() + 1
 	}
 	for a, r := range p.rhythms {
-		p.Rhythms = append(p.Rhythms, r.Rhythm)
 		if r.Broadband {
 			p.Warnings = append(p.Warnings, r.warning())
 		}
@@ -70,17 +64,29 @@ func NewPlan(ctx context.Context, data *series.Data, settings Settings, test Tes
 	return p, p.checkPairs(ctx)
 }
 
-// checkPairs refuses a pair with too little data, and warns once of the shortest.
+// checkPairs refuses a pair with too little data, warns once of the shortest, and
+// records the choices that all pairs share.
 func (p *Plan) checkPairs(ctx context.Context) error {
 	var shortest layout
+	sameTaus, sameNull := true, true
 	for i := range p.pairs {
 		l, err := p.layOut(i)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
+		if i > 0 {
+			sameTaus, sameNull = sameTaus && slices.Equal(l.taus, shortest.taus), sameNull && l.kind == shortest.kind
+		}
 		if i == 0 || l.periods() < shortest.periods() {
 			shortest = l
 		}
+		p.Work += 2 * float64(l.surrogates) * p.Settings.cost(len(l.rows), len(l.taus))
+	}
+	if sameTaus {
+		p.Settings.MaxTau, p.Settings.TauStep = slices.Max(shortest.taus), shortest.taus[0]
+	}
+	if sameNull {
+		p.Settings.Null = shortest.kind
 	}
 	if periods := shortest.periods(); periods < enoughPeriods {
 		p.Warnings = append(p.Warnings, fmt.Sprintf("only %.0f periods of %q are usable; with fewer than %d, coupling is easily missed",

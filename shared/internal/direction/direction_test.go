@@ -1,6 +1,7 @@
 package direction
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -10,7 +11,6 @@ import (
 	"testing"
 
 	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/option"
 	"github.com/headwater-net/headwater/shared/internal/random"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -30,8 +30,9 @@ func (o oscillators) signals(n, seed int) *series.Data {
 }
 
 func plan(t *testing.T, data *series.Data, s Settings) (*Plan, error) {
-	option.Fill(&s)
-	return NewPlan(t.Context(), data, s, Test{Seed: 1, Alpha: 0.05, Surrogates: 79}, 1)
+	s.Method, s.Null, s.Alpha, s.Surrogates = cmp.Or(s.Method, "cmi"), cmp.Or(s.Null, "auto"), cmp.Or(s.Alpha, 0.05), cmp.Or(s.Surrogates, 79)
+	s.Seed = 1
+	return NewPlan(t.Context(), data, s, 1)
 }
 
 func run(t *testing.T, data *series.Data, s Settings) (*Plan, Pair) {
@@ -40,7 +41,7 @@ func run(t *testing.T, data *series.Data, s Settings) (*Plan, Pair) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	pair, err := p.Run(t.Context(), 0, 2)
+	pair, _, err := p.Run(t.Context(), 0, 2, func(float64) {})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -102,7 +103,7 @@ func TestUncoupledPairsAreSeldomCalledCoupled(t *testing.T) {
 func TestUnitsThreadsAndWrappingChangeNothing(t *testing.T) {
 	data := oneWay.signals(1500, 1)
 	p, want := run(t, data, Settings{})
-	if got, _ := p.Run(t.Context(), 0, 1); !reflect.DeepEqual(got, want) {
+	if got, _, _ := p.Run(t.Context(), 0, 1, func(float64) {}); !reflect.DeepEqual(got, want) {
 		t.Errorf("one thread: %+v, want %+v", got, want)
 	}
 	for i, unit := range []float64{1e-200, 1e200} {
@@ -140,7 +141,7 @@ func TestTrialsAreExchangedAndNeverJoined(t *testing.T) {
 }
 
 func TestWarnings(t *testing.T) {
-	if _, pair := run(t, oscillators{0.3, 0.32, 0.1, 0, 0.03}.signals(2000, 1), Settings{}); !strings.Contains(pair.Warning(), "synchronised") {
+	if _, pair := run(t, oscillators{0.3, 0.32, 0.1, 0, 0.03}.signals(2000, 1), Settings{}); len(pair.warnings()) != 1 {
 		t.Errorf("locked 1:1: %+v", pair)
 	}
 	a, _ := oneWay.phases(2000, 1)
@@ -154,8 +155,8 @@ func TestWarnings(t *testing.T) {
 		t.Errorf("white noise: %v", p.Warnings)
 	}
 	data.Rate = 100
-	if p, _ := run(t, data, Settings{Band: []string{"b=8:12"}}); len(p.Warnings) > 0 || math.Abs(p.Rhythms[1].Frequency-10) > 0.5 || p.Rhythms[0].Frequency > 5 {
-		t.Errorf("filtered noise: %+v %v", p.Rhythms, p.Warnings)
+	if p, pair := run(t, data, Settings{Band: []string{"b=8:12"}}); len(p.Warnings) > 0 || math.Abs(pair.Rhythms[1].Frequency-10) > 0.5 || pair.Rhythms[0].Frequency > 5 {
+		t.Errorf("filtered noise: %+v %v", pair.Rhythms, p.Warnings)
 	}
 	if p, _ := run(t, oneWay.signals(600, 1), Settings{}); len(p.Warnings) != 1 || !strings.Contains(p.Warnings[0], "periods") {
 		t.Errorf("short: %v", p.Warnings)
@@ -191,7 +192,8 @@ func TestBadInputNamesTheCause(t *testing.T) {
 		{good, Settings{MaxTau: math.MaxInt}, "too few periods"},
 		{good, Settings{MaxTau: 5, TauStep: 6}, "--tau-step"},
 		{good, Settings{Phases: true}, "too few periods"},
-		{good.Select([]int{0}), Settings{}, "two processes"},
+		{good, Settings{Surrogates: 38}, "at least 39"},
+		{good, Settings{Alpha: 1e-12}, "limit"},
 		{oneWay.signals(200, 1), Settings{}, "too few periods"},
 		{oneWay.signals(2, 1), Settings{}, "too few periods"},
 		{with(func(int, float64) float64 { return 3 }), Settings{Phases: true}, `"b" is constant`},
@@ -200,11 +202,6 @@ func TestBadInputNamesTheCause(t *testing.T) {
 	} {
 		if _, err := plan(t, c.data, c.s); !fault.IsInput(err) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%+v: got %v, want an input error with %q", c.s, err, c.want)
-		}
-	}
-	for _, test := range []Test{{Alpha: 0.05, Surrogates: 38}, {Alpha: 1e-12}} {
-		if err := test.resolve(); !fault.IsInput(err) {
-			t.Errorf("%+v: %v", test, err)
 		}
 	}
 }
@@ -217,7 +214,7 @@ func TestPairsAreInOrderAndCanBeCancelled(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := p.Run(ctx, 2, 1); !errors.Is(err, context.Canceled) {
+	if _, _, err := p.Run(ctx, 2, 1, func(float64) {}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -80,7 +80,7 @@ func (t *test) prepare() error {
 
 // chooseNull settles the kind and number of a pair's surrogates.
 func (l *layout) chooseNull(p *Plan) error {
-	l.kind, l.surrogates = p.Settings.Null, p.Test.Surrogates
+	l.kind, l.surrogates = p.Settings.Null, p.Settings.Surrogates
 	if l.kind == "auto" {
 		l.kind = spliced
 		if surrogate.EnoughTrials(l.byTrial(p.starts), l.surrogates) {
@@ -92,9 +92,9 @@ func (l *layout) chooseNull(p *Plan) error {
 	}
 	// The shared nulls' own messages advise options that this method lacks.
 	null, err := l.moves(p, 0)
-	if err != nil || significance.P(0, null.Count) > p.Test.Alpha/2 {
+	if err != nil || significance.P(0, null.Count) > p.Settings.Alpha/2 {
 		return fault.Inputf("--null %s gives too few different surrogates of %q and %q to reach p = %g; it needs more or longer trials "+
-			"(of one length, for --null trials), or use --null splice", l.kind, l.a.Process, l.b.Process, p.Test.Alpha/2)
+			"(of one length, for --null trials), or use --null splice", l.kind, l.a.Process, l.b.Process, p.Settings.Alpha/2)
 	}
 	l.surrogates = null.Count
 	return nil

@@ -41,6 +41,8 @@ type Pair struct {
 	LockingRatio string  `json:"locking_ratio"`
 	Locking11    float64 `json:"locking_1_1"`
 	Synchronised bool    `json:"synchronised"`
+	// Rhythms describes A and then B.
+	Rhythms [2]Rhythm `json:"rhythms"`
 	// Samples, MaxTau, TauStep, Null and Surrogates are what this pair was judged on.
 	Samples    int    `json:"samples"`
 	MaxTau     int    `json:"max_tau"`
@@ -65,45 +67,48 @@ type Coupling struct {
 	SurrogateHigh float64 `json:"surrogate_high"`
 }
 
-// Run tests both directions of the pair with the given number.
-func (p *Plan) Run(ctx context.Context, number, threads int) (Pair, error) {
+// Run tests both directions of the pair with the given number. It tells advance
+// what share is done, from several goroutines.
+func (p *Plan) Run(ctx context.Context, number, threads int, advance func(share float64)) (_ Pair, warnings []string, _ error) {
 	l, err := p.layOut(number)
 	if err != nil {
-		return Pair{}, err
+		return Pair{}, nil, err
 	}
 	pair := Pair{A: l.a.Process, B: l.b.Process, Samples: len(l.rows), MaxTau: slices.Max(l.taus), TauStep: l.taus[0]}
+	pair.Rhythms = [2]Rhythm{l.a.Rhythm, l.b.Rhythm}
 	a, b := p.pairs[number][0], p.pairs[number][1]
-	seed := random.Seed(p.Test.Seed)
+	seed := random.Seed(p.Settings.Seed)
 	tests := [2]*test{
 		{plan: p, layout: l, driver: l.a, driven: l.b, key: seed.Sub(a, b)},
 		{plan: p, layout: l, driver: l.b, driven: l.a, key: seed.Sub(b, a)},
 	}
 	if err = parallel.For(ctx, threads, 2, func(_ context.Context, i int) error { return tests[i].prepare() }); err != nil {
-		return Pair{}, err
+		return Pair{}, nil, err
 	}
 	pair.Null, pair.Surrogates = l.kind, l.surrogates
 	err = parallel.For(ctx, threads, 2*pair.Surrogates, func(_ context.Context, i int) error {
 		t, s := tests[i/pair.Surrogates], i%pair.Surrogates
 		t.null[s] = t.surrogate(s)
+		advance(float64(i) / float64(2*pair.Surrogates))
 		return nil
 	})
 	if err != nil {
-		return Pair{}, err
+		return Pair{}, nil, err
 	}
 	pair.Forward, pair.Backward = tests[0].judge(), tests[1].judge()
 	if math.IsNaN(pair.Forward.Value + pair.Forward.SurrogateMean + pair.Backward.Value + pair.Backward.SurrogateMean) {
-		return Pair{}, fmt.Errorf("the %s estimate failed for %q and %q", p.Settings.Method, pair.A, pair.B)
+		return Pair{}, nil, fmt.Errorf("the %s estimate failed for %q and %q", p.Settings.Method, pair.A, pair.B)
 	}
 	var n, m int
 	pair.Locking11, pair.Locking, n, m = locking(l.a, l.b, l.rows)
 	pair.LockingRatio, pair.Synchronised = fmt.Sprintf("%d:%d", m, n), pair.Locking > synchronised
 	pair.conclude()
-	return pair, nil
+	return pair, pair.warnings(), nil
 }
 
 // judge compares the value with its surrogates.
 func (t *test) judge() Coupling {
-	alpha := t.plan.Test.Alpha
+	alpha := t.plan.Settings.Alpha
 	c := Coupling{Source: t.driver.Process, Target: t.driven.Process, Value: t.value}
 	c.SurrogateMean, c.SurrogateSD = stat.MeanStdDev(t.null, nil)
 	slices.Sort(t.null)
@@ -161,11 +166,10 @@ func drives(stronger, weaker Coupling) string {
 	return words
 }
 
-// Warning says why the pair's index should not be trusted, or is empty.
-func (p *Pair) Warning() string {
+func (p *Pair) warnings() []string {
 	if !p.Synchronised {
-		return ""
+		return nil
 	}
-	return fmt.Sprintf("%q and %q are too synchronised for the index to mean anything: their %s phase locking is %.2f, "+
-		"so one phase says little that the other does not", p.A, p.B, p.LockingRatio, p.Locking)
+	return []string{fmt.Sprintf("%q and %q are too synchronised for the index to mean anything: their %s phase locking is %.2f, "+
+		"so one phase says little that the other does not", p.A, p.B, p.LockingRatio, p.Locking)}
 }

@@ -41,9 +41,6 @@ type rhythm struct {
 
 func newRhythm(data *series.Data, process int, pass band, isPhase bool) (*rhythm, error) {
 	r := &rhythm{Rhythm: Rhythm{Process: data.Names[process]}, pass: pass}
-	if data.Symbols != nil && data.Symbols[process] != nil {
-		return nil, fault.Inputf("%q holds categories, which have no phase; leave it out with --processes", r.Process)
-	}
 	for _, trial := range data.Trials {
 		r.signal = append(append(r.signal, trial.Values[process]...), math.NaN())
 	}

@@ -7,26 +7,16 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/significance"
 )
 
-// Settings are the method's own options.
+// Settings are the options of analysis.Direction, which describes them. A zero
+// number is chosen here.
 type Settings struct {
-	Method  string   `json:"method,omitempty" default:"cmi" enum:"cmi,knn,ema" basic:"true" help:"estimator: equally filled bins, nearest neighbours, or the evolution map"`
-	Band    []string `json:"band,omitempty" basic:"true" help:"band-pass first: LOW:HIGH, or NAME=LOW:HIGH for each process, in Hz (cycles per sample if the rate is unknown)"`
-	Phases  bool     `json:"phases,omitempty" help:"the data are phases in radians, not signals"`
-	MaxTau  int      `json:"max_tau,omitempty" min:"1" help:"longest phase increment in samples (default: from each pair's periods)"`
-	TauStep int      `json:"tau_step,omitempty" min:"1" help:"step between the increments' lengths (default: at most 32 lengths for cmi, 4 for knn and ema)"`
-	Null    string   `json:"null,omitempty" default:"auto" enum:"auto,splice,shift,trials,iaaft" help:"surrogates of the driver; auto exchanges trials if there are enough, and otherwise splices"`
-	Rule    string   `json:"rule,omitempty" default:"one-sided" enum:"one-sided,paper" help:"the test; paper is two-sided, on iAAFT surrogates of the driven signal, and calls uncoupled pairs coupled"`
-	Bins    int      `json:"bins,omitempty" min:"2" max:"64" help:"cmi: bins per variable (default 6)"`
-	K       int      `json:"k,omitempty" min:"1" max:"256" help:"knn: neighbours (default 32)"`
-	Points  int      `json:"points,omitempty" min:"100" max:"100000" help:"knn: most points at which neighbourhoods are measured (default 2000)"`
-	Order   int      `json:"order,omitempty" min:"1" max:"10" help:"ema: order of the Fourier series (default 3)"`
-}
-
-// Test holds the options that every analysis shares.
-type Test struct {
-	Seed       int
-	Alpha      float64
-	Surrogates int // 0 chooses
+	Method, Null, Rule     string
+	Band                   []string
+	Phases                 bool
+	MaxTau, TauStep        int
+	Bins, K, Points, Order int
+	Seed, Surrogates       int
+	Alpha                  float64
 }
 
 const (
@@ -62,21 +52,21 @@ func (s *Settings) resolve() error {
 	case s.Phases && s.Null == "iaaft":
 		return fault.Inputf("iAAFT surrogates are made from signals, so --null iaaft and --rule paper cannot be used with --phases")
 	}
-	return nil
+	return s.resolveSurrogates()
 }
 
-// resolve chooses the number of surrogates. Each direction is tested at α/2.
-func (t *Test) resolve() error {
-	least := math.Ceil(2/t.Alpha-1e-9) - 1
-	if least > mostSurrogates || t.Surrogates > mostSurrogates {
+// resolveSurrogates chooses the number of surrogates. Each direction is tested at α/2.
+func (s *Settings) resolveSurrogates() error {
+	least := math.Ceil(2/s.Alpha-1e-9) - 1
+	if least > mostSurrogates || s.Surrogates > mostSurrogates {
 		return fault.Inputf("this test would take more than the limit of %d surrogates; raise --alpha or lower --surrogates", mostSurrogates)
 	}
-	if t.Surrogates == 0 {
-		t.Surrogates = min(significance.DefaultSurrogates(t.Alpha/2), mostSurrogates)
+	if s.Surrogates == 0 {
+		s.Surrogates = min(significance.DefaultSurrogates(s.Alpha/2), mostSurrogates)
 	}
-	if float64(t.Surrogates) < least {
+	if float64(s.Surrogates) < least {
 		return fault.Inputf("%d surrogates cannot give a p-value of %g, the half of --alpha that each direction gets; use at least %.0f",
-			t.Surrogates, t.Alpha/2, least)
+			s.Surrogates, s.Alpha/2, least)
 	}
 	return nil
 }
@@ -98,4 +88,20 @@ func (s *Settings) taus(periodA, periodB float64) (longest, step int) {
 		step = (longest-1)/most + 1
 	}
 	return longest, step
+}
+
+// cost is a rough time in seconds for one surrogate.
+func (s *Settings) cost(rows, taus int) float64 {
+	n := float64(rows)
+	cost := n * (5 + float64(taus)) * 1e-9
+	switch s.Method {
+	case "knn":
+		cost = float64(taus*min(rows, s.Points)) * math.Cbrt(n) * 6e-8
+	case "ema":
+		cost = n * float64(s.Order*s.Order) * 1.5e-8
+	}
+	if s.Null == "iaaft" {
+		cost += n * 1e-6
+	}
+	return cost
 }

@@ -1,0 +1,58 @@
+package render
+
+import (
+	"bufio"
+	"fmt"
+
+	"github.com/headwater-net/headwater/shared/analysis"
+)
+
+// orNone is the cell for a number that may be missing.
+func orNone(v *float64) any {
+	if v == nil {
+		return nil
+	}
+	return *v
+}
+
+func pairTable(r *analysis.Result) Table {
+	header := []string{"a", "b", "index", "verdict", "raw_index", "locking", "locking_ratio", "synchronised"}
+	for _, way := range []string{"forward_", "backward_"} {
+		header = append(header, way+"value", way+"surrogate_mean", way+"surrogate_sd", way+"p")
+	}
+	return Table{header, rowsOf(r.Pairs, func(p analysis.Pair) []any {
+		row := []any{p.A, p.B, orNone(p.Index), p.Verdict, orNone(p.RawIndex), p.Locking, p.LockingRatio, p.Synchronised}
+		for _, c := range []analysis.Coupling{p.Forward, p.Backward} {
+			row = append(row, c.Value, c.SurrogateMean, c.SurrogateSD, c.P)
+		}
+		return row
+	})}
+}
+
+func directionText(w *bufio.Writer, r *analysis.Result) {
+	s := r.Settings.(*analysis.Direction)
+	null, test, unit := nullText(s.Null, r.Pairs[0].Surrogates), fmt.Sprintf("each direction tested at %g", s.Alpha/2), "nats"
+	if s.Null == "auto" {
+		null = fmt.Sprintf("%d trials or splice surrogates, by pair", s.Surrogates)
+	}
+	if s.Rule == "paper" {
+		test = fmt.Sprintf("the paper's two-sided rule at %g", s.Alpha)
+	}
+	if s.Method == "ema" {
+		unit = "radians"
+	}
+	fmt.Fprintf(w, "Direction of coupling: %s\n%s estimator, %s, %s\n\n", extent(r), s.Method, null, test)
+	var couplings []analysis.Coupling
+	_ = Table{[]string{"a", "b", "index", "raw index", "locking", "verdict"}, rowsOf(r.Pairs, func(p analysis.Pair) []any {
+		couplings = append(couplings, p.Forward, p.Backward)
+		words := p.Summary
+		if p.Synchronised || p.Rhythms[0].Broadband || p.Rhythms[1].Broadband {
+			words += " (unreliable: see the warning)"
+		}
+		return []any{p.A, p.B, orNone(p.Index), orNone(p.RawIndex), fmt.Sprintf("%.2f at %s", p.Locking, p.LockingRatio), words}
+	})}.WriteText(w)
+	fmt.Fprintln(w)
+	_ = Table{[]string{"source", "target", unit, "surrogates", "sd", "p"}, rowsOf(couplings, func(c analysis.Coupling) []any {
+		return []any{c.Source, c.Target, c.Value, c.SurrogateMean, c.SurrogateSD, c.P}
+	})}.WriteText(w)
+}

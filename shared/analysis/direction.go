@@ -1,0 +1,84 @@
+package analysis
+
+import (
+	"context"
+
+	"github.com/headwater-net/headwater/shared/internal/direction"
+	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/shared/search"
+)
+
+// Direction asks which of two oscillators drives the other, for every pair.
+type Direction struct {
+	Method  string   `json:"method,omitempty" default:"cmi" enum:"cmi,knn,ema" basic:"true" help:"the estimator: equally filled bins, nearest neighbours, or the evolution map"`
+	Band    []string `json:"band,omitempty" basic:"true" help:"band-pass first: LOW:HIGH, or NAME=LOW:HIGH for each process, in Hz (cycles per sample if the rate is unknown)"`
+	Phases  bool     `json:"phases,omitempty" help:"the data are phases in radians, not signals"`
+	MaxTau  int      `json:"max_tau,omitempty" min:"1" help:"longest phase increment, in samples (default two periods of the slower signal; for ema, one of the faster)"`
+	TauStep int      `json:"tau_step,omitempty" min:"1" help:"step between the increments' lengths (default enough to leave at most 32 for cmi, and 4 for knn and ema)"`
+	Null    string   `json:"null,omitempty" default:"auto" enum:"auto,splice,shift,trials,iaaft" help:"how surrogates of the driver are made; auto exchanges trials if there are enough, and otherwise splices"`
+	Rule    string   `json:"rule,omitempty" default:"one-sided" enum:"one-sided,paper" help:"the test; paper is two-sided, on iAAFT surrogates of the driven signal, and calls many uncoupled pairs coupled"`
+	Bins    int      `json:"bins,omitempty" min:"2" max:"64" help:"cmi: bins per variable (default 6)"`
+	K       int      `json:"k,omitempty" min:"1" max:"256" help:"knn: number of neighbours (default 32)"`
+	Points  int      `json:"points,omitempty" min:"100" max:"100000" help:"knn: most points whose neighbourhoods are measured (default 2000)"`
+	Order   int      `json:"order,omitempty" min:"1" max:"10" help:"ema: order of the Fourier series (default 3)"`
+	Common
+}
+
+type (
+	// Pair is the direction of coupling between two oscillators.
+	Pair = direction.Pair
+	// Coupling is the test of one direction of a Pair.
+	Coupling = direction.Coupling
+	// Rhythm describes one oscillator of a Pair.
+	Rhythm = direction.Rhythm
+)
+
+// About implements Request.
+func (*Direction) About() About {
+	return About{Name: "direction", Summary: "Find which of two oscillators drives the other", Examples: `# Every pair of clean oscillators
+headwater direction rossler.csv
+# The theta rhythms of two electrodes
+headwater direction lfp.csv --rate 250 --band 4:8 --processes CA1,PFC
+# Rhythms of different frequencies
+headwater direction sleep.csv --rate 25 --band breath=0.1:0.5,pulse=0.7:2`}
+}
+
+func (r *Direction) plan(s *setup) (*plan, error) {
+	values := lagged.Join(s.data).Values
+	s.leaveOut(func(p int) string {
+		if s.data.Symbols != nil && s.data.Symbols[p] != nil {
+			return "holds categories"
+		}
+		return flat(values[p])
+	})
+	if len(s.data.Names) < 2 {
+		return nil, s.tooFew()
+	}
+	p, err := direction.NewPlan(s.ctx, s.data, direction.Settings{
+		Method: r.Method, Band: r.Band, Phases: r.Phases, MaxTau: r.MaxTau, TauStep: r.TauStep, Null: r.Null, Rule: r.Rule,
+		Bins: r.Bins, K: r.K, Points: r.Points, Order: r.Order, Seed: *r.Seed, Alpha: r.Alpha, Surrogates: r.Surrogates,
+	}, s.threads)
+	if err != nil {
+		return nil, err
+	}
+	chosen := p.Settings
+	r.MaxTau, r.TauStep, r.Null, r.Surrogates = chosen.MaxTau, chosen.TauStep, chosen.Null, chosen.Surrogates
+	r.Bins, r.K, r.Points, r.Order = chosen.Bins, chosen.K, chosen.Points, chosen.Order
+	s.warnings = append(s.warnings, p.Warnings...)
+	if trials := len(s.data.Trials); trials > 1 && r.Null != "trials" {
+		s.notef("the %d trials are not exchanged in the null, so a stimulus that resets two phases can pass for coupling", trials)
+	}
+	if p.Pairs() > 1 {
+		s.notef("each of the %d pairs is tested on its own at alpha %g, so expect that share of uncoupled pairs to pass", p.Pairs(), r.Alpha)
+	}
+	return &plan{units: p.Pairs(), work: p.Work, run: func(ctx context.Context, unit int, _ search.Backend, advance func(float64)) (Part, error) {
+		pair, warnings, err := p.Run(ctx, unit, s.threads, advance)
+		return Part{Pair: &pair, Warnings: warnings}, err
+	}}, nil
+}
+
+func (*Direction) conclude(r *Result, parts []Part) (err error) {
+	n := len(r.Processes)
+	r.Pairs, err = outcomes(parts, n*(n-1)/2, func(p Part) *Pair { return p.Pair })
+	return err
+}
