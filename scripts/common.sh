@@ -17,9 +17,10 @@ once() {
 	shift
 	[[ -e $stamp ]] && return
 	mkdir -p "$cache/stamps"
-	"$@"
-	touch "$stamp"
+	"$@" && touch "$stamp"
 }
+
+have_cgo() { [[ $(go env CGO_ENABLED) == 1 ]] && command -v "$(go env CC | cut -d ' ' -f 1)" >/dev/null; }
 
 # need_go_tool PACKAGE@VERSION
 need_go_tool() { once "$1" env GOBIN="$cache/bin" go install "$1"; }

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	_ "embed"
+	"errors"
 	"fmt"
 	"sync"
 
@@ -27,6 +28,20 @@ const (
 	// A leaf may add as many again, and check_loops in the shader says why 65,535 is the limit.
 	threadSteps = 30_000
 )
+
+// Settings configure Open. The zero value takes the best adapter, software or not.
+type Settings struct {
+	// HardwareOnly makes Open return ErrSoftware before it spends any time on a
+	// software adapter.
+	HardwareOnly bool
+
+	// Tests lower these, to split small batches as large ones are.
+	memory int64
+	steps  int
+}
+
+// ErrSoftware is Open's refusal under HardwareOnly.
+var ErrSoftware = errors.New("the only WebGPU adapter is a software one, slower than the CPU back end")
 
 // Backend is a search.Backend on one WebGPU adapter. Once its device is lost,
 // every call of Sums fails.
@@ -57,7 +72,7 @@ func Open(ctx context.Context, s Settings) (*Backend, error) {
 	}
 	if err != nil {
 		b.Close()
-		return nil, fmt.Errorf("the WebGPU adapter %s failed its check: %w", b.name, err)
+		return nil, fmt.Errorf("the WebGPU adapter %s %w: %w", b.name, device.ErrCheck, err)
 	}
 	return b, nil
 }

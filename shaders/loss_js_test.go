@@ -11,10 +11,11 @@ import (
 
 	"github.com/headwater-net/headwater/internal/auto"
 	"github.com/headwater-net/headwater/internal/device/devicetest"
+	"github.com/headwater-net/headwater/internal/device/sample"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
-var long = devicetest.Shape{Points: 2000, X: 1, Y: 1, Z: 2, Sources: 1, Maps: 64, K: 4}
+var long = sample.Shape{Points: 2000, X: 1, Y: 1, Z: 2, Sources: 1, Maps: 64, K: 4}
 
 // doomed returns a back end whose device goes away in the middle of a long batch.
 func doomed(t *testing.T) *Backend {

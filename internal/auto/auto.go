@@ -19,12 +19,15 @@ type Device interface {
 	Close()
 }
 
+// Opener returns a checked device that is not a software adapter, or why there is none.
+type Opener func(context.Context) (Device, error)
+
 // Settings configure a Backend.
 type Settings struct {
 	CPU search.Backend
-	// Open returns a checked device that is not a software adapter, or why there
-	// is none. It is called at most once, when the work first calls for a GPU.
-	Open func(context.Context) (Device, error)
+	// Open is called at most once, when the work first calls for a GPU. Wrap it in
+	// Fastest to pass over a device that is slower than the CPU.
+	Open Opener
 	// Say, if not nil, is told once why the CPU does work that a GPU would have done.
 	// A *Failure is worth a warning; anything else is Open's own error.
 	Say func(error)
@@ -71,6 +74,14 @@ func (b *Backend) Name() string {
 		return b.device.Name()
 	}
 	return b.settings.CPU.Name()
+}
+
+// Kernel names the CPU's kernel, which does at least the small batches.
+func (b *Backend) Kernel() string {
+	if cpu, ok := b.settings.CPU.(*search.CPU); ok {
+		return cpu.Kernel()
+	}
+	return ""
 }
 
 // Sums implements search.Backend.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/auto"
 	"github.com/headwater-net/headwater/internal/device"
-	"github.com/headwater-net/headwater/internal/device/devicetest"
+	"github.com/headwater-net/headwater/internal/device/sample"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/search/searchtest"
 )
@@ -85,7 +85,7 @@ func TestOnlyLargeJobsOpenTheDevice(t *testing.T) {
 	b := auto.New(auto.Settings{CPU: idle{}, Open: func(context.Context) (auto.Device, error) { return f, nil }})
 	defer b.Close()
 	run := func(times, points, lanes int) {
-		batch := devicetest.Shape{Points: points, X: 1, Y: 1, Sources: 1, Maps: 1, K: 4}.Batch()
+		batch := sample.Shape{Points: points, X: 1, Y: 1, Sources: 1, Maps: 1, K: 4}.Batch()
 		batch.Maps = make([][]int32, lanes)
 		for range times {
 			if _, err := b.Sums(t.Context(), batch); err != nil {

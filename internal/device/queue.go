@@ -103,6 +103,8 @@ type Queue interface {
 var (
 	// ErrMemory makes the engine try again with smaller pieces.
 	ErrMemory = errors.New("the device is out of memory")
+	// ErrCheck marks a device that is present, but failed its first batch.
+	ErrCheck = errors.New("failed its check")
 	// ErrUnfit marks a batch that a sound device cannot take.
 	ErrUnfit = errors.New("the search does not fit the device")
 )

@@ -20,7 +20,9 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// After the first signal, a second one ends the program at once.
 	context.AfterFunc(ctx, stop)
-	os.Exit(execute(ctx, newRoot()))
+	status := execute(ctx, newRoot())
+	closeGPUs()
+	os.Exit(status)
 }
 
 func newRoot() *cobra.Command {
@@ -38,6 +40,8 @@ headwater infer --help`),
 	}
 	root.AddCommand(
 		simulateCommand(),
+		doctorCommand(),
+		deviceCommand(),
 	)
 	return root
 }

@@ -139,7 +139,7 @@ func (j *Job) RunInfo(backend search.Backend, took time.Duration) RunInfo {
 		Backend: backend.Name(), Threads: j.threads, Seconds: took.Round(time.Millisecond).Seconds(),
 		Platform: runtime.GOOS + "/" + runtime.GOARCH,
 	}
-	if cpu, ok := backend.(*search.CPU); ok && j.Searches() {
+	if cpu, ok := backend.(interface{ Kernel() string }); ok && j.Searches() {
 		info.Kernel = cpu.Kernel()
 	}
 	return info

@@ -6,57 +6,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/headwater-net/headwater/internal/device"
+	"github.com/headwater-net/headwater/internal/device/sample"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
-// Shape describes a seeded batch of independent normal values.
-type Shape struct {
-	Points, X, Y, Z     int
-	Sources, Maps       int
-	K, Theiler, Carried int
-	// Scale multiplies the values, unless it is 0.
-	Scale float64
-}
-
-// Batch makes the batch.
-func (s Shape) Batch() *search.Batch {
-	r := rand.New(rand.NewPCG(uint64(s.Points), uint64(s.Maps)))
-	scale := s.Scale
-	if scale == 0 {
-		scale = 1
-	}
-	columns := func(count int) [][]float32 {
-		all := make([][]float32, count)
-		for i := range count * s.Points {
-			all[i%count] = append(all[i%count], float32(scale*r.NormFloat64()))
-		}
-		return all
-	}
-	b := &search.Batch{Y: columns(s.Y), Z: columns(s.Z), K: s.K, Theiler: s.Theiler, Carried: s.Carried, Maps: make([][]int32, s.Maps)}
-	for range s.Sources {
-		b.Sources = append(b.Sources, columns(s.X))
-	}
-	for i := range s.Points {
-		b.Times = append(b.Times, int32(i+i/9))
-	}
-	for m := range b.Maps[1:] {
-		rows := make([]int32, s.Points)
-		for i := range rows {
-			j := r.IntN(i + 1)
-			rows[i], rows[j] = rows[j], int32(i)
-		}
-		b.Maps[m+1] = rows
-	}
-	return b
-}
-
 // Agree fails the test unless the back end gives the CPU's sums.
-func Agree(t *testing.T, backend search.Backend, s Shape) {
+func Agree(t *testing.T, backend search.Backend, s sample.Shape) {
 	t.Helper()
 	if err := compare(t.Context(), backend, s.Batch()); err != nil {
 		t.Errorf("%+v: %v", s, err)
@@ -82,7 +41,7 @@ func compare(ctx context.Context, backend search.Backend, b *search.Batch) error
 // Edges checks subnormal differences, wide Y and Z, more lanes than one piece
 // holds, and a map that points outside its source.
 func Edges(t *testing.T, backend search.Backend) {
-	for _, s := range []Shape{
+	for _, s := range []sample.Shape{
 		{Points: 150, X: 1, Y: 1, Z: 1, Sources: 1, Maps: 3, K: 4, Scale: 1e-38},
 		{Points: 150, X: 2, Y: 1, Sources: 1, Maps: 3, K: 4, Scale: 1e-43},
 		{Points: 60, X: 1, Y: 1, Z: 1, Sources: 1, Maps: 2, K: 4, Scale: 1e37},
@@ -92,7 +51,7 @@ func Edges(t *testing.T, backend search.Backend) {
 	} {
 		Agree(t, backend, s)
 	}
-	sound := Shape{Points: 20, X: 1, Y: 1, Z: 1, Sources: 1, Maps: 2, K: 4}
+	sound := sample.Shape{Points: 20, X: 1, Y: 1, Z: 1, Sources: 1, Maps: 2, K: 4}
 	for _, row := range []int32{-1, 20} {
 		b := sound.Batch()
 		b.Maps[1][7] = row
@@ -109,14 +68,14 @@ const TightMemory = 96 << 10
 // Splits is for a back end whose queues have TightMemory, and whose threads stop
 // after every leaf.
 func Splits(t *testing.T, backend search.Backend) {
-	for _, s := range []Shape{
+	for _, s := range []sample.Shape{
 		{Points: 300, X: 2, Y: 1, Z: 2, Sources: 5, Maps: 4, K: 6, Theiler: 3, Carried: 1},
 		{Points: 270, X: 1, Y: 1, Z: 1, Sources: 1, Maps: 37, K: 3},
 		{Points: 140, X: 2, Y: 1, Sources: 11, Maps: 2, K: 4, Theiler: 5},
 	} {
 		Agree(t, backend, s)
 	}
-	huge := Shape{Points: 5000, X: 1, Y: 1, Z: 1, Sources: 2, Maps: 2, K: 4}
+	huge := sample.Shape{Points: 5000, X: 1, Y: 1, Z: 1, Sources: 2, Maps: 2, K: 4}
 	if _, err := backend.Sums(t.Context(), huge.Batch()); !errors.Is(err, device.ErrUnfit) {
 		t.Errorf("a batch too large for the memory: %v", err)
 	}

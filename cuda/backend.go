@@ -1,0 +1,120 @@
+//go:build cuda
+
+package cuda
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"gorgonia.org/cu"
+
+	"github.com/headwater-net/headwater/internal/device"
+	"github.com/headwater-net/headwater/shared/search"
+	"github.com/headwater-net/headwater/shared/search/searchtest"
+)
+
+const (
+	// Each GPU has two streams, so that one copies while the other computes.
+	streams = 2
+	// The kernels index by 32 bits.
+	bufferLimit = 8 << 30
+	threadSteps = 1 << 18
+)
+
+// Settings configure Open. The zero value takes every GPU that the driver shows,
+// which the variable CUDA_VISIBLE_DEVICES can narrow.
+type Settings struct {
+	steps int // tests lower it, so that small batches pause as large ones do
+}
+
+// Backend is a search.Backend on all usable GPUs.
+type Backend struct {
+	gpus   []*gpu
+	engine *device.Engine
+	left   []error // why other GPUs are not in use
+}
+
+// Open loads the kernels on each GPU, and checks one small batch there against
+// the CPU. It leaves out those that fail, and fails if none is left.
+func Open(ctx context.Context, s Settings) (*Backend, error) {
+	count, err := cu.NumDevices()
+	if err != nil || count == 0 {
+		return nil, errors.Join(errors.New("the NVIDIA driver shows no GPU"), err)
+	}
+	b := new(Backend)
+	for ordinal := range count {
+		g, err := openGPU(ordinal)
+		if err == nil {
+			if err = probe(ctx, g, s); err != nil {
+				g.close()
+			}
+		}
+		if err != nil {
+			b.left = append(b.left, fmt.Errorf("GPU %d: %w", ordinal, err))
+			continue
+		}
+		b.gpus = append(b.gpus, g)
+	}
+	if len(b.gpus) == 0 {
+		return nil, errors.Join(b.left...)
+	}
+	b.engine = newEngine(b.gpus, s)
+	return b, nil
+}
+
+func probe(ctx context.Context, g *gpu, s Settings) error {
+	alone := &Backend{engine: newEngine([]*gpu{g}, s)}
+	defer alone.Close()
+	if err := searchtest.Probe(ctx, alone); err != nil {
+		return fmt.Errorf("%s %w: %w", g.name, device.ErrCheck, err)
+	}
+	return nil
+}
+
+func newEngine(gpus []*gpu, s Settings) *device.Engine {
+	var ports []device.Port
+	for stream := range streams {
+		for _, g := range gpus {
+			// A fifth of the free memory is left to the driver and the display.
+			limits := device.Limits{Memory: g.free / 5 * 4 / streams, Buffer: bufferLimit, Steps: cmp.Or(s.steps, threadSteps)}
+			ports = append(ports, device.Port{Queue: &queue{gpu: g, stream: g.streams[stream]}, Limits: limits})
+		}
+	}
+	return device.NewEngine(ports, len(gpus))
+}
+
+// Name implements search.Backend.
+func (*Backend) Name() string { return "cuda" }
+
+// Device names the GPUs in use, and those left out with the reason.
+func (b *Backend) Device() string {
+	var names []string
+	for _, g := range b.gpus {
+		names = append(names, g.name)
+	}
+	for _, err := range b.left {
+		names = append(names, "without "+err.Error())
+	}
+	return strings.Join(names, ", ")
+}
+
+// Sums implements search.Backend.
+func (b *Backend) Sums(ctx context.Context, batch *search.Batch) ([]int64, error) {
+	sums, err := b.engine.Sums(ctx, batch)
+	if err != nil && ctx.Err() == nil {
+		err = fmt.Errorf("CUDA: %w", err)
+	}
+	return sums, err
+}
+
+// Close waits for the batches in hand, and gives the GPUs back.
+func (b *Backend) Close() {
+	b.engine.Close(func() {
+		for _, g := range b.gpus {
+			g.close()
+		}
+	})
+}
