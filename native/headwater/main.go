@@ -42,6 +42,8 @@ headwater infer --help`),
 		simulateCommand(),
 		doctorCommand(),
 		deviceCommand(),
+		mergeCommand(),
+		slurmCommand(),
 	)
 	return root
 }

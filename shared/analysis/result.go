@@ -58,6 +58,10 @@ type RunInfo struct {
 	Threads  int     `json:"threads"`
 	Seconds  float64 `json:"seconds"`
 	Platform string  `json:"platform"`
+	// Shards is the number that were merged, whose Seconds are added up.
+	Shards int `json:"shards,omitempty"`
+	// Resumed counts the units that were taken from a checkpoint.
+	Resumed int `json:"resumed,omitempty"`
 	// Files are the inputs as the user named them. The front end fills them in.
 	Files []string `json:"files,omitempty"`
 }
@@ -96,9 +100,15 @@ type Part struct {
 
 // UnmarshalJSON reads a result stored by this or any earlier release.
 func (r *Result) UnmarshalJSON(text []byte) error {
-	var head struct{ Format int }
+	var head struct {
+		Format int
+		Shard  json.RawMessage
+	}
 	if err := json.Unmarshal(text, &head); err != nil || head.Format < 1 {
 		return fault.Inputf("this is not a Headwater result: it has no `format` number")
+	}
+	if head.Shard != nil {
+		return fault.Inputf("this is one shard of an analysis, not its result; join all shards with `headwater merge`")
 	}
 	if head.Format > Format {
 		return fault.Inputf("this result has format %d, and this release reads up to %d; use a newer Headwater", head.Format, Format)

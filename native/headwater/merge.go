@@ -1,0 +1,109 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/headwater-net/headwater/internal/atomicfile"
+	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/sealed"
+	"github.com/headwater-net/headwater/internal/shard"
+	"github.com/headwater-net/headwater/shared/analysis"
+)
+
+func mergeCommand() *cobra.Command {
+	out := new(output)
+	cmd := &cobra.Command{
+		Use: "merge PART...", Short: "Join the shards of an analysis into its result", Args: needFiles,
+		Example: indent(`headwater infer recording.csv --shard 1/2 -o part1.json
+headwater infer recording.csv --shard 2/2 -o part2.json
+headwater merge part1.json part2.json -o network.json
+# A folder stands for the .json files in it
+headwater merge parts/`),
+		RunE: func(cmd *cobra.Command, names []string) error { return merge(cmd, names, out) },
+	}
+	out.bind(cmd)
+	return cmd
+}
+
+func merge(cmd *cobra.Command, names []string, out *output) error {
+	var paths []string
+	var problems []error
+	for _, name := range names {
+		inside, err := shardPaths(name)
+		paths, problems = append(paths, inside...), append(problems, err)
+	}
+	if err := out.check(paths); err != nil {
+		return err
+	}
+	files := make([]*shard.File, len(paths))
+	for i, path := range paths {
+		var err error
+		files[i], err = readShard(osFS{cmd.InOrStdin()}, path)
+		problems = append(problems, err)
+	}
+	if err := errors.Join(problems...); err != nil {
+		return err
+	}
+	result, err := shard.Merge(files)
+	if err != nil {
+		return err
+	}
+	remark(cmd.ErrOrStderr(), result, new(analysis.Result))
+	return out.write(cmd.OutOrStdout(), result)
+}
+
+// shardPaths returns the .json files in a folder, or else the name itself.
+func shardPaths(name string) (paths []string, err error) {
+	if info, err := os.Stat(name); err != nil || !info.IsDir() {
+		return []string{name}, nil //nolint:nilerr // opening it gives the better message
+	}
+	entries, err := os.ReadDir(name)
+	if err != nil {
+		return nil, fault.Inputf("%w", err)
+	}
+	for _, e := range entries {
+		if extension(e.Name()) == ".json" && e.Name()[0] != '.' {
+			paths = append(paths, filepath.Join(name, e.Name()))
+		}
+	}
+	if paths == nil {
+		return nil, fault.Inputf("%s: all shards are missing; the folder holds no .json file", name)
+	}
+	return paths, nil
+}
+
+func readShard(fsys fs.FS, path string) (*shard.File, error) {
+	text, err := fs.ReadFile(fsys, path)
+	if err != nil {
+		return nil, fault.Inputf("%w", err)
+	}
+	return shard.Decode(path, text)
+}
+
+// writeShard prints the shard unless a file has taken it, so that its work is never lost.
+func writeShard(stdout io.Writer, out *output, f *shard.File) error {
+	text, err := sealed.Marshal(f)
+	if err != nil {
+		return err
+	}
+	write := func(w io.Writer) error {
+		_, err := w.Write(text)
+		return err
+	}
+	for _, path := range out.files {
+		err = errors.Join(err, atomicfile.Write(path, write))
+	}
+	if out.json || out.files == nil || err != nil {
+		return errors.Join(err, write(stdout))
+	}
+	_, err = fmt.Fprintf(stdout, "Shard %v is done: %d of %d units. `headwater merge` joins all %d shards into the result.\n",
+		f.Shard, len(f.Parts), f.Job.Units, f.Shard.Count)
+	return err
+}

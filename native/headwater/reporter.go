@@ -1,0 +1,45 @@
+package main
+
+import (
+	"encoding/json"
+	"io"
+	"time"
+
+	"github.com/headwater-net/headwater/shared/analysis"
+)
+
+// progressChoice is how progress is shown on standard error.
+type progressChoice struct {
+	Progress string `json:"progress" default:"auto" enum:"auto,json,none" help:"auto draws a bar on a terminal; json writes lines for another program to read"`
+}
+
+type reporter interface {
+	update(analysis.Progress)
+	close()
+}
+
+func (c *progressChoice) open(stderr io.Writer) reporter {
+	switch c.Progress {
+	case "json":
+		return &progressLines{lines: json.NewEncoder(stderr)}
+	case "none":
+		return newProgressBar(io.Discard)
+	}
+	return newProgressBar(stderr)
+}
+
+// progressLines writes {"fraction":0.4,"done":3,"units":10} when a unit ends,
+// and at most ten times a second in between.
+type progressLines struct {
+	lines *json.Encoder
+	last  time.Time
+}
+
+func (p *progressLines) update(now analysis.Progress) {
+	if now.Part != nil || time.Since(p.last) >= 100*time.Millisecond {
+		now.Part, p.last = nil, time.Now()
+		_ = p.lines.Encode(now) // lost progress costs nothing
+	}
+}
+
+func (*progressLines) close() {}

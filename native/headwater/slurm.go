@@ -1,0 +1,179 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/headwater-net/headwater/internal/checkpoint"
+	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/identity"
+	"github.com/headwater-net/headwater/internal/render"
+	"github.com/headwater-net/headwater/internal/slurm"
+	"github.com/headwater-net/headwater/shared/analysis"
+)
+
+// submission is one analysis on its way to Slurm.
+type submission struct {
+	Shards int    `json:"shards" min:"1" max:"100000" help:"tasks in the job array (default one for each unit of work, up to 100)"`
+	AtOnce int    `json:"at_once" min:"1" max:"100000" help:"run at most this many tasks at a time"`
+	Dir    string `json:"dir" help:"folder for the scripts, logs, checkpoint and result.json, which all nodes must see (default headwater-ANALYSIS-KEY)"`
+	Print  bool   `json:"print" help:"only print the shell script that writes and submits the two job scripts"`
+
+	request     analysis.Request
+	mergeSbatch []string
+	output      output
+	// taskFlags and mergeFlags are the flags that go on to the two jobs.
+	taskFlags, mergeFlags []*pflag.Flag
+}
+
+const slurmExample = `# A job array, and a merge that waits for it. What follows -- goes to sbatch.
+headwater slurm %[1]s FILE --shards 20 --dir run1 -- --time=2:00:00 --cpus-per-task=8
+# Only print the scripts
+headwater slurm %[1]s FILE --print`
+
+func slurmCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "slurm ANALYSIS FILE... [-- SBATCH_OPTION...]", Short: "Submit an analysis to a Slurm cluster",
+		Example: indent(fmt.Sprintf(slurmExample, "infer")),
+		// Cobra comes here only if no analysis's own command matches.
+		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
+		RunE: func(_ *cobra.Command, args []string) error {
+			var err error
+			if len(args) > 0 {
+				_, err = analysis.NewRequest(args[0])
+			}
+			return cmp.Or(err, fault.Inputf("name the analysis first, as in: headwater slurm infer recording.csv -- --time=2:00:00"))
+		},
+	}
+	for _, request := range analysis.Requests() {
+		about, s := request.About(), &submission{request: request}
+		sub := &cobra.Command{
+			Use: about.Name + " FILE... [flags] [-- SBATCH_OPTION...]", Short: about.Summary,
+			Example: indent(fmt.Sprintf(slurmExample, about.Name)), RunE: s.run,
+		}
+		bindOptions(sub, s)
+		sub.Flags().StringArrayVar(&s.mergeSbatch, "merge-sbatch", nil, "a further sbatch `option` for the merge alone, as in --merge-sbatch=--time=10")
+		s.taskFlags = added(sub, func() {
+			bindOptions(sub, request)
+			new(backendChoice).bind(sub)
+		})
+		s.mergeFlags = added(sub, func() { s.output.bind(sub) })
+		cmd.AddCommand(sub)
+	}
+	return cmd
+}
+
+// added returns the flags that bind gives to cmd.
+func added(cmd *cobra.Command, bind func()) (flags []*pflag.Flag) {
+	old := map[string]bool{}
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { old[f.Name] = true })
+	bind()
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if !old[f.Name] {
+			flags = append(flags, f)
+		}
+	})
+	return flags
+}
+
+// respell writes flags as the user gave them.
+func respell(flags []*pflag.Flag) (args []string) {
+	for _, f := range flags {
+		if !f.Changed {
+			continue
+		}
+		texts := []string{f.Value.String()}
+		switch v := f.Value.(type) {
+		case *optionFlag:
+			texts = v.texts
+		case pflag.SliceValue:
+			texts = v.GetSlice()
+		}
+		for _, text := range texts {
+			args = append(args, "--"+f.Name+"="+text)
+		}
+	}
+	return args
+}
+
+func (s *submission) run(cmd *cobra.Command, args []string) error {
+	files, sbatch := args, []string(nil)
+	if dash := cmd.ArgsLenAtDash(); dash >= 0 {
+		files, sbatch = args[:dash], args[dash:]
+	}
+	err := cmp.Or(needFiles(cmd, files), needLastingFiles(files), slurm.CheckOptions(sbatch), slurm.CheckOptions(s.mergeSbatch), s.output.check(files))
+	if err == nil && !s.Print {
+		err = slurm.CheckInstalled()
+	}
+	if err != nil {
+		return err
+	}
+	// Better to hear of a fault now than after a day in the queue.
+	job, data, err := prepare(cmd, s.request, files)
+	if err != nil {
+		return err
+	}
+	id := identity.Of(job, data)
+	plan, err := s.plan(id, files, sbatch)
+	if err != nil {
+		return err
+	}
+	if s.Shards > plan.Shards {
+		say(cmd.ErrOrStderr(), "note", fmt.Sprintf("there are only %d units of work, so there are as many shards", id.Units))
+	}
+	if s.Print {
+		_, err := fmt.Fprint(cmd.OutOrStdout(), plan.Script())
+		return err
+	}
+	if _, err := checkpoint.Open(plan.Checkpoint(), id, warnTo(cmd.ErrOrStderr())); err != nil {
+		return err
+	}
+	return s.submit(cmd, plan)
+}
+
+func needLastingFiles(files []string) error {
+	for _, name := range files {
+		if info, err := os.Stat(name); name == "-" || err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+			return fault.Inputf("%s is a stream, which the cluster's nodes cannot read; save the data to a file that they see", name)
+		}
+	}
+	return nil
+}
+
+func (s *submission) plan(id identity.Identity, files, sbatch []string) (*slurm.Plan, error) {
+	const mostByDefault = 100
+	name := id.Outline.Analysis
+	program, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	here, err := os.Getwd()
+	if err != nil {
+		return nil, err
+	}
+	dir, err := filepath.Abs(cmp.Or(s.Dir, "headwater-"+name+"-"+id.Key()[:8]))
+	return &slurm.Plan{
+		Program: program, Here: here, Dir: dir, Analysis: name, Files: files,
+		Flags: respell(s.taskFlags), MergeFlags: respell(s.mergeFlags), Threads: s.request.Base().Threads,
+		Shards: max(1, min(cmp.Or(s.Shards, mostByDefault), id.Units)), AtOnce: s.AtOnce,
+		Sbatch: sbatch, MergeSbatch: s.mergeSbatch,
+	}, err
+}
+
+func (s *submission) submit(cmd *cobra.Command, plan *slurm.Plan) error {
+	jobs, err := plan.Submit(cmd.Context(), cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
+	if s.output.json {
+		return render.JSON(cmd.OutOrStdout(), map[string]any{"array": jobs.Array, "merge": jobs.Merge, "shards": plan.Shards, "result": plan.Result()})
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Submitted job array %s with %d shards, and job %s to merge them.\nThe result will be %s, with the logs beside it.\n"+
+		"If tasks fail or run out of time, the same command resumes.\n", jobs.Array, plan.Shards, jobs.Merge, render.Printable(plan.Result()))
+	return err
+}
