@@ -65,10 +65,10 @@ func (s *setup) warnOfDrift(r *lagged.Recording, processes []int) {
 	}
 }
 
-// drifts reports whether a process keeps over 2/3 of its autocorrelation at every
-// lag tried up to a fiftieth of the recording, as 99 random walks in 100 do.
+// drifts reports whether a process keeps over 3/4 of its autocorrelation at every
+// lag tried up to a fiftieth of the recording, as about 19 random walks in 20 do.
 func drifts(r *lagged.Recording, process int) bool {
-	const kept = 2.0 / 3
+	const kept = 0.75
 	values := estimator.Standardise(r.Values[process])
 	longest := len(values) / r.Trials() / 50
 	for lag := longest; lag > 0; lag = lag * 2 / 3 {
