@@ -16,18 +16,15 @@ func linkTable(r *analysis.Result) Table {
 
 func inferText(w *bufio.Writer, r *analysis.Result) {
 	s := r.Settings.(*analysis.Infer)
-	kind, measure, correction := "Multivariate", "transfer entropy", "false discovery rate controlled over targets"
+	kind, measure := "Multivariate", "transfer entropy"
 	if s.Bivariate {
 		kind = "Bivariate"
 	}
 	if s.Measure == "mi" {
 		measure = "mutual information"
 	}
-	if s.NoFDR {
-		correction = "no correction over targets"
-	}
 	fmt.Fprintf(w, "%s %s: %s, lags %d to %d\n", kind, measure, extent(r), *s.MinLag, s.MaxLag)
-	fmt.Fprintf(w, "%s estimator, %s, alpha %g, %s\n\n", s.Estimator, nullText(s.Null, s.Surrogates), s.Alpha, correction)
+	fmt.Fprintf(w, "%s estimator, %s, alpha %g, %s\n\n", s.Estimator, nullText(s.Null, s.Surrogates), s.Alpha, correctionText(s.NoFDR, "targets"))
 	if len(r.Links) == 0 {
 		fmt.Fprintln(w, "No significant links.")
 	} else {

@@ -20,6 +20,10 @@ type view struct {
 var views = map[string]view{
 	"infer":     {linkTable, inferText},
 	"estimate":  {singleTable, estimateText},
+	"ensemble":  {windowTable, ensembleText},
+	"group":     {tallyTable, groupText},
+	"compare":   {differenceTable, compareText},
+	"contrast":  {differenceTable, contrastText},
 	"direction": {pairTable, directionText},
 }
 

@@ -140,11 +140,7 @@ func (e *estimation) run(ctx context.Context, _ int, backend search.Backend, adv
 	if e.Null == auto {
 		shiftUnlessWhite(&part, m, e.Target, slices.Concat(e.source, e.given))
 	}
-	made := 0
-	m.Tick = func(estimates int) {
-		made += estimates
-		advance(float64(made) / float64(e.Surrogates+1))
-	}
+	m.Tick = ticks(advance, e.Surrogates+1)
 	table, err := m.Compare([][]lagged.Var{e.source}, e.given, false).All(ctx)
 	if err != nil {
 		return Part{}, err

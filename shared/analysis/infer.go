@@ -242,3 +242,5 @@ func (r *Infer) conclude(result *Result, parts []Part) error {
 	r.record(result, nulls, most)
 	return nil
 }
+
+func (r *Infer) candidateSources() []string { return r.Sources }

@@ -38,11 +38,12 @@ type About struct {
 	Events bool `json:"events,omitempty"`
 }
 
-// Requests returns an empty request for each analysis.
+// Requests returns an empty request for each analysis of one recording.
 func Requests() []Request {
 	return []Request{
 		new(Infer),
 		new(Estimate),
+		new(Ensemble),
 		new(Direction),
 	}
 }
@@ -50,7 +51,7 @@ func Requests() []Request {
 // NewRequest returns an empty request for the analysis with the given name.
 func NewRequest(name string) (Request, error) {
 	var names []string
-	for _, r := range Requests() {
+	for _, r := range append(Requests(), new(Compare), new(Group), new(Contrast)) {
 		if r.About().Name == name {
 			return r, nil
 		}

@@ -27,6 +27,12 @@ type Result struct {
 	// Links are the significant links of a network, and Targets the evidence.
 	Links   []Link   `json:"links,omitzero"`
 	Targets []Target `json:"targets,omitzero"`
+	// Windows hold the links of an ensemble analysis.
+	Windows []Window `json:"windows,omitzero"`
+	// Tallies count the subjects of a group that show each link.
+	Tallies []Tally `json:"tallies,omitzero"`
+	// Differences compare each link between two conditions.
+	Differences []Difference `json:"differences,omitzero"`
 	// Value is a single estimate, with P if it was tested, and Null the
 	// quantiles of what it was tested against.
 	Value *float64  `json:"value,omitempty"`
@@ -75,6 +81,10 @@ type Link struct {
 	Lags  []int   `json:"lags"`
 	Value float64 `json:"value"`
 	P     float64 `json:"p"`
+	// Indirect is "cascade" or "common_drive" if other links of an ensemble
+	// analysis account for this one, and Via the processes they pass through.
+	Indirect string   `json:"indirect,omitempty"`
+	Via      []string `json:"via,omitempty"`
 }
 
 // Local is the value of a link at each sample used. Trials and samples count from 0.
@@ -93,9 +103,11 @@ type Part struct {
 	Warnings []string `json:"warnings,omitempty"`
 	Local    []Local  `json:"local,omitempty"`
 
-	Target *Target `json:"target,omitempty"`
-	Single *Single `json:"single,omitempty"`
-	Pair   *Pair   `json:"pair,omitempty"`
+	Target     *Target     `json:"target,omitempty"`
+	Single     *Single     `json:"single,omitempty"`
+	Scan       *Scan       `json:"scan,omitempty"`
+	Difference *Difference `json:"difference,omitempty"`
+	Pair       *Pair       `json:"pair,omitempty"`
 }
 
 // UnmarshalJSON reads a result stored by this or any earlier release.

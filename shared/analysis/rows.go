@@ -49,17 +49,24 @@ func (s *setup) warnOfLosses(rows []*lagged.Rows, w *lagged.Window) {
 		}
 		least, most = min(least, lost), max(most, lost)
 	}
-	count := fmt.Sprint(most)
-	if least < most {
-		count = fmt.Sprintf("%d to %d (by target)", least, most)
-	}
 	switch {
 	case most == 0:
 	case w == nil:
-		s.warnf("%s samples were dropped because they or their lags touch gaps", count)
+		s.warnf("%s samples were dropped because they or their lags touch gaps", fromTo(least, most))
 	default:
-		s.warnf("%s of %d trials were dropped because they do not cover the window %d:%d", count, len(s.data.Trials), w.Start, w.End)
+		s.warnOfTrials(fromTo(least, most), fmt.Sprintf("the window %d:%d", w.Start, w.End))
 	}
+}
+
+func (s *setup) warnOfTrials(count, where string) {
+	s.warnf("%s of %d trials were dropped from %s, because they are too short or have gaps there", count, len(s.data.Trials), where)
+}
+
+func fromTo(least, most int) string {
+	if least == most {
+		return fmt.Sprint(most)
+	}
+	return fmt.Sprintf("%d to %d", least, most)
 }
 
 func newLocal(source, target string, rows *lagged.Rows, values []float64) Local {

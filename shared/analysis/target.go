@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/network"
-	"github.com/headwater-net/headwater/shared/internal/significance"
 )
 
 // Target is what the search found for one target of a network.
@@ -80,12 +79,8 @@ func concludeNetwork(r *Result, parts []Part, units int, alpha float64, correcte
 	if r.Targets, err = outcomes(parts, units, func(p Part) *Target { return p.Target }); err != nil {
 		return err
 	}
-	ps := make([]float64, units)
-	for i, t := range r.Targets {
-		ps[i] = t.P
-	}
 	r.Links = []Link{}
-	for i, q := range significance.Adjust(ps) {
+	for i, q := range adjusted(r.Targets, func(t Target) float64 { return t.P }) {
 		t := &r.Targets[i]
 		if t.Q, t.Significant = q, len(t.Sources) > 0 && (q <= alpha || !corrected); t.Significant {
 			for _, e := range t.Sources {

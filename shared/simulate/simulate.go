@@ -28,6 +28,8 @@ func Systems() []System {
 		new(VAR),
 		new(Logistic),
 		new(Unrelated),
+		new(AR),
+		new(Lorenz),
 		new(Rossler),
 	}
 }

@@ -29,6 +29,19 @@ func (r *Rows) Keep(keep func(Run) bool) *Rows {
 	return kept
 }
 
+// Split returns the runs whose index is marked in first, and the others.
+func (r *Rows) Split(first []bool) (marked, others *Rows) {
+	marked, others = new(Rows), new(Rows)
+	for i, run := range r.Runs {
+		if first[i] {
+			marked.add(run)
+		} else {
+			others.add(run)
+		}
+	}
+	return marked, others
+}
+
 // ByTrial splits the rows by trial, leaving out the trials that have none.
 func (r *Rows) ByTrial() []Rows {
 	var trials []Rows

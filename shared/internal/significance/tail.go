@@ -28,17 +28,21 @@ func Gumbel(maxima []float64, value float64) float64 {
 // surrogates' mean gives the scale, and F in place of χ² allows for its error.
 func ScaledChiSquare(freedom int) Tail {
 	return func(null [][]float64, value float64) float64 {
-		d1 := float64(freedom)
-		d2 := d1 * float64(len(null)) / 2
 		var logNone float64
+		column := make([]float64, len(null))
 		for c := range null[0] {
-			var mean float64
-			for _, row := range null {
-				mean += row[c] / float64(len(null))
+			for s, row := range null {
+				column[s] = row[c]
 			}
-			if mean > 0 {
-				logNone += math.Log1p(-mathext.RegIncBeta(d2/2, d1/2, d2/(d2+d1*max(value, 0)/mean)))
+			mean, variance := stat.MeanVariance(column, nil)
+			if !(variance > 0) {
+				continue
 			}
+			// A response that all trials share lifts the null without widening it,
+			// as more degrees of freedom do. A third of those that fit is cautious.
+			d1 := min(max(float64(freedom), 2*mean*mean/variance/3), 1e6)
+			d2 := d1 * float64(len(null)) / 2
+			logNone += math.Log1p(-mathext.RegIncBeta(d2/2, d1/2, d2/(d2+d1*max(value, 0)/mean)))
 		}
 		return -math.Expm1(logNone)
 	}

@@ -1,0 +1,161 @@
+package analysis
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/shared/internal/estimator"
+	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/shared/internal/significance"
+	"github.com/headwater-net/headwater/shared/internal/subjects"
+	"github.com/headwater-net/headwater/shared/search"
+	"github.com/headwater-net/headwater/shared/series"
+)
+
+// Compare asks whether links differ between two conditions within a subject. Its
+// data has the first condition's trials and then the second's; see JoinConditions.
+type Compare struct {
+	Pairwise
+	FirstTrials int `json:"first_trials,omitempty" min:"1" help:"with one recording: how many of its trials are the first condition"`
+}
+
+// Difference is the test of one link between conditions A and B.
+type Difference struct {
+	Source string `json:"source"`
+	Target string `json:"target"`
+	// Start and End are the window, if there is one.
+	Start int `json:"start,omitempty"`
+	End   int `json:"end,omitempty"`
+	// A and B are the link's value in each condition, and Difference is A − B.
+	A          float64 `json:"a"`
+	B          float64 `json:"b"`
+	Difference float64 `json:"difference"`
+	// LagA and LagB are its delay in each, within a subject.
+	LagA int `json:"lag_a,omitempty"`
+	LagB int `json:"lag_b,omitempty"`
+	// P is two-sided, and Q is P corrected over links and windows. A test that
+	// cannot pass stops early, so a large P is coarse.
+	P           float64 `json:"p"`
+	Q           float64 `json:"q"`
+	Significant bool    `json:"significant"`
+}
+
+// About implements Request.
+func (*Compare) About() About {
+	return About{Name: "compare", Summary: "Test whether links differ between two conditions", Examples: `# Within a subject, by exchanging trials between two recordings
+headwater compare faces.csv houses.csv --windows 200:500 --delays 1:20
+# Between two groups of subjects, from a stored result for each
+headwater compare patients/*.json vs controls/*.json
+# The same subjects in two conditions, in the same order
+headwater compare before/*.json vs after/*.json --paired`}
+}
+
+// JoinConditions returns a's trials followed by b's, for Compare with FirstTrials
+// set to the number of a's. It shares their values.
+func JoinConditions(a, b *series.Data) (*series.Data, error) {
+	order := make([]int, len(a.Names))
+	for p, name := range a.Names {
+		if order[p] = slices.Index(b.Names, name); order[p] < 0 || len(a.Names) != len(b.Names) {
+			return nil, fault.Inputf("the conditions have different processes, %s and %s; choose the common ones with --processes", quoted(a.Names), quoted(b.Names))
+		}
+	}
+	b = b.Select(order)
+	if !sameClock(Shape{Rate: a.Rate, Start: a.Start}, Shape{Rate: b.Rate, Start: b.Start}) {
+		return nil, fault.Inputf("the conditions are sampled differently: at %g Hz from %g s, and at %g Hz from %g s", a.Rate, a.Start, b.Rate, b.Start)
+	}
+	if !slices.EqualFunc(a.Symbols, b.Symbols, slices.Equal) {
+		return nil, fault.Inputf("the conditions name their categories differently; put both in one file and use --first-trials")
+	}
+	joined := *a
+	joined.Trials = slices.Concat(a.Trials, b.Trials)
+	joined.Notes, joined.Warnings = slices.Concat(a.Notes, b.Notes), slices.Concat(a.Warnings, b.Warnings)
+	return &joined, nil
+}
+
+func (r *Compare) first(run lagged.Run) bool { return run.Trial < r.FirstTrials }
+
+func (r *Compare) plan(s *setup) (*plan, error) {
+	if r.FirstTrials == 0 || r.FirstTrials >= len(s.data.Trials) {
+		return nil, fault.Inputf("compare needs two conditions: name two recordings, or split the %d trials of one with --first-trials", len(s.data.Trials))
+	}
+	n, err := r.Pairwise.settle(s)
+	if err != nil {
+		return nil, err
+	}
+	work, err := n.survey(s, func(w lagged.Window, rows *lagged.Rows) error {
+		a := len(rows.Keep(r.first).Runs)
+		b := len(rows.Runs) - a
+		if min(a, b) == 0 || subjects.SmallestP(a, b) > r.Alpha {
+			return fault.Inputf("too few trials: %d and %d cover the window %d:%d, and --alpha %g needs at least %d in each condition",
+				a, b, w.Start, w.End, r.Alpha, subjects.Needed(r.Alpha))
+		}
+		smaller := rows.Keep(func(run lagged.Run) bool { return r.first(run) == (a < b) })
+		for _, p := range n.pairs {
+			if err := n.checkRows(p, w, smaller); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	run := func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
+		return r.compare(ctx, n, unit, backend, advance)
+	}
+	return &plan{units: n.units(), searches: r.Estimator == estimator.KSG, work: work * float64(r.Surrogates), run: run}, err
+}
+
+// compare tests the difference between the conditions' largest values over the
+// delays, so that each may have its own delay.
+func (r *Compare) compare(ctx context.Context, n *scans, unit int, backend search.Backend, advance func(float64)) (Part, error) {
+	w, pair, rows := n.unit(unit)
+	key := r.key().Sub(surrogateStream, pair.Target, pair.Source, w.Start, w.End)
+	splits := subjects.NewSplits(len(rows.Runs), len(rows.Keep(r.first).Runs), r.Surrogates, key)
+	d := &Difference{Source: n.names[pair.Source], Target: n.names[pair.Target], Start: w.Start, End: w.End}
+	sides := func(split int, measure func(context.Context, estimator.Estimator) ([]float64, error)) (a, b []float64, err error) {
+		first, second := rows.Split(splits.First(split))
+		if a, err = measure(ctx, n.data.On(first, backend)); err == nil {
+			b, err = measure(ctx, n.data.On(second, backend))
+		}
+		return a, b, err
+	}
+	c := significance.Comparison{Surrogates: splits.Count, Draw: func(ctx context.Context, from, to int) ([][]float64, error) {
+		sizes := make([][]float64, to-from)
+		defer advance(float64(to) / float64(splits.Count+1))
+		return sizes, parallel.For(ctx, n.data.Threads, to-from, func(_ context.Context, i int) error {
+			a, b, err := sides(from+i, pair.Values)
+			if err != nil {
+				return err
+			}
+			difference := slices.Max(a) - slices.Max(b)
+			if sizes[i] = []float64{difference, -difference}; from+i == 0 {
+				d.A, d.B, d.Difference = slices.Max(a), slices.Max(b), difference
+			}
+			return nil
+		})
+	}}
+	table, err := c.Until(ctx, r.Alpha)
+	if err != nil {
+		return Part{}, err
+	}
+	a, b, err := sides(0, pair.Singles)
+	if err != nil {
+		return Part{}, err
+	}
+	d.P, d.LagA, d.LagB = table.Rank(0, n.finest()).P, pair.Delays[floats.MaxIdx(a)], pair.Delays[floats.MaxIdx(b)]
+	return Part{Difference: d}, nil
+}
+
+func (r *Compare) conclude(result *Result, parts []Part) (err error) {
+	result.Differences, err = outcomes(parts, r.countUnits(), func(p Part) *Difference { return p.Difference })
+	correctDifferences(result.Differences, r.Alpha, r.NoFDR)
+	return err
+}
+
+func correctDifferences(all []Difference, alpha float64, noFDR bool) {
+	for i, q := range adjusted(all, func(d Difference) float64 { return d.P }) {
+		all[i].Q, all[i].Significant = q, passes(all[i].P, q, alpha, noFDR)
+	}
+}

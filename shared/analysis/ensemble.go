@@ -1,0 +1,190 @@
+package analysis
+
+import (
+	"context"
+	"slices"
+
+	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/shared/internal/ensemble"
+	"github.com/headwater-net/headwater/shared/internal/estimator"
+	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/shared/internal/significance"
+	"github.com/headwater-net/headwater/shared/internal/surrogate"
+	"github.com/headwater-net/headwater/shared/search"
+)
+
+// Ensemble asks for transfer entropy between pairs, in windows pooled over trials.
+type Ensemble struct {
+	Pairwise
+	NoGraph        bool `json:"no_graph" help:"do not mark likely cascades and common drives"`
+	GraphTolerance *int `json:"graph_tolerance,omitempty" min:"0" max:"1000" help:"by how many samples another path's delays may miss a link's and still explain it (default one step of --delays)"`
+	Local          bool `json:"local,omitempty" help:"also give each link's value at every sample"`
+}
+
+// Window is a span of samples, End excluded, with what was found in it.
+type Window struct {
+	Start int `json:"start"`
+	End   int `json:"end"`
+	// Links are the significant links, and Scans the evidence on every pair.
+	Links []Link `json:"links"`
+	Scans []Scan `json:"scans,omitempty"`
+}
+
+// Scan is one pair's transfer entropy by delay, in one window.
+type Scan struct {
+	Source string `json:"source"`
+	Target string `json:"target"`
+	Start  int    `json:"start"`
+	End    int    `json:"end"`
+	// Trials is the number that cover the window.
+	Trials     int `json:"trials"`
+	Surrogates int `json:"surrogates"`
+	// Value is the largest of Values, and Lag the delay at which Single peaks.
+	Lag   int     `json:"lag"`
+	Value float64 `json:"value"`
+	// P tests Value against the surrogates' largest, whose 1 − alpha point is
+	// Threshold. Q is P corrected over pairs and windows.
+	P           float64 `json:"p"`
+	Q           float64 `json:"q"`
+	Threshold   float64 `json:"threshold"`
+	Significant bool    `json:"significant"`
+
+	// The rest is by delay. Values are with the source's state, and Single with one
+	// sample of it. Low, Middle and High are the 2.5, 50 and 97.5% points of the
+	// surrogates of Values.
+	Delays []int     `json:"delays"`
+	Values []float64 `json:"values"`
+	Single []float64 `json:"single"`
+	Low    []float64 `json:"low"`
+	Middle []float64 `json:"middle"`
+	High   []float64 `json:"high"`
+}
+
+// About implements Request.
+func (*Ensemble) About() About {
+	return About{Name: "ensemble", Summary: "Follow links through an experiment, pooled over its trials", Examples: `# Two windows, with delays of 1 to 20 samples
+headwater ensemble trials.csv --windows 200:500,1100:1400 --delays 1:20
+# A sliding window through EEG, where sensors share their sources
+headwater ensemble eeg.edf --epochs stim --from -200ms --to 800ms --width 100ms --delays 4ms:40ms --volume-conduction`}
+}
+
+func (r *Ensemble) plan(s *setup) (*plan, error) {
+	if r.NoGraph && r.GraphTolerance != nil {
+		return nil, fault.Inputf("--graph-tolerance does not apply with --no-graph")
+	}
+	n, err := r.Pairwise.settle(s)
+	if err != nil {
+		return nil, err
+	}
+	if delays := n.pairs[0].Delays; !r.NoGraph && r.GraphTolerance == nil {
+		if r.GraphTolerance = new(1); len(delays) > 1 {
+			r.GraphTolerance = new(delays[1] - delays[0])
+		}
+	}
+	// From six trials on there are orderings enough to fit a tail.
+	const fitting = 6
+	needed := max(surrogate.TrialsFor(min(r.Alpha, 0.05)), min(surrogate.TrialsFor(n.finest()), fitting))
+	work, err := n.survey(s, func(w lagged.Window, rows *lagged.Rows) error {
+		if len(rows.Runs) >= needed {
+			return nil
+		}
+		return fault.Inputf("too few trials: %d of %d cover the window %d:%d, and %d tests at --alpha %g need at least %d to exchange; "+
+			"add trials or move the window, or use infer, which can shift in time instead", len(rows.Runs), len(s.data.Trials), w.Start, w.End, n.units(), r.Alpha, needed)
+	})
+	run := func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
+		return r.scan(ctx, n, unit, backend, advance)
+	}
+	return &plan{units: n.units(), searches: r.Estimator == estimator.KSG, work: work * float64(r.Surrogates), run: run}, err
+}
+
+func (r *Ensemble) scan(ctx context.Context, n *scans, unit int, backend search.Backend, advance func(float64)) (Part, error) {
+	w, pair, rows := n.unit(unit)
+	key := r.key().Sub(surrogateStream, pair.Target, pair.Source, w.Start, w.End)
+	null, err := surrogate.New(surrogate.Trials, rows, surrogate.Settings{Wanted: r.Surrogates, Key: key})
+	if err != nil {
+		return Part{}, err
+	}
+	e := n.data.On(rows, backend)
+	c, err := pair.Scan(ctx, e, null, r.Alpha, n.finest(), ticks(advance, (null.Count+1)*len(pair.Delays)))
+	if err != nil {
+		return Part{}, err
+	}
+	part := Part{Scan: &Scan{
+		Source: n.names[pair.Source], Target: n.names[pair.Target], Start: w.Start, End: w.End,
+		Trials: len(rows.Runs), Surrogates: null.Count, Lag: c.Delay, Value: c.Value, P: c.P, Threshold: c.Threshold,
+		Delays: pair.Delays, Values: c.Values, Single: c.Single, Low: c.Low, Middle: c.Middle, High: c.High,
+	}}
+	if r.Local && c.P <= r.Alpha {
+		pair.Delays = pair.Delays[c.Index:][:1]
+		values, err := e.Local(ctx, pair.Query())
+		if err != nil {
+			return Part{}, err
+		}
+		part.Local = []Local{newLocal(part.Scan.Source, part.Scan.Target, rows, values)}
+	}
+	return part, nil
+}
+
+func (r *Ensemble) conclude(result *Result, parts []Part) error {
+	scans, err := outcomes(parts, r.countUnits(), func(p Part) *Scan { return p.Scan })
+	if err != nil {
+		return err
+	}
+	if r.Local {
+		result.Local = []Local{}
+	}
+	most := 0
+	for i, q := range adjusted(scans, func(s Scan) float64 { return s.P }) {
+		s := &scans[i]
+		if s.Q, s.Significant, most = q, passes(s.P, q, r.Alpha, r.NoFDR), max(most, s.Surrogates); s.Significant {
+			result.Local = append(result.Local, parts[i].Local...)
+		}
+	}
+	for own := range slices.Chunk(scans, len(scans)/len(r.Windows)) {
+		w := Window{Start: own[0].Start, End: own[0].End, Links: []Link{}, Scans: own}
+		for _, s := range own {
+			if s.Significant {
+				w.Links = append(w.Links, Link{Source: s.Source, Target: s.Target, Lag: s.Lag, Lags: []int{s.Lag}, Value: s.Value, P: s.P})
+			}
+		}
+		if r.GraphTolerance != nil {
+			markIndirect(w.Links, result.Processes, *r.GraphTolerance)
+		}
+		result.Windows = append(result.Windows, w)
+	}
+	recordSurrogates(result, most)
+	return nil
+}
+
+func markIndirect(links []Link, names []string, tolerance int) {
+	edges := make([]ensemble.Edge, len(links))
+	for i, l := range links {
+		edges[i] = ensemble.Edge{Source: slices.Index(names, l.Source), Target: slices.Index(names, l.Target), Delay: l.Lag, Value: l.Value}
+	}
+	for i, e := range ensemble.Explain(edges, tolerance) {
+		links[i].Indirect = e.Kind
+		for _, p := range e.Via {
+			links[i].Via = append(links[i].Via, names[p])
+		}
+	}
+}
+
+// adjusted returns the tests' p-values, corrected for the false discovery rate.
+func adjusted[T any](tests []T, p func(T) float64) []float64 {
+	ps := make([]float64, len(tests))
+	for i, t := range tests {
+		ps[i] = p(t)
+	}
+	return significance.Adjust(ps)
+}
+
+func passes(p, q, alpha float64, noFDR bool) bool { return q <= alpha || noFDR && p <= alpha }
+
+// ticks turns counts of estimates into shares of their total.
+func ticks(advance func(share float64), total int) func(estimates int) {
+	made := 0
+	return func(estimates int) {
+		made += estimates
+		advance(float64(made) / float64(total))
+	}
+}

@@ -1,0 +1,151 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/shared/internal/ensemble"
+	"github.com/headwater-net/headwater/shared/internal/lagged"
+)
+
+// settleWindows checks the windows against the embeddings, slides through them if
+// asked, and lists the outcome in the settings.
+func (n *scans) settleWindows(s *setup) error {
+	reach := 0
+	for _, p := range n.pairs {
+		reach = max(reach, n.longestDelay()+p.SourceState.Span(), 1+p.TargetState.Span())
+	}
+	if n.windows == nil {
+		n.windows = []lagged.Window{{Start: reach, End: s.fullestEnd(reach)}}
+	}
+	for _, w := range n.windows {
+		if err := s.checkWindow(w, reach); err != nil {
+			return err
+		}
+	}
+	if err := n.slide(s); err != nil {
+		return err
+	}
+	n.Windows, n.Width, n.Step = nil, "", ""
+	seen := map[lagged.Window]bool{}
+	for _, w := range n.windows {
+		if seen[w] {
+			return fault.Inputf("--windows gives %d:%d twice", w.Start, w.End)
+		}
+		seen[w], n.Windows = true, append(n.Windows, fmt.Sprintf("%d:%d", w.Start, w.End))
+	}
+	return nil
+}
+
+// fullestEnd returns the end of the window from start that whole trials fill best.
+func (s *setup) fullestEnd(start int) int {
+	var lengths []int
+	for _, t := range s.data.Trials {
+		lengths = append(lengths, t.Len())
+	}
+	slices.Sort(lengths)
+	end, most := start+1, 0
+	for i, length := range lengths {
+		if rows := (length - start) * (len(lengths) - i); rows > most {
+			end, most = length, rows
+		}
+	}
+	return end
+}
+
+func (n *scans) slide(s *setup) error {
+	if n.Width == "" {
+		if n.Step != "" {
+			return fault.Inputf("--step moves a sliding window; give its --width too")
+		}
+		return n.checkCount(len(n.windows))
+	}
+	width, err := s.duration("width", n.Width)
+	if err != nil {
+		return err
+	}
+	step, err := s.duration("step", cmp.Or(n.Step, n.Width))
+	if err != nil {
+		return err
+	}
+	var slid []lagged.Window
+	for _, w := range n.windows {
+		if width > w.End-w.Start {
+			return fault.Inputf("--width is %d samples, more than the window %d:%d that it slides through", width, w.Start, w.End)
+		}
+		if err := n.checkCount(len(slid) + (w.End-w.Start-width)/step + 1); err != nil {
+			return err
+		}
+		for start := w.Start; start+width <= w.End; start += step {
+			slid = append(slid, lagged.Window{Start: start, End: start + width})
+		}
+	}
+	n.windows = slid
+	return nil
+}
+
+func (n *scans) checkCount(windows int) error {
+	if windows*len(n.pairs) > mostScans {
+		return fault.Inputf("%d windows × %d pairs pass the limit of %d scans; take fewer of either", windows, len(n.pairs), mostScans)
+	}
+	return nil
+}
+
+// duration reads a positive number of samples, or a time.
+func (s *setup) duration(flag, text string) (int, error) {
+	b, err := s.bounds(flag, text, 0)
+	if err != nil {
+		return 0, err
+	}
+	if len(b) != 1 || b[0] < 1 {
+		return 0, fault.Inputf("--%s: %q is not a length of at least one sample", flag, text)
+	}
+	return b[0], nil
+}
+
+// survey passes each distinct set of rows to check, says how many trials are
+// dropped, and returns the cost of one estimate at every delay of every unit.
+func (n *scans) survey(s *setup, check func(w lagged.Window, rows *lagged.Rows) error) (work float64, err error) {
+	r := n.data.Recording
+	var short []lagged.Window
+	least, most := r.Trials(), 0
+	for _, w := range n.windows {
+		// Pairs without gaps all have the same rows.
+		var gapless *lagged.Rows
+		fewest := r.Trials()
+		for _, p := range n.pairs {
+			rows, gaps := gapless, r.Gaps(p.Source)+r.Gaps(p.Target) > 0
+			if rows == nil || gaps {
+				rows = r.Covering(p.Variables(), w)
+				if err := cmp.Or(check(w, rows), s.ctx.Err()); err != nil {
+					return 0, err
+				}
+			}
+			if err := n.checkRows(p, w, rows); err != nil {
+				return 0, err
+			}
+			if fewest = min(fewest, len(rows.Runs)); !gaps {
+				gapless = rows
+			}
+			work += float64(len(p.Delays)*p.SourceState.Dimension) * n.cost(rows.Len)
+		}
+		if lost := r.Trials() - fewest; lost > 0 {
+			short, least, most = append(short, w), min(least, lost), max(most, lost)
+		}
+	}
+	if len(short) == 1 {
+		s.warnOfTrials(fromTo(least, most), fmt.Sprintf("the window %d:%d", short[0].Start, short[0].End))
+	} else if short != nil {
+		s.warnOfTrials(fromTo(least, most), fmt.Sprintf("%d of the windows, the first %d:%d", len(short), short[0].Start, short[0].End))
+	}
+	return work, nil
+}
+
+func (n *scans) checkRows(p ensemble.Pair, w lagged.Window, rows *lagged.Rows) error {
+	if fewest := n.fewestRows(p.SourceState.Dimension + p.TargetState.Dimension + 2); rows.Len < fewest {
+		return fault.Inputf("too few samples: the window %d:%d has %d over %d trials, and an estimate needs %d; widen it", w.Start, w.End, rows.Len, len(rows.Runs), fewest)
+	}
+	return n.checkSize(rows.Len, p.SourceState.Dimension+1)
+}
