@@ -205,7 +205,13 @@ func (n *inference) run(ctx context.Context, unit int, backend search.Backend, a
 		return Part{}, err
 	}
 	var part Part
-	if n.Null == auto && shiftUnlessWhite(&part, m, n.names[target], found.Models(problem)...) {
+	holds := n.Null != auto
+	if !holds {
+		if holds, err = m.Holds(ctx, problem, found); err != nil {
+			return Part{}, err
+		}
+	}
+	if !holds && shiftInstead(&part, m, n.names[target]) {
 		made, expected = 0, expectedEstimates(problem, m.Null)
 		if found, err = network.Search(ctx, m, problem); err != nil {
 			return Part{}, err

@@ -66,12 +66,9 @@ func (t *Testing) surrogates(c *Common, target, lag int) surrogate.Settings {
 	return surrogate.Settings{Wanted: c.Surrogates, Lag: lag, Block: t.Block, Key: c.key().Sub(surrogateStream, target)}
 }
 
-// shiftUnlessWhite settles a Gaussian auto null once the target's models are
-// known, and reports whether it changed from analytic to shifts.
-func shiftUnlessWhite(part *Part, m *network.Sampled, target string, models ...[]lagged.Var) bool {
-	if m.White(models...) {
-		return false
-	}
+// shiftInstead changes a Gaussian auto null from analytic to shifts, and reports
+// whether it could.
+func shiftInstead(part *Part, m *network.Sampled, target string) bool {
 	err := m.Shift()
 	if err != nil {
 		part.Warnings = append(part.Warnings, fmt.Sprintf(

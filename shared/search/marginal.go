@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/headwater-net/headwater/shared/internal/kernel"
 	"github.com/headwater-net/headwater/shared/internal/space"
 )
 
@@ -14,12 +15,11 @@ import (
 type marginal struct {
 	*run
 	z       *space.Line // nil without Z
-	exclude space.Exclusion
 	sources []func() space.Space
 }
 
-func newMarginal(r *run, z space.Space, exclude space.Exclusion) *marginal {
-	m := &marginal{run: r, exclude: exclude}
+func newMarginal(r *run, z space.Space) *marginal {
+	m := &marginal{run: r}
 	if len(r.Z) > 0 {
 		m.z = z.(*space.Line)
 	}
@@ -37,14 +37,17 @@ type laneCounts struct {
 
 var laneCountsPool = sync.Pool{New: func() any { return new(laneCounts) }}
 
-// add completes a lane's sum, given its ε by place.
-func (m *marginal) add(ctx context.Context, lane int, eps []uint32) error {
+// add completes the sum of a lane of g.
+func (m *marginal) add(ctx context.Context, g *group, lane int) error {
+	eps := g.eps[lane*m.n:][:m.n]
 	c := laneCountsPool.Get().(*laneCounts)
 	defer laneCountsPool.Put(c)
-	source, moved := m.lane(lane)
+	source, moved := m.lane(g.first + lane)
 	c.rows, c.nz, c.nxz = resize(c.rows, m.n), resize(c.nz, m.n), resize(c.nxz, m.n)
-	for place, point := range m.order {
-		c.rows[place] = movedRow(moved, int(point))
+	if copy(c.rows, m.order); moved != nil {
+		for place, point := range m.order {
+			c.rows[place] = moved[point]
+		}
 	}
 	x := m.sources[source]()
 	if m.z != nil {
@@ -59,7 +62,9 @@ func (m *marginal) add(ctx context.Context, lane int, eps []uint32) error {
 		}
 	}
 	if m.Theiler > 0 {
-		m.discount(c, m.Sources[source], moved, eps)
+		for place, b := range g.barred[lane*m.n:][:m.n] {
+			c.nz[place], c.nxz[place] = c.nz[place]-b.nz, c.nxz[place]-b.nxz
+		}
 	}
 	var sum int64
 	for place, nz := range c.nz {
@@ -69,41 +74,24 @@ func (m *marginal) add(ctx context.Context, lane int, eps []uint32) error {
 			m.terms[m.order[place]] += term
 		}
 	}
-	m.sums[lane] += sum
+	m.sums[g.first+lane] += sum
 	return nil
 }
 
-// discount takes the points within the Theiler window out of the counts.
-func (m *marginal) discount(c *laneCounts, source [][]float32, moved []int32, eps []uint32) {
-	for place, point := range m.order {
-		i, radius := int(point), math.Float32frombits(eps[place])
-		from, to := m.exclude.Span(i)
-		for j := from; j < to; j++ {
-			if j == i || !within(m.Z, int32(i), int32(j), radius) {
-				continue
-			}
-			if m.z != nil {
-				c.nz[place]--
-			}
-			if within(source, c.rows[place], movedRow(moved, j), radius) {
-				c.nxz[place]--
-			}
+// barred holds a point's counts among those in its Theiler window, which the
+// marginal counts include.
+type barred struct{ nz, nxz int32 }
+
+// bar counts within the Theiler window of a place, for every lane of a block.
+func (m *marginal) bar(t *tile, x, own []float32, list *space.List, eps *kernel.Radii, lanes int, out []barred) {
+	if list.Radius == 0 {
+		m.yz.Barred(list, m.Z)
+	}
+	inside := m.conditioned(x, own, list, eps, lanes, &t.nz)
+	m.cpu.kernel.Count(x, own, inside, eps, lanes, &t.nxz)
+	for l := range lanes {
+		if out[l*m.n] = (barred{nxz: t.nxz[l]}); m.z != nil {
+			out[l*m.n].nz = t.nz[l]
 		}
 	}
-}
-
-func movedRow(moved []int32, point int) int32 {
-	if moved == nil {
-		return int32(point)
-	}
-	return moved[point]
-}
-
-func within(columns [][]float32, i, j int32, radius float32) bool {
-	for _, column := range columns {
-		if d := column[i] - column[j]; d >= radius || -d >= radius {
-			return false
-		}
-	}
-	return true
 }

@@ -31,7 +31,9 @@ type run struct {
 type group struct {
 	first, lanes, blocks int
 	x                    []float32
-	eps                  []uint32 // [lane][place], kept for the marginal counts
+	// These are by [lane][place], and kept for the marginal counts.
+	eps    []uint32
+	barred []barred
 }
 
 func (c *CPU) newRun(b *Batch) *run {
@@ -53,7 +55,7 @@ func (c *CPU) newRun(b *Batch) *run {
 	// A scan along the Z list costs more as the points grow; ranks do not.
 	ranked := len(b.Z) == 1 && r.dims == 1 && (r.n >= c.kernel.RanksFrom || b.Lanes() < width)
 	if len(b.Z) == 0 || ranked {
-		r.marginal = newMarginal(r, z, exclude)
+		r.marginal = newMarginal(r, z)
 	} else {
 		r.z = space.NewLister(z, offsets, exclude)
 	}
@@ -63,7 +65,7 @@ func (c *CPU) newRun(b *Batch) *run {
 func (r *run) all(ctx context.Context) error {
 	blockBytes := r.n * r.stride * 4
 	if r.marginal != nil {
-		blockBytes += r.n * width * 4
+		blockBytes += r.n * width * (4 + 8*min(r.Theiler, 1))
 	}
 	blocks := ceilDiv(r.Lanes(), width)
 	groups := ceilDiv(blocks, max(1, r.cpu.groupBytes/blockBytes))
@@ -91,7 +93,7 @@ var groupPool = sync.Pool{New: func() any { return new(group) }}
 func (r *run) group(ctx context.Context, g *group) error {
 	g.x = resize(g.x, g.blocks*r.n*r.stride)
 	if r.marginal != nil {
-		g.eps = resize(g.eps, g.lanes*r.n)
+		g.eps, g.barred = resize(g.eps, g.lanes*r.n), resize(g.barred, g.lanes*r.n*min(r.Theiler, 1))
 	}
 	err := r.cpu.each(ctx, g.blocks, func(_ context.Context, block int) error {
 		r.layOut(g, block)
@@ -109,7 +111,7 @@ func (r *run) group(ctx context.Context, g *group) error {
 		return err
 	}
 	return r.cpu.each(ctx, g.lanes, func(ctx context.Context, lane int) error {
-		return r.marginal.add(ctx, g.first+lane, g.eps[lane*r.n:][:r.n])
+		return r.marginal.add(ctx, g, lane)
 	})
 }
 

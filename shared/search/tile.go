@@ -52,6 +52,9 @@ func (r *run) tile(ctx context.Context, g *group, from, to int) error {
 					sums[l] -= r.harmonic[n]
 					g.eps[(block*width+l)*r.n+place] = eps[l]
 				}
+				if r.Theiler > 0 {
+					r.marginal.bar(t, x, own, z, eps, lanes, g.barred[block*width*r.n+place:])
+				}
 			} else {
 				if reach > z.Radius || z.Radius == 0 {
 					r.z.Extend(z, r.z.Widen(reach, g.blocks > 1), &t.scratch)

@@ -60,11 +60,38 @@ func (m *Sampled) Local(ctx context.Context, source, given []Var) ([]float64, er
 	return m.estimator.Local(ctx, estimator.Query{Sources: [][]Var{source}, Target: m.target, Given: given})
 }
 
-// White reports whether each linear model leaves the target's residuals white.
-// It is for the Gaussian estimator only.
-func (m *Sampled) White(models ...[]Var) bool {
-	linear := m.estimator.(*estimator.Linear)
-	return !slices.ContainsFunc(models, func(model []Var) bool { return !linear.White(m.target, model) })
+// White reports whether a linear model leaves the target's residuals white. It is
+// for the Gaussian estimator only.
+func (m *Sampled) White(model []Var) bool {
+	return m.estimator.(*estimator.Linear).White(m.target, model)
+}
+
+// Holds reports whether the analytic null was fit for a search that found f.
+//
+// The residuals must be white under the model that it ended with. Under the
+// target's own past alone they need not be, since true sources colour them. But an
+// unrelated source with the same rhythm whitens them too, so there the first
+// variable must also beat shifts beyond doubt.
+func (m *Sampled) Holds(ctx context.Context, p Problem, f *Found) (bool, error) {
+	for i, l := range f.Links {
+		if (i == 0 || p.Bivariate) && !m.White(append(l.Vars(), l.Given...)) {
+			return false, nil
+		}
+	}
+	past := slices.Concat(p.Given, f.Past)
+	if white := m.White(past); white || f.Links == nil {
+		return white, nil
+	}
+	const shifts, doubt = 64, 1e-3
+	few, candidates := m.settings, slices.Concat(p.Sources...)
+	few.Wanted = shifts
+	null, err := surrogate.New(surrogate.Shift, m.rows, few)
+	if err != nil {
+		return false, nil //nolint:nilerr // too short to shift is an answer
+	}
+	q := estimator.Query{Sources: [][]Var{{candidates[f.First.Index]}}, Target: m.target, Given: past}
+	table, err := estimator.Compare(m.estimator, q, null, nil).All(ctx)
+	return err == nil && table.Rank(0, 0).P*float64(len(candidates)) <= doubt*p.Alpha, err
 }
 
 // Shift changes the null to shifts in time, if there are enough samples.
@@ -74,21 +101,6 @@ func (m *Sampled) Shift() error {
 		m.Null = null
 	}
 	return err
-}
-
-// Models returns the sets of variables that a search ended with: one, or in a
-// bivariate search one per link.
-func (f *Found) Models(p Problem) [][]Var {
-	var models [][]Var
-	for _, l := range f.Links {
-		if models = append(models, append(l.Vars(), l.Given...)); !p.Bivariate {
-			break
-		}
-	}
-	if models == nil {
-		models = append(models, slices.Concat(p.Given, f.Past))
-	}
-	return models
 }
 
 // Vars returns the link's variables.

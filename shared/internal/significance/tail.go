@@ -2,6 +2,7 @@ package significance
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
@@ -28,7 +29,15 @@ func Gumbel(maxima []float64, value float64) float64 {
 // surrogates' mean gives the scale, and F in place of χ² allows for its error.
 func ScaledChiSquare(freedom int) Tail {
 	return func(null [][]float64, value float64) float64 {
-		var logNone float64
+		maxima := make([]float64, len(null))
+		for s, row := range null {
+			maxima[s] = slices.Max(row)
+		}
+		slices.Sort(maxima)
+		anchor := stat.Quantile(0.9, stat.Empirical, maxima, nil)
+
+		// These are the logarithms of the chance that no estimate reaches each value.
+		var noneAtValue, noneAtAnchor float64
 		column := make([]float64, len(null))
 		for c := range null[0] {
 			for s, row := range null {
@@ -42,8 +51,15 @@ func ScaledChiSquare(freedom int) Tail {
 			// as more degrees of freedom do. A third of those that fit is cautious.
 			d1 := min(max(float64(freedom), 2*mean*mean/variance/3), 1e6)
 			d2 := d1 * float64(len(null)) / 2
-			logNone += math.Log1p(-mathext.RegIncBeta(d2/2, d1/2, d2/(d2+d1*max(value, 0)/mean)))
+			below := func(v float64) float64 { return math.Log1p(-mathext.RegIncBeta(d2/2, d1/2, d2/(d2+d1*max(v, 0)/mean))) }
+			noneAtValue, noneAtAnchor = noneAtValue+below(value), noneAtAnchor+below(anchor)
 		}
-		return -math.Expm1(logNone)
+		if noneAtAnchor == 0 {
+			return math.NaN()
+		}
+		// Lags of one source are alike, and so count as fewer tests. How many fewer
+		// shows at a value that a tenth of the surrogates reach.
+		share := min(math.Log(0.9)/noneAtAnchor, 1)
+		return -math.Expm1(share * noneAtValue)
 	}
 }

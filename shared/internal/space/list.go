@@ -89,9 +89,29 @@ func (l *Lister) Extend(list *List, radius float32, s *Scratch) {
 		own := slices.Index(fresh, kernel.Entry(l.byPoint[list.point]))
 		list.Entries = slices.Delete(list.Entries, own, own+1)
 	}
-	list.Radius = radius
-	n := len(list.Entries)
-	list.Entries = append(list.Entries, padding...)[:n]
+	list.close(radius)
+}
+
+// Barred fills an empty list with just the points that the exclusion bars, by
+// their distance in some columns.
+func (l *Lister) Barred(list *List, columns [][]float32) {
+	from, to := l.exclude.Span(list.point)
+	for j := from; j < to; j++ {
+		var d uint32
+		for _, column := range columns {
+			d = max(d, kernel.Distance(column[j], column[list.point]))
+		}
+		if j != list.point {
+			list.Entries = append(list.Entries, kernel.Entry(d)<<32|kernel.Entry(l.byPoint[j]))
+		}
+	}
+	slices.Sort(list.Entries)
+	list.close(float32(math.Inf(1)))
+}
+
+func (l *List) close(radius float32) {
+	n := len(l.Entries)
+	l.Entries, l.Radius = append(l.Entries, padding...)[:n], radius
 }
 
 var padding = slices.Repeat([]kernel.Entry{kernel.End}, kernel.Padding)
