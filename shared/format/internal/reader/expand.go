@@ -79,7 +79,7 @@ type pages [][]byte
 func (p pages) ReadAt(b []byte, offset int64) (n int, err error) {
 	for n < len(b) {
 		at := offset + int64(n)
-		if at/pageSize >= int64(len(p)) {
+		if at/pageSize >= int64(len(p)) || at%pageSize >= int64(len(p[at/pageSize])) {
 			return n, io.EOF
 		}
 		n += copy(b[n:], p[at/pageSize][at%pageSize:])
@@ -95,8 +95,13 @@ func slurp(ctx context.Context, r io.Reader, check func(size int64) error) (*io.
 	var size int64
 	for ctx.Err() == nil {
 		at := size % pageSize
-		if size == int64(len(p))*pageSize {
+		switch {
+		case size == 0 && p == nil:
+			p = pages{make([]byte, 2048)} // many streams are tiny
+		case size == int64(len(p))*pageSize:
 			p = append(p, make([]byte, pageSize))
+		case size == int64(len(p[0])):
+			p[0] = append(p[0], make([]byte, pageSize-size)...)
 		}
 		n, err := r.Read(p[len(p)-1][at:])
 		size += int64(n)

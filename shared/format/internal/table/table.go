@@ -34,7 +34,7 @@ type Rows interface {
 // Source is a table that can be read any number of times.
 type Source struct {
 	Open func() (Rows, error)
-	// MostRows and MostCells are upper bounds, so that memory is taken once.
+	// MostRows and MostCells are upper bounds, so that memory is taken once, or 0.
 	MostRows, MostCells int
 	// Delimiter is that of a text file, or 0.
 	Delimiter byte

@@ -45,11 +45,17 @@ func (t *table) orient() error {
 }
 
 func (t *table) looksTransposed(s shape) bool {
-	rows := len(t.head)
-	if last := t.head[rows-1]; rows >= 8 && last.line < t.MostRows-1 {
-		rows += t.MostRows - last.line
+	if s.values <= len(t.head) || t.f.HeaderRow != nil || t.f.TrialColumn != "" {
+		return false
 	}
-	if s.values <= rows || t.f.HeaderRow != nil || t.f.TrialColumn != "" {
+	rows := 0
+	_ = t.each(0, func(row *Row) (bool, error) { // reading the body reports any error
+		if row.Comment == 0 && !isEmpty(row) {
+			rows++
+		}
+		return rows < s.values, nil
+	})
+	if rows >= s.values {
 		return false
 	}
 	if s.kinds[0] == word && s.values >= len(s.kinds)-1 && s.values > 2*rows {

@@ -1,0 +1,194 @@
+package hdf5
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/headwater-net/headwater/shared/format/internal/array"
+)
+
+// Array reads a dataset of Numbers.
+func (o *Object) Array() (a array.Array, err error) {
+	defer catch(&err)
+	if o.Class != Numbers {
+		return a, errors.New("a dataset that should hold numbers does not")
+	}
+	a.Shape = o.Shape
+	o.read(func(n int) { a.Values = make([]float64, n) }, func(at int, b []byte) {
+		o.element.number.Decode(a.Values[at:at+len(b)/o.element.size], b)
+	})
+	return a, nil
+}
+
+// mostItems bounds the strings or references of a dataset.
+const mostItems = 1 << 22
+
+// items reads a dataset whose elements are each parsed from their bytes.
+func items[T any](o *Object, class Class, parse func(*cursor) T) (out []T, err error) {
+	defer catch(&err)
+	if o.Class != class || array.Size(o.Shape) > mostItems {
+		return nil, fmt.Errorf("a dataset is not of the type expected, or has over %d items", mostItems)
+	}
+	o.read(func(n int) { out = make([]T, n) }, func(at int, b []byte) {
+		for c := (&cursor{o.f, b}); len(c.rest) > 0; at++ {
+			out[at] = parse(c.sub(o.element.size))
+		}
+	})
+	return out, nil
+}
+
+// Strings reads a dataset of Text.
+func (o *Object) Strings() ([]string, error) {
+	return items(o, Text, func(c *cursor) string { return c.text(o.element) })
+}
+
+// Links reads a dataset of References.
+func (o *Object) Links() ([]Link, error) {
+	links, err := items(o, References, func(c *cursor) Link { return Link{address: c.address()} })
+	for i := range links {
+		links[i].f = o.f
+	}
+	return links, err
+}
+
+// read calls allocate once the dataset's size is known to be honest, and then
+// store for each run of elements, with the index of its first.
+func (o *Object) read(allocate func(n int), store func(at int, b []byte)) {
+	f, size := o.f, o.element.size
+	need := array.Size(o.Shape) * float64(size)
+	l := o.layout()
+	if need == 0 {
+		allocate(0)
+		return
+	}
+	var chunks []chunk
+	stored := float64(l.size)
+	switch {
+	case l.address == undefined && l.compact == nil:
+		stored = 0
+	case l.chunk != nil:
+		chunks = o.chunks(l)
+		for _, c := range chunks {
+			stored += float64(c.size)
+		}
+	case need > stored || l.compact == nil && float64(f.base+l.address)+need > float64(f.Size()):
+		check(fmt.Errorf("a dataset claims %s elements, more than the file holds; it is truncated or corrupt", array.Spell(o.Shape)))
+	}
+	check(f.Expand(stored, max(need, float64(len(chunks))*array.Size(l.chunk)*float64(size))))
+	n := int(need) / size
+	allocate(n)
+	if fill := o.fill(); fill != nil && (l.chunk != nil || stored == 0) {
+		for i := range n {
+			store(i, fill)
+		}
+	}
+	switch {
+	case l.chunk != nil:
+		for _, c := range chunks {
+			o.place(c.origin, l.chunk, o.unfilter(c, int(array.Size(l.chunk))*size), store)
+		}
+	case l.compact != nil:
+		store(0, l.compact[:n*size])
+	case stored > 0:
+		block := max(1, (1<<16)/size)
+		for at := 0; at < n; at += block {
+			store(at, f.bytes(l.address+int64(at*size), min(block, n-at)*size))
+		}
+	}
+}
+
+// fill is the value of elements that were never written, or nil for zero.
+func (o *Object) fill() []byte {
+	c := o.message(fillMessage)
+	if c == nil {
+		return nil
+	}
+	if version := c.int(1); version < 3 && c.skip(2).int(1) == 0 || version >= 3 && c.int(1)&0x20 == 0 {
+		return nil
+	}
+	if c.int(4) != o.element.size {
+		return nil
+	}
+	return c.take(o.element.size)
+}
+
+// place stores the part of a chunk that lies within the dataset, a row at a time.
+func (o *Object) place(origin, shape []int, b []byte, store func(at int, b []byte)) {
+	var walk func(axis, at int, b []byte)
+	walk = func(axis, at int, b []byte) {
+		at = at*o.Shape[axis] + origin[axis]
+		n, step := min(shape[axis], o.Shape[axis]-origin[axis]), len(b)/shape[axis]
+		if axis == len(shape)-1 && n > 0 {
+			store(at, b[:n*step])
+			return
+		}
+		for i := range n {
+			walk(axis+1, at+i, b[i*step:(i+1)*step])
+		}
+	}
+	walk(0, 0, b)
+}
+
+// layout is where a dataset's elements are.
+type layout struct {
+	address int64
+	size    int
+	compact []byte
+	// chunk is the shape of a chunk, and index the way to find them.
+	chunk        []int
+	index, flags int
+	single       chunk
+}
+
+func (o *Object) layout() (l layout) {
+	c := o.message(layoutMessage)
+	if c == nil {
+		corrupt("a dataset has no layout")
+	}
+	if o.message(externalMessage) != nil {
+		unsupported("data in other files")
+	}
+	version := c.int(1)
+	if version < 3 || version > 5 {
+		unsupported("version %d of the dataset layout", version)
+	}
+	switch class := c.int(1); {
+	case class == 0:
+		l.compact = c.take(c.int(2))
+		l.size = len(l.compact)
+	case class == 1:
+		l.address, l.size = c.address(), c.length()
+	case class == 2 && version == 3:
+		rank := c.int(1) - 1
+		l.address, l.chunk = c.address(), o.chunkShape(c, rank, 4)
+	case class == 2:
+		l.flags = c.int(1)
+		l.chunk = o.chunkShape(c, c.int(1)-1, c.int(1))
+		switch l.index = c.int(1); {
+		case l.index < singleChunk || l.index > secondTree:
+			unsupported("an unknown index of chunks")
+		case l.index == singleChunk && l.flags&2 != 0:
+			l.single.size, l.single.skipped = c.length(), c.int(4)
+		default:
+			c.skip([]int{fixedArray: 1, extensibleArray: 5, secondTree: 6}[l.index])
+		}
+		l.address = c.address()
+	default:
+		unsupported("a virtual dataset")
+	}
+	return l
+}
+
+func (o *Object) chunkShape(c *cursor, rank, width int) []int {
+	if rank != len(o.Shape) || rank == 0 {
+		corrupt("a dataset and its chunks differ in their axes")
+	}
+	shape := make([]int, rank)
+	for i := range shape {
+		shape[i] = c.int(width)
+	}
+	if n := array.Size(shape); c.int(width) != o.element.size || n == 0 || n*float64(o.element.size) > 1<<32 {
+		corrupt("a chunk has an impossible size")
+	}
+	return shape
+}
