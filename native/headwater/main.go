@@ -39,6 +39,7 @@ headwater infer --help`),
 		root.AddCommand(analysisCommand(request))
 	}
 	root.AddCommand(
+		convertCommand(),
 		simulateCommand(),
 		doctorCommand(),
 		deviceCommand(),

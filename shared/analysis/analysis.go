@@ -42,7 +42,7 @@ func Run(ctx context.Context, request Request, data *series.Data, backend search
 func Read(ctx context.Context, request Request, fsys fs.FS, names []string) (*series.Data, error) {
 	c := request.Base()
 	options := c.Options
-	options.Processes, options.Events = c.Processes, request.About().Events
+	options.Processes, options.Events, options.Needed = c.Processes, request.About().Events, c.Span
 	return format.Read(ctx, fsys, names, options)
 }
 

@@ -75,8 +75,8 @@ func (r *Estimate) plan(s *setup) (*plan, error) {
 	s.warnOfLosses([]*lagged.Rows{e.rows}, window)
 	switch {
 	case r.Surrogates > 0 || r.Null == surrogate.Analytic:
-		if err = r.Testing.settle(s, &r.Common, r.Estimator, e.rows); r.Estimator == estimator.Gaussian {
-			s.warnOfDrift(e.data.Recording, used)
+		if err = r.Testing.settle(s, &r.Common, r.Estimator, e.rows); r.Estimator != estimator.Discrete {
+			s.advise(&r.Common, used, 0, true)
 		}
 	case r.Null != auto || r.Block != 0:
 		err = fault.Inputf("--null and --block apply to a test; ask for one with --surrogates 200")

@@ -78,8 +78,8 @@ func (r *Infer) plan(s *setup) (*plan, error) {
 		n.rows = append(n.rows, rows)
 	}
 	s.warnOfLosses(n.rows, window)
-	if r.Estimator == estimator.Gaussian {
-		s.warnOfDrift(n.data.Recording, used)
+	if r.Estimator != estimator.Discrete {
+		s.advise(&r.Common, used, r.MaxLag, true)
 	}
 	if err := r.Testing.settle(s, &r.Common, r.Estimator, n.rows...); err != nil {
 		return nil, err

@@ -94,6 +94,7 @@ type Common struct {
 	Seed       *int     `json:"seed,omitempty" default:"1" min:"0" max:"9007199254740991" help:"seed of all random choices"`
 	// Threads changes no result, and so is left out of a result's settings.
 	Threads int `json:"threads,omitempty" min:"1" max:"4096" help:"cores to use (default all)"`
+	Preparation
 	// Options are for Read. Run only records them.
 	format.Options
 }

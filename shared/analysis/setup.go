@@ -28,21 +28,24 @@ func newSetup(ctx context.Context, request Request, data *series.Data) (*setup, 
 		return nil, err
 	}
 	about, c := request.About(), request.Base()
-	if data.Events && !about.Events {
-		return nil, fault.Inputf("%s needs sampled signals, and the data are spike times; use spikes", about.Name)
+	if about.Events && c.Bin != "" {
+		return nil, fault.Inputf("--bin does not apply to %s, which uses the spike times themselves", about.Name)
+	}
+	if data.Events && !about.Events && c.Bin == "" {
+		return nil, fault.Inputf("%s needs sampled signals, and the data are spike times; use spikes, or count them with --bin", about.Name)
 	}
 	if !data.Events && about.Events {
 		return nil, fault.Inputf("%s needs spike times, and the data are sampled signals; use infer", about.Name)
 	}
-	s := &setup{
-		ctx: ctx, data: data, threads: parallel.Threads(c.Threads), leftOut: map[string]string{},
-		warnings: slices.Clone(data.Warnings), notes: slices.Clone(data.Notes),
-	}
+	s := &setup{ctx: ctx, data: data, threads: parallel.Threads(c.Threads), leftOut: map[string]string{}}
 	chosen, err := s.processes("processes", c.Processes)
 	if err != nil {
 		return nil, err
 	}
-	s.data = data.Select(chosen)
+	if s.data, err = c.Apply(ctx, data.Select(chosen)); err != nil {
+		return nil, err
+	}
+	s.warnings, s.notes = slices.Clone(s.data.Warnings), slices.Clone(s.data.Notes)
 	return s, nil
 }
 

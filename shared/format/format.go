@@ -30,7 +30,7 @@ func Read(ctx context.Context, fsys fs.FS, names []string, opts Options) (*serie
 	if err := option.Check(&opts); err != nil {
 		return nil, err
 	}
-	if _, err := opts.Span(); err != nil {
+	if _, err := reader.Span(opts); err != nil {
 		return nil, err
 	}
 	names, err := recordings(fsys, names)
@@ -41,8 +41,10 @@ func Read(ctx context.Context, fsys fs.FS, names []string, opts Options) (*serie
 		return nil, fault.Inputf("no file was given")
 	}
 	each := opts
-	if len(names) > 1 && opts.WantsEvents() {
+	if len(names) > 1 && (opts.Events || opts.SpikeTimes) {
 		each.Processes = nil // a unit is in only one of the files
+	} else if len(names) > 1 {
+		each.Needed = "" // only the longest file need reach its end
 	}
 	parts := make([]part, len(names))
 	for i, name := range names {
@@ -119,7 +121,7 @@ func finish(f *reader.File, d *series.Data, cropped bool) (*series.Data, error) 
 	if d = d.Select(wanted); cropped {
 		return d, nil
 	}
-	s, err := f.Span()
+	s, err := reader.Span(f.Options)
 	if err != nil {
 		return nil, err
 	}

@@ -130,16 +130,18 @@ func line(values []float64) (middle, mean, slope float64) {
 	return middle, mean, slope
 }
 
-// difference makes each trial's first sample a gap, so that the others keep their places.
 func difference(d *series.Data) (*series.Data, error) {
-	return transform(d, "took differences, so each trial's first sample is a gap", func(_ int, values []float64) []float64 {
-		out := make([]float64, len(values))
-		last := math.NaN()
-		for i, v := range values {
-			out[i], last = v-last, v
+	out := transform(d, "took differences, which drops each trial's first sample", func(_ int, values []float64) []float64 {
+		changes := make([]float64, max(0, len(values)-1))
+		for i := range changes {
+			changes[i] = values[i+1] - values[i]
 		}
-		return out
-	}), nil
+		return changes
+	})
+	if d.Rate > 0 {
+		out.Start += 1 / d.Rate
+	}
+	return out, nil
 }
 
 // quantise cuts each process at its quantiles over all trials. Equal values share a level.

@@ -64,6 +64,28 @@ func (t Time) Sample(rate, start float64) (int, error) {
 // Span runs from From up to, but not including, To. An unset end is open.
 type Span struct{ From, To Time }
 
+// ParseSpan reads start:end, where either may be left out. If one has a unit both
+// must, or 200:500ms might mean two things; but 0 needs none.
+func ParseSpan(flag, text string) (s Span, err error) {
+	from, to, ok := strings.Cut(text, ":")
+	if s.From, err = Parse(flag, from); err != nil {
+		return s, err
+	}
+	if s.To, err = Parse(flag, to); err != nil {
+		return s, err
+	}
+	if !ok || !s.IsSet() {
+		return s, fault.Inputf("--%s: %q is not start:end, such as 1000:5000, 10s:2min or 10s:", flag, text)
+	}
+	if s.From.Seconds || s.To.Seconds {
+		if !s.From.Seconds && s.From.Value != 0 || !s.To.Seconds && s.To.Value != 0 {
+			return s, fault.Inputf("--%s: %q mixes samples and times; give each number a unit, as in 200ms:500ms", flag, text)
+		}
+		s.From.Seconds, s.To.Seconds = true, true
+	}
+	return s, nil
+}
+
 // IsSet reports whether either end is set.
 func (s Span) IsSet() bool { return s.From.IsSet() || s.To.IsSet() }
 

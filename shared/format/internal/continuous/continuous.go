@@ -70,7 +70,7 @@ func (r *Recording) Data(ctx context.Context, f *reader.File) (*series.Data, err
 		f.Notef("--rate %g replaces the file's %g Hz", f.Rate, r.Rate)
 		r.Start, r.Rate = r.Start*r.Rate/f.Rate, f.Rate
 	}
-	s, err := f.Span()
+	s, err := reader.Span(f.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -130,6 +130,14 @@ func (r *Recording) span(f *reader.File, s span.Span) (cuts []cut, start float64
 	lo, hi, err := s.Samples(r.end(), r.Rate, 0)
 	if err != nil {
 		return nil, 0, f.Errorf("%w", err)
+	}
+	if needed, err := span.ParseSpan("span", f.Needed); err == nil && !s.IsSet() && len(r.Segments) == 1 {
+		if from, to, err := needed.Samples(hi, r.Rate, 0); err == nil {
+			// A sample to spare absorbs rounding. Spans in samples count from the first one read.
+			if s, hi = needed, min(hi, to+1); needed.From.Seconds {
+				lo = max(0, from-1)
+			}
+		}
 	}
 	for _, g := range r.Segments {
 		if from, to := max(lo, g.Clock), min(hi, g.Clock+g.Length); from < to {

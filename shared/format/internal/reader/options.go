@@ -35,13 +35,16 @@ type Options struct {
 	Processes []string `json:"-"`
 	// Events asks for spike trains.
 	Events bool `json:"-"`
+	// Needed is the start:end that the caller will keep. A reader may leave out
+	// the rest, as long as the same start:end still finds it.
+	Needed string `json:"-"`
 }
 
 // WantsEvents reports whether plain numbers are to be taken for spike times.
-func (o *Options) WantsEvents() bool { return o.Events || o.SpikeTimes }
+func (f *File) WantsEvents() bool { return f.Events || f.SpikeTimes }
 
 // Span is the stretch that From and To ask for.
-func (o *Options) Span() (s span.Span, err error) {
+func Span(o Options) (s span.Span, err error) {
 	if s.From, err = span.Parse("from", o.From); err != nil {
 		return s, err
 	}

@@ -296,10 +296,11 @@ func (t *table) nameSignals() error {
 			c.role = unused
 		}
 	}
-	// A column without a name or a value is spacing. If values turn up, it is named last.
-	signals := slices.DeleteFunc(t.signals(number, word, missing), func(c *column) bool { return c.name == "" && c.kind == missing })
-	for _, c := range t.signals(missing) {
-		if c.name == "" {
+	// Nameless columns that may yet be left out are named last, so that x1 is the first of numbers.
+	late := func(c *column) bool { return c.name == "" && c.kind != number }
+	signals := slices.DeleteFunc(t.signals(number, word, missing), late)
+	for _, c := range slices.Concat(t.signals(word), t.signals(missing)) {
+		if late(c) {
 			signals = append(signals, c)
 		}
 	}

@@ -193,11 +193,6 @@ func (t *table) keptSignals() ([]*column, error) {
 	if symbols != nil {
 		t.f.Notef("read the words in %s as categories", reader.List(symbols))
 	}
-	if !t.hasHeader && t.channel == nil && len(t.f.Processes) == 0 {
-		for i, name := range series.DefaultNames(len(kept)) {
-			kept[i].process = name
-		}
-	}
 	return kept, nil
 }
 

@@ -1,0 +1,138 @@
+package prepare
+
+import (
+	"math"
+	"slices"
+
+	"github.com/headwater-net/headwater/shared/series"
+)
+
+// Diagnosis says what a process needs before it is analysed.
+type Diagnosis struct {
+	// Trends: it follows a straight line. Drifts: it wanders, even without the line.
+	Trends, Drifts bool
+	// Swells: its spread differs many times over between parts of the recording.
+	Swells bool
+	// Decimate is 0, or a factor that would let it change within the lags.
+	Decimate int
+}
+
+// Diagnose looks for strong non-stationarity in a process, and for oversampling
+// relative to lags of up to maxLag. With a maxLag of 0 it looks only for the first.
+func Diagnose(d *series.Data, process, maxLag int) Diagnosis {
+	one := d.Select([]int{process})
+	one.Notes = nil
+	v := newVariogram(one)
+	if !(v.variance > 0) {
+		return Diagnosis{}
+	}
+	var found Diagnosis
+	if found.Drifts = v.drifts(); found.Drifts {
+		straight, _ := detrend(one)
+		// A line through a random walk leaves a wandering rest, which would decorrelate only a little faster.
+		if rest := newVariogram(straight); rest.variance < v.variance/2 && !(rest.correlation(v.longest) > 0.2) {
+			found.Trends, found.Drifts = true, false
+		}
+	} else {
+		found.Swells = len(d.Trials) == 1 && swells(one.Trials[0].Values[0])
+	}
+	if maxLag > 0 {
+		found.Decimate = v.oversampling(max(maxLag, 3), found.Drifts || found.Trends)
+	}
+	return found
+}
+
+// variogram measures how much a process changes over a lag.
+type variogram struct {
+	trials   [][]float64
+	variance float64
+	// length is that of the average trial, and longest a fiftieth of it.
+	length, longest int
+}
+
+func newVariogram(d *series.Data) variogram {
+	v := variogram{length: d.Samples() / len(d.Trials)}
+	v.longest = v.length / 50
+	var n, mean float64
+	for _, t := range d.Trials {
+		v.trials = append(v.trials, t.Values[0])
+		for _, x := range t.Values[0] {
+			if !math.IsNaN(x) {
+				n++
+				step := x - mean
+				mean += step / n
+				v.variance += float64(step * (x - mean))
+			}
+		}
+	}
+	v.variance /= n
+	return v
+}
+
+// change is the mean square of the differences over a lag, or NaN if there are none.
+func (v variogram) change(lag int) float64 {
+	var squares, pairs float64
+	for _, values := range v.trials {
+		for i := lag; i < len(values); i++ {
+			if d := values[i] - values[i-lag]; !math.IsNaN(d) {
+				squares, pairs = squares+float64(d*d), pairs+1
+			}
+		}
+	}
+	return squares / pairs
+}
+
+func (v variogram) correlation(lag int) float64 { return 1 - v.change(lag)/(2*v.variance) }
+
+// stays reports whether the autocorrelation is above level at each lag tried up to longest.
+func (v variogram) stays(level float64, longest int) bool {
+	for lag := longest; lag > 0; lag = lag * 2 / 3 {
+		if !(v.correlation(lag) > level) {
+			return false
+		}
+	}
+	return longest > 0
+}
+
+// drifts reports whether a process keeps over 2/3 of its autocorrelation up to
+// a fiftieth of the recording, as 99 random walks in 100 do.
+func (v variogram) drifts() bool { return v.stays(2.0/3, v.longest) }
+
+// oversampling returns a factor that brings the autocorrelation at maxLag down to about a half, or 0.
+func (v variogram) oversampling(maxLag int, drifting bool) int {
+	// Over twice the lag a smooth signal changes twice as much, and a rough one √2 times.
+	level := 0.9
+	if smooth := v.change(2) > 3*v.change(1); !smooth && drifting {
+		return 0
+	} else if !smooth {
+		level = 0.97
+	}
+	if !v.stays(level, maxLag) {
+		return 0
+	}
+	// Stop short of a factor that would leave too few samples to test.
+	factor, most := 2, len(v.trials)*v.length/200
+	for next := 3; next <= min(most, v.length/(4*maxLag)) && v.correlation(next*maxLag) > 0.5; next += next / 2 {
+		factor = next
+	}
+	return factor
+}
+
+// swells compares the interquartile ranges of a recording's quarters, which brief artefacts do not move.
+func swells(values []float64) bool {
+	const fewest, times = 100, 5
+	var spreads []float64
+	for quarter := range 4 {
+		part := values[quarter*len(values)/4 : (quarter+1)*len(values)/4]
+		var sample []float64
+		for i := 0; i < len(part); i += 1 + len(part)/2000 {
+			if !math.IsNaN(part[i]) {
+				sample = append(sample, part[i])
+			}
+		}
+		if slices.Sort(sample); len(sample) >= fewest {
+			spreads = append(spreads, sample[3*len(sample)/4]-sample[len(sample)/4])
+		}
+	}
+	return len(spreads) > 1 && slices.Min(spreads) > 0 && slices.Max(spreads) > times*slices.Min(spreads)
+}
