@@ -94,9 +94,9 @@ func (v variogram) stays(level float64, longest int) bool {
 	return longest > 0
 }
 
-// drifts reports whether a process keeps over 2/3 of its autocorrelation up to
-// a fiftieth of the recording, as 99 random walks in 100 do.
-func (v variogram) drifts() bool { return v.stays(2.0/3, v.longest) }
+// drifts reports whether a process keeps over 3/4 of its autocorrelation up to
+// a fiftieth of the recording, as about 19 random walks in 20 do.
+func (v variogram) drifts() bool { return v.stays(0.75, v.longest) }
 
 // oversampling returns a factor that brings the autocorrelation at maxLag down to about a half, or 0.
 func (v variogram) oversampling(maxLag int, drifting bool) int {

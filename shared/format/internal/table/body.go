@@ -131,7 +131,7 @@ func (b *bodyReader) visit(row *Row) error {
 			b.heldBlanks++
 		}
 		return nil
-	case b.rows > 1 && len(b.held) < 16 && b.isSummary(row.Cells[0]):
+	case b.rows > 1 && len(b.held) < 16 && b.isSummary(row):
 		held := Row{Line: row.Line}
 		for _, cell := range row.Cells {
 			held.Cells = append(held.Cells, bytes.Clone(cell))
@@ -147,11 +147,17 @@ func (b *bodyReader) visit(row *Row) error {
 	return b.add(row)
 }
 
-func (b *bodyReader) isSummary(cell []byte) bool {
-	if len(cell) < 2 || len(cell) > 12 || cell[0] < 'A' || b.columns[0] == b.channel {
+// isSummary reports whether a row, which is not empty, begins with a word such as Total.
+func (b *bodyReader) isSummary(row *Row) bool {
+	c := 0
+	for len(row.Cells[c]) == 0 {
+		c++
+	}
+	cell := row.Cells[c]
+	if len(cell) < 2 || len(cell) > 12 || cell[0] < 'A' || c >= len(b.columns) || b.columns[c] == b.channel {
 		return false
 	}
-	if _, known := b.columns[0].codes[string(cell)]; known {
+	if _, known := b.columns[c].codes[string(cell)]; known {
 		return false
 	}
 	return summaryNames[key(string(cell))]
