@@ -83,13 +83,9 @@ func (t Table) WriteText(w io.Writer) error {
 	for row := range t.Rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
-			switch v := cell.(type) {
-			case string:
-				cells[i], left[i] = Printable(v), true
-			case float64:
-				cells[i] = rounded(t.Header[i], v)
-			default:
-				cells[i] = plain(v)
+			cells[i] = Readable(t.Header[i], cell)
+			if _, text := cell.(string); text {
+				left[i] = true
 			}
 		}
 		lines = append(lines, cells)
@@ -116,10 +112,22 @@ func (t Table) WriteText(w io.Writer) error {
 	return nil
 }
 
+// Readable writes a cell of the named column for a reader.
+func Readable(column string, cell any) string {
+	switch v := cell.(type) {
+	case string:
+		return Printable(v)
+	case float64:
+		return rounded(column, v)
+	default:
+		return plain(v)
+	}
+}
+
 // rounded gives p-values two figures, and other numbers four decimals where those show them.
 func rounded(column string, v float64) string {
 	switch {
-	case column == "p" || column == "q":
+	case column == "p" || column == "q" || strings.HasSuffix(column, "_p"):
 		return strconv.FormatFloat(v, 'g', 2, 64)
 	case column == "ms":
 		return strconv.FormatFloat(v, 'g', 6, 64)

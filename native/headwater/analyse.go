@@ -44,6 +44,7 @@ func analysisCommand(request analysis.Request) *cobra.Command {
 	}
 	bindOptions(cmd, request)
 	a.backend.bind(cmd)
+	a.output.analysis = about.Name
 	a.output.bind(cmd)
 	bindOptions(cmd, &a.long)
 	bindOptions(cmd, &a.progress)

@@ -40,6 +40,7 @@ headwater infer --help`),
 	}
 	root.AddCommand(
 		convertCommand(),
+		reportCommand(),
 		simulateCommand(),
 		doctorCommand(),
 		deviceCommand(),

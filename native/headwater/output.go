@@ -13,25 +13,22 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/headwater-net/headwater/internal/atomicfile"
+	"github.com/headwater-net/headwater/internal/export"
 	"github.com/headwater-net/headwater/internal/fault"
 	"github.com/headwater-net/headwater/internal/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 
-// writers has a writer for each extension of -o.
-var writers = map[string]func(io.Writer, *analysis.Result) error{
-	".json": func(w io.Writer, r *analysis.Result) error { return render.JSON(w, r) },
-	".csv":  func(w io.Writer, r *analysis.Result) error { return render.Findings(r).WriteCSV(w) },
-}
-
 // output is where a result goes.
 type output struct {
 	files []string
 	json  bool
+	// analysis names what made the result, where that is known beforehand.
+	analysis string
 }
 
 func (o *output) bind(cmd *cobra.Command) {
-	cmd.Flags().StringArrayVarP(&o.files, "output", "o", nil, "also write the result to this `file`, by its extension: "+extensions(writers))
+	cmd.Flags().StringArrayVarP(&o.files, "output", "o", nil, "also write the result to this `file`, by its extension: "+export.Extensions())
 	cmd.Flags().BoolVar(&o.json, "json", false, "print the result as JSON")
 }
 
@@ -44,7 +41,10 @@ func extension(path string) string { return strings.ToLower(filepath.Ext(path)) 
 // check finds a bad output path before the work starts.
 func (o *output) check(inputs []string) error {
 	for _, path := range o.files {
-		if err := checkOutput(writers, path, inputs); err != nil {
+		if _, err := export.For(path, o.analysis); err != nil {
+			return err
+		}
+		if err := checkPath(path, inputs); err != nil {
 			return err
 		}
 	}
@@ -56,6 +56,10 @@ func checkOutput[T any](table map[string]T, path string, inputs []string) error 
 	if _, ok := table[extension(path)]; !ok {
 		return fault.Inputf("-o %s: the extension must be one of %s", path, extensions(table))
 	}
+	return checkPath(path, inputs)
+}
+
+func checkPath(path string, inputs []string) error {
 	if out, err := os.Stat(path); err == nil {
 		for _, input := range inputs {
 			if in, err := os.Stat(input); err == nil && os.SameFile(in, out) {
@@ -70,7 +74,11 @@ func checkOutput[T any](table map[string]T, path string, inputs []string) error 
 func (o *output) write(stdout io.Writer, r *analysis.Result) error {
 	var errs []error
 	for _, path := range o.files {
-		errs = append(errs, atomicfile.Write(path, func(w io.Writer) error { return writers[extension(path)](w, r) }))
+		write, err := export.For(path, r.Analysis)
+		if err == nil {
+			err = atomicfile.Write(path, func(w io.Writer) error { return write(w, r) })
+		}
+		errs = append(errs, err)
 	}
 	return errors.Join(append(errs, o.print(stdout, r))...)
 }

@@ -62,6 +62,7 @@ func slurmCommand() *cobra.Command {
 			bindOptions(sub, request)
 			new(backendChoice).bind(sub)
 		})
+		s.output.analysis = about.Name
 		s.mergeFlags = added(sub, func() { s.output.bind(sub) })
 		cmd.AddCommand(sub)
 	}

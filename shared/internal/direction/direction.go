@@ -12,6 +12,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/fault"
 	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/shared/internal/surrogate"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -56,6 +57,10 @@ func NewPlan(ctx context.Context, data *series.Data, settings Settings, threads 
 	for a, r := range p.rhythms {
 		if r.Broadband {
 			p.Warnings = append(p.Warnings, r.warning())
+		}
+		if p.Settings.Null == surrogate.Shift && steadiness(r.phase) > clockLike {
+			p.Warnings = append(p.Warnings, fmt.Sprintf("%q keeps time like a clock, so a shift in time leaves it much the same; "+
+				"its influence can go unseen, which can reverse the verdict; use --null splice", r.Process))
 		}
 		for b := a + 1; b < len(p.rhythms); b++ {
 			p.pairs = append(p.pairs, [2]int{a, b})

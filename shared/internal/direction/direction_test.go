@@ -154,6 +154,10 @@ func TestWarnings(t *testing.T) {
 	if p, _ := run(t, data, Settings{}); len(p.Warnings) != 1 || !strings.Contains(p.Warnings[0], `"b" is too broadband`) {
 		t.Errorf("white noise: %v", p.Warnings)
 	}
+	clock := oscillators{0.27, 0.37, 0, 0, 0.001}.signals(2000, 1)
+	if p, _ := run(t, clock, Settings{Null: "shift"}); len(p.Warnings) != 2 || !strings.Contains(p.Warnings[0], "clock") {
+		t.Errorf("shifted clocks: %v", p.Warnings)
+	}
 	data.Rate = 100
 	if p, pair := run(t, data, Settings{Band: []string{"b=8:12"}}); len(p.Warnings) > 0 || math.Abs(pair.Rhythms[1].Frequency-10) > 0.5 || pair.Rhythms[0].Frequency > 5 {
 		t.Errorf("filtered noise: %+v %v", pair.Rhythms, p.Warnings)

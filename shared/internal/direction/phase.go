@@ -120,6 +120,22 @@ func meanPeriod(phase []float64) float64 {
 	return 2 * math.Pi * steps / math.Abs(angle)
 }
 
+// steadiness is 1 for a phase that keeps time like a clock through each stretch,
+// and near 0 for one that drifts by many turns.
+func steadiness(phase []float64) float64 {
+	var length, samples float64
+	for start, end := range stretches(phase) {
+		speed := (phase[end-1] - phase[start]) / float64(max(end-start-1, 1))
+		var re, im float64
+		for t, angle := range phase[start:end] {
+			sin, cos := math.Sincos(angle - speed*float64(t))
+			re, im = re+cos, im+sin
+		}
+		length, samples = length+math.Hypot(re, im), samples+float64(end-start)
+	}
+	return length / samples
+}
+
 // concentration is the share of the filtered signal's power that lies in the
 // octave around 1/period: about 0.35 for white noise, and 1 for a pure rhythm.
 func concentration(signal []float64, pass band, period float64) float64 {

@@ -15,6 +15,7 @@ const (
 	fewestPeriods      = 10
 	enoughPeriods      = 50
 	leastConcentration = 0.6
+	clockLike          = 0.9 // steadiness
 )
 
 // Rhythm describes one process's oscillation.

@@ -55,7 +55,7 @@ var tables = []struct {
 	{"--null shift", analysis.Direction{Null: "shift"}, 100, systems},
 	{"--method ema", analysis.Direction{Method: "ema"}, 20, systems},
 	{"--method knn", analysis.Direction{Method: "knn"}, 10, systems},
-	{"--null iaaft", analysis.Direction{Null: "iaaft", Common: analysis.Common{Surrogates: 40}}, 10, systems},
+	{"--null iaaft", analysis.Direction{Null: "iaaft", Common: analysis.Common{Surrogates: 40}}, 10, systems[:4]},
 	{"--rule paper", analysis.Direction{Rule: "paper", Bins: 16, Common: analysis.Common{Surrogates: 40}}, 10, systems[:1]},
 }
 

@@ -1,0 +1,166 @@
+package export
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/headwater-net/headwater/shared/analysis"
+)
+
+// prose is a methods paragraph, with the works that it cites.
+type prose struct {
+	sentences []string
+	cited     []reference
+}
+
+func methodsOf(r *analysis.Result) (paragraph string, references []string) {
+	p := new(prose)
+	kinds[r.Analysis].methods(p, r)
+	if seed := r.Settings.Base().Seed; seed != nil {
+		p.sayf("The random seed was %d.", *seed)
+	}
+	paragraph = strings.Join(p.sentences, " ")
+	for _, c := range p.cited {
+		// A phrase may have been written and then not chosen.
+		if strings.Contains(paragraph, c.short) {
+			references = append(references, c.full)
+		}
+	}
+	slices.Sort(references)
+	return paragraph, slices.Compact(references)
+}
+
+func (p *prose) sayf(format string, args ...any) {
+	p.sentences = append(p.sentences, fmt.Sprintf(format, args...))
+}
+
+func (p *prose) cite(r reference) string {
+	p.cited = append(p.cited, r)
+	return r.short
+}
+
+// data describes the recording, and what was done to it as it was read.
+func (p *prose) data(r *analysis.Result) {
+	p.sayf("The data held %s%s%s%s.", count(len(r.Processes), choose(r.Settings.About().Events, "spike train", "process")),
+		when(r.Data.Samples > 0, " and "+count(r.Data.Samples, "sample")),
+		when(r.Data.Trials > 1, " in "+count(r.Data.Trials, "trial")), when(r.Data.Rate > 0, fmt.Sprintf(" at %.6g Hz", r.Data.Rate)))
+	o := r.Settings.Base().Options
+	span := when(o.From != "", " from "+o.From) + when(o.To != "", " to "+o.To)
+	if o.Epochs != "" {
+		p.sayf("Trials were cut%s around each event %s.", span, o.Epochs)
+	} else if span != "" {
+		p.sayf("Only the span%s of the recording was read.", span)
+	}
+}
+
+func (p *prose) window(window string) {
+	if start, end, ok := strings.Cut(window, ":"); ok {
+		p.sayf("Targets were taken from sample %s of each trial up to, but not including, %s.", start, end)
+	}
+}
+
+func (p *prose) estimation(e analysis.Estimation) {
+	switch e.Estimator {
+	case "gaussian":
+		p.sayf("Information was estimated under a Gaussian model, which sees linear dependence only.")
+	case "discrete":
+		p.sayf("Information was estimated from the counts of discrete symbols (the plug-in estimator).")
+	default:
+		p.sayf("Information was estimated on standardised signals from nearest neighbours (algorithm 1 of %s; %s), with k = %d, the maximum norm and %s.",
+			p.cite(kraskov2004), p.cite(frenzel2007), e.K, choose(deref(e.Theiler) > 0, "a Theiler window of "+count(deref(e.Theiler), "sample"), "no Theiler window"))
+		if deref(e.Jitter) > 0 {
+			p.sayf("Any tied values were parted by noise of %g times the step between values.", *e.Jitter)
+		}
+	}
+}
+
+// null finishes the phrase "surrogates made by".
+func (p *prose) null(name string, block int) string {
+	switch name {
+	case "trials":
+		return "exchanging the source's trials"
+	case "shift":
+		return "shifting the source circularly in time"
+	case "shuffle":
+		return "shuffling the source's samples"
+	case "block":
+		return fmt.Sprintf("reordering blocks of %d of the source's samples", block)
+	case "local":
+		return fmt.Sprintf("shuffling the source within ranges of %d samples", block)
+	case "conditional":
+		return "exchanging the source's samples between near neighbours in the conditioning variables (after " + p.cite(runge2018) + ")"
+	case "iaaft":
+		return "iterative amplitude-adjusted Fourier transforms of the source (" + p.cite(schreiber1996) + ")"
+	case "splice":
+		return "cutting the source's phases at random into eight pieces and reordering them"
+	}
+	return "the " + name + " method"
+}
+
+func (p *prose) nulls(t analysis.Testing, surrogates int) {
+	const analytic = "Sources were tested against the Gaussian estimator's analytic null distribution"
+	switch t.Null {
+	case "analytic":
+		p.sayf("%s.", analytic)
+	case "auto":
+		p.sayf("%s where the target's residuals were white, and otherwise against %d surrogates made by %s.", analytic, surrogates, p.null("shift", 0))
+	default:
+		p.sayf("Sources were tested against %d surrogates made by %s.", surrogates, p.null(t.Null, t.Block))
+	}
+}
+
+// belowCounting reports whether a p-value is too small to have come from a count.
+func belowCounting(p float64, surrogates int) bool {
+	return surrogates > 0 && p < 1/float64(surrogates+1)
+}
+
+func (p *prose) fittedTail(used bool) {
+	if used {
+		p.sayf("P-values too small for the surrogates to resolve were read from a tail fitted to them.")
+	}
+}
+
+// samples writes a number of samples, with its length in time where that is known.
+func samples(r *analysis.Result, n int) string {
+	c := clock(r.Data)
+	return count(n, "sample") + when(c.Rate > 0, fmt.Sprintf(" (%.6g %s)", c.span(float64(n)), c.unit()))
+}
+
+func sampleRange(r *analysis.Result, first, last int) string {
+	if first == last {
+		return samples(r, first)
+	}
+	c := clock(r.Data)
+	return fmt.Sprintf("%d to %d samples", first, last) +
+		when(c.Rate > 0, fmt.Sprintf(" (%.6g to %.6g %s)", c.span(float64(first)), c.span(float64(last)), c.unit()))
+}
+
+func count(n int, thing string) string {
+	return fmt.Sprint(n, " ", thing, when(n != 1, choose(strings.HasSuffix(thing, "s"), "es", "s")))
+}
+
+func listed(items []string) string {
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
+
+func capitalised(words string) string { return strings.ToUpper(words[:1]) + words[1:] }
+
+func choose(condition bool, yes, no string) string {
+	if condition {
+		return yes
+	}
+	return no
+}
+
+func when(condition bool, words string) string { return choose(condition, words, "") }
+
+func deref[T any](p *T) (value T) {
+	if p != nil {
+		value = *p
+	}
+	return value
+}

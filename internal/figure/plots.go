@@ -1,0 +1,118 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+	"slices"
+)
+
+// Curve draws Y against X over a grey band.
+type Curve struct {
+	X, Y []float64
+	// Second, unless nil, is drawn too, and takes the rings.
+	Second []float64
+	// Low and High bound the band at each X. They may be nil.
+	Low, High []float64
+	// Level, unless nil, is drawn as a dashed line.
+	Level *float64
+	// Marked are the indices of points to ring.
+	Marked []int
+	// Cover has values that the Y axis must reach, so that panels can share it.
+	Cover          []float64
+	XTitle, YTitle string
+}
+
+func (c Curve) draw(f *Figure) {
+	cover := append([]float64{0}, c.Cover...)
+	if c.Level != nil {
+		cover = append(cover, *c.Level)
+	}
+	x, y := newAxis(int(f.width/30), c.X), newAxis(5, c.Y, c.Second, c.Low, c.High, cover)
+	x.start, x.end = y.breadth()+5, f.width-8
+	y.end, y.start = f.height+4, f.height+4+min(0.5*f.width, 120)
+	line := func(values []float64) (points []point) {
+		for i, v := range values {
+			points = append(points, point{x.at(c.X[i]), y.at(v)})
+		}
+		return points
+	}
+	if len(c.Low) > 0 {
+		back := line(c.High)
+		slices.Reverse(back)
+		band := style{fill: pale}
+		if len(c.X) == 1 {
+			band.stroke, band.width = pale, 6
+		}
+		f.shape(polygon, band, append(line(c.Low), back...)...)
+	}
+	if c.Level != nil {
+		f.shape(polyline, style{stroke: grey, width: 0.6, dashed: true}, point{x.start, y.at(*c.Level)}, point{x.end, y.at(*c.Level)})
+	}
+	points := line(c.Y)
+	f.series(points, blue)
+	if c.Second != nil {
+		points = line(c.Second)
+		f.series(points, orange)
+	}
+	for _, i := range c.Marked {
+		size := min(3, max(1, f.width/float64(len(points))/2))
+		f.disc(points[i], size, style{stroke: ink, width: size / 4})
+	}
+	y.beside(f, x.start-4, -1, c.YTitle)
+	f.height = x.below(f, y.start+4, c.XTitle)
+}
+
+// series joins points, and dots them if they are few.
+func (f *Figure) series(points []point, colour color.RGBA) {
+	if len(points) > 1 {
+		f.shape(polyline, style{stroke: colour, width: max(0.3, min(0.9, 200/float64(len(points))))}, points...)
+	}
+	if float64(len(points)) <= f.width/5 {
+		for _, p := range points {
+			f.disc(p, 1.1, style{fill: colour})
+		}
+	}
+}
+
+// Tests draws a row for each value, as a dot against the range of its null.
+type Tests struct {
+	Rows  []Test
+	Title string
+}
+
+// Test is one row of Tests. Low and High are NaN if there is no range to draw.
+type Test struct {
+	Name, Note       string
+	Value, Low, High float64
+	Significant      bool
+}
+
+func (t Tests) draw(f *Figure) {
+	const pitch = 12
+	var names, notes []string
+	values := []float64{0}
+	for _, r := range t.Rows {
+		names, notes, values = append(names, r.Name), append(notes, r.Note), append(values, r.Value, r.Low, r.High)
+	}
+	room := min(widest(names, normal), 0.45*f.width)
+	x := newAxis(int(f.width/55), values)
+	x.start, x.end = room+9, f.width-widest(notes, small)-10
+	if x.low < 0 {
+		f.shape(polyline, style{stroke: grey, width: 0.4}, point{x.at(0), f.height}, point{x.at(0), f.height + float64(len(t.Rows))*pitch})
+	}
+	for i, r := range t.Rows {
+		y := f.height + (float64(i)+0.5)*pitch
+		f.label(label{at: point{room, y}, text: fitted(r.Name, normal, room), size: normal, anchor: right})
+		f.shape(polyline, style{stroke: pale, width: 0.3}, point{x.start, y}, point{x.end, y})
+		if !math.IsNaN(r.Low + r.High) {
+			f.shape(rectangle, style{fill: pale, stroke: grey, width: 0.3}, point{x.at(r.Low), y - 3.5}, point{x.at(r.High), y + 3.5})
+		}
+		dot := style{fill: white, stroke: blue, width: 0.8}
+		if r.Significant {
+			dot.fill = blue
+		}
+		f.disc(point{x.at(r.Value), y}, 2.2, dot)
+		f.label(label{at: point{x.end + 9, y}, text: r.Note, size: small, colour: grey})
+	}
+	f.height = x.below(f, f.height+float64(len(t.Rows))*pitch+3, t.Title)
+}
