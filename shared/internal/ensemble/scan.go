@@ -62,7 +62,7 @@ type Curve struct {
 	Values, Single []float64
 	// Low, Middle and High are the 2.5, 50 and 97.5% points of the surrogates' values.
 	Low, Middle, High []float64
-	// Threshold is the 1 − alpha point of the surrogates' maximum.
+	// Threshold is the 1 − alpha point of the surrogates' maximum, or 0 if that is more.
 	Threshold float64
 	// Delay is where Single peaks. Every state that holds the true delay scores
 	// alike, so the peak of Values does not locate it.
@@ -76,6 +76,12 @@ func (p Pair) Scan(ctx context.Context, e estimator.Estimator, null *surrogate.N
 		return nil, err
 	}
 	c := &Curve{Outcome: table.Rank(0, finest), Values: table.Observed}
+	// Exchanging trials also cuts the source's tie to the target's past, which in
+	// nearly deterministic signals pushes KSG's bias further below zero. A driven
+	// signal then seems to drive its driver. But a value below zero is no evidence.
+	if c.Value <= 0 {
+		c.P = 1
+	}
 	if c.Single, err = p.Singles(ctx, e); err != nil {
 		return nil, err
 	}
@@ -88,7 +94,7 @@ func (p Pair) Scan(ctx context.Context, e estimator.Estimator, null *surrogate.N
 		slices.Sort(values)
 		return stat.Quantile(level, stat.Empirical, values, nil)
 	}
-	c.Threshold = quantile(1-alpha, slices.Max)
+	c.Threshold = max(quantile(1-alpha, slices.Max), 0)
 	for u := range p.Delays {
 		at := func(row []float64) float64 { return row[u] }
 		c.Low, c.Middle, c.High = append(c.Low, quantile(0.025, at)), append(c.Middle, quantile(0.5, at)), append(c.High, quantile(0.975, at))

@@ -46,13 +46,24 @@ func (m *Sampled) analytic() *surrogate.Null {
 
 // Compare implements Measure.
 func (m *Sampled) Compare(sets [][]Var, given []Var, own bool) significance.Comparison {
-	null := m.Null
+	q := estimator.Query{Sources: sets, Target: m.target, Given: given}
 	if own {
-		null = m.own
-	} else if null.Name == surrogate.Conditional {
-		null = surrogate.NewConditional(m.data.Points(m.rows, given), m.rows.Len, m.settings)
+		return estimator.Compare(m.estimator, q, m.own, m.Tick)
 	}
-	return estimator.Compare(m.estimator, estimator.Query{Sources: sets, Target: m.target, Given: given}, null, m.Tick)
+	c := estimator.Compare(m.estimator, q, m.Null, m.Tick)
+	if m.Null.Name == surrogate.Conditional {
+		// This null depends on given, and is costly enough to make only when drawn.
+		null := surrogate.None
+		c.Draw = func(ctx context.Context, from, to int) (rows [][]float64, err error) {
+			if null == surrogate.None && to > 1 {
+				if null, err = surrogate.NewConditional(ctx, m.data.Points(m.rows, given), m.rows.Len, m.settings); err != nil {
+					return nil, err
+				}
+			}
+			return estimator.Compare(m.estimator, q, null, m.Tick).Draw(ctx, from, to)
+		}
+	}
+	return c
 }
 
 // Local returns I(source; target | given) at each row.

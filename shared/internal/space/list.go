@@ -130,35 +130,6 @@ func without(entries []kernel.Entry, barred []uint32) []kernel.Entry {
 	})
 }
 
-// Nearest returns the k nearest neighbours of every point, at [point*k:], ties
-// going to the earlier point. Each point must have k neighbours.
-func Nearest(columns [][]float32, k int, exclude Exclusion) []int32 {
-	n := len(columns[0])
-	offsets := make([]uint32, n)
-	for i := range offsets {
-		offsets[i] = uint32(i)
-	}
-	space := New(kernel.Available()[0], columns)
-	lister := NewLister(space, offsets, exclude)
-	nearest := make([]int32, n*k)
-	var list List
-	var scratch Scratch
-	var reach float32
-	for _, point := range space.Order() {
-		list.Reset(int(point))
-		lister.Extend(&list, lister.Widen(reach, true), &scratch)
-		for len(list.Entries) < k && list.Radius <= math.MaxFloat32 {
-			lister.Extend(&list, lister.Next(&list), &scratch)
-		}
-		slices.Sort(list.Entries)
-		for i, e := range list.Entries[:k] {
-			nearest[int(point)*k+i] = int32(uint32(e))
-		}
-		reach = distance(list.Entries[k-1])
-	}
-	return nearest
-}
-
 func distance(e kernel.Entry) float32 { return math.Float32frombits(uint32(e >> 32)) }
 
 // padded rounds a number of points up to whole vectors.

@@ -1,6 +1,8 @@
 package surrogate
 
 import (
+	"context"
+
 	"github.com/headwater-net/headwater/internal/fault"
 	"github.com/headwater-net/headwater/shared/internal/random"
 	"github.com/headwater-net/headwater/shared/internal/space"
@@ -30,12 +32,12 @@ func shuffled(name string, pieces []piece, s Settings) *Null {
 // NewConditional swaps rows with near neighbours in z, which keeps the source's
 // tie to z (Runge 2018). Rows swap in pairs, so that none is used twice: a repeated
 // value would be a tie, which KSG reads as information. Without z it shuffles.
-func NewConditional(z [][]float32, rows int, s Settings) *Null {
+func NewConditional(ctx context.Context, z [][]float32, rows int, s Settings) (*Null, error) {
 	if len(z) == 0 {
-		return shuffled(Conditional, []piece{{len: rows}}, s)
+		return shuffled(Conditional, []piece{{len: rows}}, s), nil
 	}
 	k := min(10, rows-1)
-	nearest := space.Nearest(z, k, space.Exclusion{})
+	nearest, err := space.Nearest(ctx, z, k, 1, 0)
 	return &Null{Name: Conditional, Count: s.Wanted, Rows: rows, move: func(surrogate int, moved []int32) {
 		r := s.Key.Sub(surrogate).Rand()
 		free := make([]int32, 0, k)
@@ -54,5 +56,5 @@ func NewConditional(z [][]float32, rows int, s Settings) *Null {
 				moved[i], moved[j] = j, int32(i)
 			}
 		}
-	}}
+	}}, err
 }

@@ -67,7 +67,8 @@ type Settings struct {
 	Key   random.Key
 }
 
-// New returns a null by name. Conditional needs a Z, and so NewConditional.
+// New returns a null by name. For Conditional it gives only the size: the maps
+// depend on Z, and come from NewConditional.
 func New(name string, rows *lagged.Rows, s Settings) (*Null, error) {
 	switch name {
 	case Trials:
@@ -81,6 +82,8 @@ func New(name string, rows *lagged.Rows, s Settings) (*Null, error) {
 	case Local:
 		return newLocal(Local, pieces(rows, s.Block), s)
 	case IAAFT:
+		return &Null{Name: name, Count: s.Wanted, Rows: rows.Len}, nil
+	case Conditional:
 		return &Null{Name: name, Count: s.Wanted, Rows: rows.Len}, nil
 	default:
 		return &Null{Name: name, Rows: rows.Len}, nil
