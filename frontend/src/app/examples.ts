@@ -1,0 +1,47 @@
+import type { Method, System } from "../catalog.ts";
+
+export type Texts = Record<string, string | undefined>;
+
+/** A simulation and an analysis that suits it. Settings are command-line text, by JSON key. */
+export interface Example {
+  title: string;
+  system: System;
+  parameters: Texts;
+  method: Method;
+  settings: Texts;
+}
+
+export const examples: readonly [Example, ...Example[]] = [
+  {
+    title: "A linear network of 7 signals",
+    system: "var",
+    parameters: {
+      processes: "7",
+      samples: "2000",
+      links: "x1-x2:2,x2-x3:1,x1-x4:3,x4-x5:1,x3-x5:4,x5-x6:2,x6-x7:1,x7-x2:5",
+    },
+    method: "infer",
+    settings: { estimator: "gaussian", alpha: "0.001" },
+  },
+  {
+    title: "A nonlinear network of 5 chaotic maps",
+    system: "logistic",
+    parameters: { processes: "5", samples: "500", links: "x1-x2:2,x2-x3:3,x1-x4:1,x3-x5:1,x4-x5:2" },
+    method: "infer",
+    settings: { max_lag: "3" },
+  },
+  {
+    title: "A linear network of 100 signals",
+    system: "var",
+    parameters: { processes: "100", samples: "2000", degree: "2" },
+    method: "infer",
+    settings: { estimator: "gaussian", alpha: "0.001" },
+  },
+  {
+    title: "Two coupled oscillators",
+    system: "rossler",
+    parameters: { samples: "5000" },
+    method: "direction",
+    settings: {},
+  },
+];

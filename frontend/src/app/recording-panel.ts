@@ -1,0 +1,59 @@
+import { html, nothing, type TemplateResult } from "lit";
+import { guard } from "lit/directives/guard.js";
+import { live } from "lit/directives/live.js";
+import type { Recording } from "../engine/recording.ts";
+import { remarks } from "../views/status.ts";
+import { traces } from "../views/traces.ts";
+import { count, short } from "../words.ts";
+
+/** What was read, with a switch for each process. */
+export function recordingPanel(
+  recording: Recording,
+  leftOut: ReadonlySet<string>,
+  toggle: (name: string) => void,
+): TemplateResult {
+  const { names, units, origin } = recording;
+  const title = origin.simulation
+    ? `Simulated: ${origin.simulation[0]}`
+    : origin.files.length > 2
+      ? count(origin.files.length, "file")
+      : origin.files.join(", ");
+  return html`<section class="card" aria-labelledby="recording-title">
+    <div class="toolbar">
+      <h2 id="recording-title">Recording <span class="subject">${title}</span></h2>
+      <p class="hint" id="shape">${guard([recording], () => shape(recording))}</p>
+    </div>
+    ${traces(recording)}
+    <div class="chips" role="group" aria-label="Processes to analyse">
+      ${names.map(
+        (
+          name,
+          i,
+        ) => html`<label class="chip"><input type="checkbox" .checked=${live(!leftOut.has(name))} @change=${() => toggle(name)}>${name}
+          ${units?.[i] ? html`<span class="hint">${units[i]}</span>` : nothing}</label>`,
+      )}
+    </div>
+    ${remarks(recording.warnings, recording.notes)}
+  </section>`;
+}
+
+function shape(recording: Recording): string {
+  const { names, trials, events, rate } = recording;
+  let [values, gaps] = [0, 0];
+  for (const trial of trials.keys()) {
+    for (const process of names.keys()) {
+      const column = recording.values(process, trial);
+      values += column.length;
+      for (let i = 0; i < column.length; i++) if (Number.isNaN(column[i])) gaps++;
+    }
+  }
+  return [
+    events ? count(names.length, "unit") : count(names.length, "process", "processes"),
+    events ? count(values, "spike") : count(values / names.length, "sample"),
+    count(trials.length, "trial"),
+    rate > 0 && `${short(rate)} Hz`,
+    !events && (gaps > 0 ? count(gaps, "missing value") : "no gaps"),
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}

@@ -1,0 +1,49 @@
+import type { Settings } from "../catalog.ts";
+import type { Part, Result } from "../result.ts";
+import type { Recording } from "./recording.ts";
+
+export interface Job {
+  method: string;
+  /** By JSON key, with those that the recording was read with. */
+  settings: Settings;
+  /** Its `bytes` are what `wire.Decode` takes. */
+  recording: Recording;
+  /** `auto`, or one of the runner's `backends`. */
+  backend: string;
+}
+
+export interface Estimate {
+  /** A rough guess, good to a factor of a few. */
+  seconds: number;
+  /** The command line that does the same job. */
+  command: string;
+}
+
+export interface Progress {
+  /** The share of the work that is done. It never falls. */
+  fraction: number;
+  /** `done` of the `units`, such as targets, have finished. */
+  done: number;
+  units: number;
+  /** The unit that has just finished, if one has. */
+  part?: Part;
+}
+
+export interface Watch {
+  /** Cancels the job, which then rejects with the signal's reason. */
+  signal?: AbortSignal | undefined;
+  onProgress?: ((progress: Progress) => void) | undefined;
+  /** Hears of what changes the speed but not the result, such as a lost GPU. */
+  onNotice?: ((message: string) => void) | undefined;
+}
+
+/** Somewhere to run jobs. Both methods reject with a HeadwaterError. */
+export interface Runner {
+  /** Completes "Runs …", as in "in this tab". */
+  readonly place: string;
+  /** The back ends that can be asked for, `auto` first. */
+  readonly backends: readonly string[];
+  /** Checks a job without running it. */
+  estimate(job: Job, signal?: AbortSignal): Promise<Estimate>;
+  run(job: Job, watch?: Watch): Promise<Result>;
+}

@@ -1,0 +1,22 @@
+// Results as files.
+import { commandLine } from "../command.ts";
+import type { Result } from "../result.ts";
+import { callEither, pool } from "./pool.ts";
+
+/** Checks a stored result, and gives it in today's format with the command that repeats it. */
+export async function openStored(text: string): Promise<{ result: Result; command: string }> {
+  const { value } = await pool.use({ urgent: true }, (thread) => thread.call("open", text));
+  return {
+    result: value.result,
+    command: commandLine(value.result.analysis, value.result.run.files ?? [], value.args),
+  };
+}
+
+export const resultFormats = { json: "application/json", csv: "text/csv" };
+export type ResultFormat = keyof typeof resultFormats;
+
+/** Writes a result as the command's `-o` does. */
+export async function writeResult(result: Result, format: ResultFormat): Promise<Blob> {
+  const { bytes } = await callEither(undefined, (thread) => thread.call("export", { result, format }));
+  return new Blob([bytes], { type: resultFormats[format] });
+}

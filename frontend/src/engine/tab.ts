@@ -1,0 +1,149 @@
+import { commandFor } from "../command.ts";
+import { HeadwaterError } from "../errors.ts";
+import type { Part, Result, RunInfo } from "../result.ts";
+import { duration } from "../words.ts";
+import { pool } from "./pool.ts";
+import type { JobArguments, Plan } from "./protocol.ts";
+import type { Estimate, Job, Runner, Watch } from "./runner.ts";
+
+/** How many times longer than natively a job takes, by its kernel. */
+const slowdown = { plain: 30, simd: 8, none: 4 };
+const mostSeconds = 3600;
+const mostRecordingBytes = 256 * 2 ** 20;
+/** A worker holds about this many copies of the recording, and all together may take `mostBytes`. */
+const copies = 6;
+const mostBytes = 4 * 2 ** 30;
+/** Opening a GPU takes about a second, which only a longer job repays. */
+const gpuFromSeconds = 4;
+/** Two workers keep a GPU fed, and each takes memory on it. */
+const gpuWorkers = 2;
+
+/** A job that has been checked. */
+interface Schedule extends Estimate {
+  plan: Plan;
+  call: JobArguments;
+  workers: number;
+  notice?: string;
+}
+
+/** Runs jobs in Web Workers: each prepares the same job and takes its units one at a time. */
+class TabRunner implements Runner {
+  readonly place = "in this tab";
+  readonly backends = ["auto", "cpu", "webgpu"];
+  /** Why there is no GPU for `auto`, or "". */
+  #noGPU: string | undefined;
+
+  async estimate(job: Job, signal?: AbortSignal): Promise<Estimate> {
+    const { seconds, command } = await this.#schedule(job, signal);
+    return { seconds, command };
+  }
+
+  async run(job: Job, watch: Watch = {}): Promise<Result> {
+    const start = performance.now();
+    const schedule = await this.#schedule(job, watch.signal);
+    if (schedule.notice) watch.onNotice?.(schedule.notice);
+    const { parts, runs } = await runUnits(job, schedule, watch);
+    const { value: result } = await pool.use({ signal: watch.signal, urgent: true }, (thread) =>
+      thread.call("assemble", { outline: schedule.plan.outline, parts }),
+    );
+    const { files } = job.recording.origin;
+    result.run = {
+      ...(runs.find((run) => run.backend !== "cpu") ?? runs[0] ?? result.run),
+      threads: schedule.workers,
+      seconds: Math.round(performance.now() - start) / 1000,
+      ...(files.length > 0 && { files: [...files] }),
+    };
+    return result;
+  }
+
+  async #schedule({ method, settings, recording, backend }: Job, signal?: AbortSignal): Promise<Schedule> {
+    if (!this.backends.includes(backend)) {
+      const hint = backend === "cuda" ? "; cuda needs the headwater command" : "";
+      throw new HeadwaterError("input", `--backend: "${backend}" is not one of ${this.backends.join(", ")}${hint}`);
+    }
+    if (recording.bytes.length > mostRecordingBytes) {
+      const message = `The recording takes ${Math.round(recording.bytes.length / 2 ** 20)} MiB, and a tab analyses up to ${mostRecordingBytes / 2 ** 20}. Read fewer processes or a shorter span, or run it natively.`;
+      throw new HeadwaterError("too-large", message, commandFor(method, recording, spell(settings)));
+    }
+    const call = { method, settings, backend: backend === "auto" ? "cpu" : backend };
+    const { value: plan } = await pool.use({ signal, urgent: true }, async (thread) => {
+      await thread.hold(recording);
+      return thread.call("plan", call);
+    });
+    const affordable = Math.floor(mostBytes / copies / recording.bytes.length);
+    const workers = Math.max(1, Math.min(Number(settings.threads) || pool.size, pool.size, plan.units, affordable));
+    const factor = slowdown[!plan.searches ? "none" : plan.kernel === "plain" ? "plain" : "simd"];
+    const seconds = (plan.work / plan.units) * Math.ceil(plan.units / workers) * factor;
+    const command = commandFor(
+      method,
+      recording,
+      backend === "auto" ? plan.args : [...plan.args, `--backend=${backend}`],
+    );
+    const schedule: Schedule = { plan, call, workers, seconds, command };
+
+    if (backend === "auto" && plan.searches && seconds > gpuFromSeconds) {
+      this.#noGPU ??= (await pool.use({ signal, urgent: true }, (thread) => thread.call("gpu", null))).value;
+      if (this.#noGPU) schedule.notice = this.#noGPU;
+      else call.backend = "auto";
+    }
+    if (call.backend !== "cpu") {
+      schedule.workers = Math.min(workers, gpuWorkers);
+      // A GPU's speed is unknown; take it for one native core.
+      schedule.seconds = Math.min(seconds, plan.work);
+    }
+    if (schedule.seconds > mostSeconds) {
+      const message = `This would take about ${duration(schedule.seconds)} in a tab. Narrow the lags, targets or processes, or run it natively, which is several times faster and can use a GPU.`;
+      throw new HeadwaterError("too-large", message, command);
+    }
+    return schedule;
+  }
+}
+
+/** Flags for settings that the engine has not seen. */
+function spell(settings: Job["settings"]): string[] {
+  return Object.entries(settings).flatMap(([key, value]) => (value ? `--${key.replaceAll("_", "-")}=${value}` : []));
+}
+
+async function runUnits(job: Job, { plan, call, workers }: Schedule, watch: Watch) {
+  const failed = new AbortController();
+  const signal = AbortSignal.any([failed.signal, watch.signal ?? failed.signal]);
+  const { units } = plan;
+  const parts: Part[] = [];
+  const runs: RunInfo[] = [];
+  const shares = new Float64Array(units);
+  let [next, sum, noticed] = [0, 0, false];
+
+  const advance = (unit: number, share: number, part?: Part) => {
+    const gain = Math.max(0, share - (shares[unit] ?? 0));
+    shares[unit] = (shares[unit] ?? 0) + gain;
+    sum += gain;
+    const fraction = parts.length === units ? 1 : Math.min(sum / units, 1);
+    if (!signal.aborted) watch.onProgress?.({ fraction, done: parts.length, units, ...(part && { part }) });
+  };
+  // A worker is borrowed for one unit at a time, so that jobs on one page take turns.
+  const takeUnits = async () => {
+    while (next < units) {
+      const unit = next++;
+      const { value } = await pool.use({ signal }, async (thread) => {
+        await thread.hold(job.recording);
+        return thread.call("unit", { ...call, unit }, undefined, (share) => advance(unit, share));
+      });
+      if (value.notice && !noticed) {
+        noticed = true;
+        watch.onNotice?.(value.notice);
+      }
+      parts.push(value.part);
+      runs.push(value.run);
+      advance(unit, 1, value.part);
+    }
+  };
+  watch.onProgress?.({ fraction: 0, done: 0, units });
+  try {
+    await Promise.all(Array.from({ length: workers }, takeUnits));
+  } finally {
+    failed.abort();
+  }
+  return { parts, runs };
+}
+
+export const tab: Runner = new TabRunner();

@@ -1,0 +1,135 @@
+import type { ReactiveControllerHost } from "lit";
+import { isReading, type Settings } from "./catalog.ts";
+import type { Recording } from "./engine/recording.ts";
+import type { Job, Progress, Runner } from "./engine/runner.ts";
+import { tab } from "./engine/tab.ts";
+import { asError, HeadwaterError } from "./errors.ts";
+import type { Part, Result, Truth } from "./result.ts";
+
+/** Makes a job whose settings also record how its data was read. */
+export function jobFor(method: string, recording: Recording, settings: Settings, backend: string): Job {
+  const { reading } = recording.origin;
+  for (const [key, value] of Object.entries(settings)) {
+    if (isReading(key) && value !== undefined && String(value) !== String(reading[key])) {
+      const flag = key.replaceAll("_", "-");
+      throw new HeadwaterError("input", `--${flag} says how to read a file, and this data is already in memory`);
+    }
+  }
+  return { method, recording, backend, settings: { ...reading, ...settings } };
+}
+
+/** A result with what is shown beside it. */
+export interface Finding {
+  result: Result;
+  command: string;
+  truth?: Truth | undefined;
+  /** What the runner said about its speed. */
+  notice?: string | undefined;
+  /** It has only the units that have finished, uncorrected. */
+  provisional?: boolean;
+}
+
+export interface Running extends Progress {
+  /** When the first report came, by `performance.now()`. */
+  since: number;
+}
+
+/** The state of one analysis after another, for the app and for each element. */
+export class Session {
+  runner: Runner = tab;
+  error: HeadwaterError | undefined;
+  running: Running | undefined;
+  #finding: Finding | undefined;
+  #provisional: Finding | undefined;
+  #abort: AbortController | undefined;
+  readonly #host: ReactiveControllerHost;
+
+  constructor(host: ReactiveControllerHost) {
+    this.#host = host;
+  }
+
+  /** The last result, which outlives a failed or cancelled run. */
+  get finding(): Finding | undefined {
+    return this.#finding;
+  }
+
+  /** What the running job has found so far. */
+  get provisional(): Finding | undefined {
+    return this.#provisional;
+  }
+
+  show(finding: Finding | undefined): void {
+    this.cancel();
+    this.#finding = finding;
+    this.error = undefined;
+  }
+
+  /** Replaces any running job. It gives undefined if cancelled, and keeps what it throws in `error`. */
+  async run(prepare: (signal: AbortSignal) => Job | Promise<Job>): Promise<Result | undefined> {
+    this.cancel();
+    this.#abort = new AbortController();
+    const { signal } = this.#abort;
+    this.error = undefined;
+    this.running = { fraction: 0, done: 0, units: 0, since: performance.now() };
+    try {
+      const finding = await this.#find(await prepare(signal), signal);
+      if (signal.aborted) return undefined;
+      this.show(finding);
+      return finding.result;
+    } catch (thrown) {
+      if (signal.aborted) return undefined;
+      this.cancel();
+      this.error = asError(thrown);
+      throw this.error;
+    }
+  }
+
+  cancel(): void {
+    this.#abort?.abort();
+    this.running = this.#provisional = undefined;
+    this.#host.requestUpdate();
+  }
+
+  async #find(job: Job, signal: AbortSignal): Promise<Finding> {
+    const { runner } = this;
+    const { command } = await runner.estimate(job, signal);
+    const { truth } = job.recording;
+    const since = performance.now();
+    const parts: Part[] = [];
+    let notice: string | undefined;
+    const result = await runner.run(job, {
+      signal,
+      onNotice: (message) => {
+        notice = message;
+      },
+      onProgress: (progress) => {
+        if (signal.aborted) return;
+        this.running = { ...progress, since };
+        if (progress.part?.target || progress.part?.pair) {
+          parts.push(progress.part);
+          this.#provisional = { result: sketch(job, parts), command, truth, provisional: true };
+        }
+        this.#host.requestUpdate();
+      },
+    });
+    return { result, command, truth, notice };
+  }
+}
+
+/** The result so far. */
+function sketch({ method, recording, settings }: Job, parts: readonly Part[]): Result {
+  const targets = parts.flatMap((part) => part.target ?? []);
+  const pairs = parts.flatMap((part) => part.pair ?? []);
+  const chosen = settings.processes;
+  return {
+    format: 1,
+    analysis: method,
+    processes: recording.names.filter((name) => !Array.isArray(chosen) || chosen.includes(name)),
+    settings,
+    data: { trials: recording.trials.length, samples: 0, rate: recording.rate },
+    warnings: [],
+    notes: [],
+    ...(pairs.length > 0 ? { pairs } : { targets, links: targets.flatMap((target) => target.sources) }),
+    run: { backend: "", threads: 0, seconds: 0, platform: "" },
+  };
+}

@@ -1,0 +1,29 @@
+import type { Result } from "../result.ts";
+import { count, duration } from "../words.ts";
+
+const estimators: Record<string, string> = { ksg: "KSG", gaussian: "Gaussian" };
+
+/** What was computed, and where. */
+export function caption({ analysis, settings, data, processes, run }: Result): string {
+  const measure = settings.measure === "mi" ? "mutual information" : "transfer entropy";
+  const titles: Record<string, string> = {
+    infer: `${settings.bivariate ? "Bivariate" : "Multivariate"} ${measure}`,
+    ensemble: "Transfer entropy across trials",
+    spikes: "Continuous-time transfer entropy",
+    direction: `Direction of phase coupling (${settings.method})`,
+  };
+  const place =
+    run.backend === "cpu"
+      ? count(run.threads, "core")
+      : run.backend.replace("webgpu", "WebGPU").replace("cuda", "CUDA");
+  return [
+    titles[analysis],
+    settings.estimator && `${estimators[String(settings.estimator)] ?? settings.estimator} estimator`,
+    count(processes.length, "process", "processes"),
+    data.trials > 1 && count(data.trials, "trial"),
+    `α = ${settings.alpha}`,
+    run.backend && `${duration(run.seconds)} on ${place}`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}

@@ -1,0 +1,68 @@
+// Why a link was accepted.
+import { html, nothing, type TemplateResult } from "lit";
+import type { Evidence, Result, Target } from "../result.ts";
+import { amount, count, probability, short } from "../words.ts";
+import { type Edge, keyOf, unitOf } from "./edges.ts";
+import { figures, nullName } from "./facts.ts";
+import { nullPlot } from "./null.ts";
+import { pairEvidence } from "./pair.ts";
+
+export function evidence(result: Result, edge: Edge): TemplateResult {
+  const key = keyOf(edge);
+  const pair = result.pairs?.find(({ forward, backward }) => keyOf(forward) === key || keyOf(backward) === key);
+  const target = result.targets?.find(({ name }) => name === edge.target);
+  const link = target?.sources.find(({ source }) => source === edge.source);
+  return html`<h3>${edge.source} → ${edge.target}
+      ${edge.wrong ? html`<span class="tag alert">not in the true network</span>` : nothing}</h3>
+    ${pair ? pairEvidence(pair, unitOf(result)) : nothing} ${target && link ? linkEvidence(result, target, link) : nothing}`;
+}
+
+function linkEvidence(result: Result, target: Target, link: Evidence): TemplateResult {
+  const unit = unitOf(result);
+  const spikes = result.analysis === "spikes";
+  const { rate } = result.data;
+  const lag = rate && !spikes ? `${link.lag} (${short((1000 * link.lag) / rate)} ms)` : String(link.lag);
+  const step = spikes ? "interval" : "lag";
+  const [strongest] = link.variables;
+  return html`${figures([
+    [spikes ? "Rate" : "Nats", amount(link.value)],
+    ["p", probability(link.p)],
+    [spikes ? "Interval" : "Lag", lag],
+  ])}
+    ${strongest && link.null?.length ? nullPlot(strongest.value, link.null, unit) : nothing}
+    <p class="hint">Its strongest ${step} against ${nullName(target.null, target.surrogates)}, allowing for the search among all candidates.</p>
+    <table class="small">
+      <thead><tr><th scope="col">Selected ${step}</th><th scope="col" class="number">Value</th><th scope="col" class="number">p</th></tr></thead>
+      <tbody>${link.variables.map(
+        (v) =>
+          html`<tr><td>${v.lag}</td><td class="number">${amount(v.value)}</td><td class="number">${probability(v.p)}</td></tr>`,
+      )}</tbody>
+    </table>
+    <h4>Conditioned on</h4>
+    <p class="tags">${link.given?.length ? link.given.map((name) => html`<span class="tag">${name}</span> `) : "nothing"}</p>
+    <p class="hint">
+      The sources selected with it pass jointly at p = ${probability(link.omnibus_p)}, on ${count(target.samples, spikes ? "spike" : "sample")}.
+      ${target.q ? `Corrected over targets, q = ${probability(target.q)}.` : nothing}
+    </p>`;
+}
+
+/** The result of a single estimate. */
+export function single(result: Result, value: number): TemplateResult {
+  const { source, target, given, surrogates } = result.settings;
+  const list = (names: unknown) => [names].flat().join(", ");
+  const condition = given && list(given) ? ` | ${list(given)}` : "";
+  const title =
+    result.analysis === "spikes"
+      ? `${list(source)} → ${target}${condition}`
+      : `I(${list(source)}; ${target}${condition})`;
+  const tested = result.p === undefined ? [] : [["p", probability(result.p)] as const];
+  return html`<div class="single"><h3>${title}</h3>
+    ${figures([[unitOf(result).replace("n", "N"), amount(value)], ...tested])}
+    ${
+      result.null?.length
+        ? html`${nullPlot(value, result.null, unitOf(result))}
+          <p class="hint">Against ${nullName(String(result.settings.null ?? "local-permutation"), Number(surrogates))}.</p>`
+        : nothing
+    }
+  </div>`;
+}

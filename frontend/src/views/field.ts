@@ -1,0 +1,36 @@
+import { html, nothing, type TemplateResult } from "lit";
+import { live } from "lit/directives/live.js";
+import type { Option } from "../catalog.ts";
+import { capital } from "../words.ts";
+
+export function labelOf(option: Option): string {
+  return capital(option.name.replaceAll("-", " ")).replace(/\bfdr\b/, "FDR");
+}
+
+/** The input for an option. Values are command-line text, which the engine checks; undefined is the default. */
+export function field(
+  option: Option,
+  value: string | undefined,
+  set: (value: string | undefined) => void,
+  scope = "set",
+): TemplateResult {
+  const id = `${scope}-${option.name}`;
+  const help = html`<p class="hint" id="${id}-help">${option.help}</p>`;
+  const typed = (event: Event) => set((event.target as HTMLInputElement).value || undefined);
+  if (option.kind === "bool") {
+    const ticked = (event: Event) => set((event.target as HTMLInputElement).checked ? "true" : undefined);
+    return html`<div class="field">
+      <label for=${id}>${labelOf(option)}</label>
+      <input id=${id} type="checkbox" aria-describedby="${id}-help" .checked=${live(value === "" || value === "true")} @change=${ticked}>${help}
+    </div>`;
+  }
+  const chosen = value ?? option.default ?? "";
+  const input = option.choices
+    ? html`<select id=${id} aria-describedby="${id}-help" @change=${typed}>
+        ${option.default ? nothing : html`<option value="" .selected=${live(chosen === "")}>automatic</option>`}
+        ${option.choices.map((choice) => html`<option .selected=${live(choice === chosen)}>${choice}</option>`)}
+      </select>`
+    : html`<input id=${id} type="text" inputmode=${option.kind === "int" ? "numeric" : "text"} autocomplete="off" autocapitalize="off" spellcheck="false"
+        aria-describedby="${id}-help" placeholder=${option.default ?? ""} .value=${live(value ?? "")} @input=${typed}>`;
+  return html`<div class="field"><label for=${id}>${labelOf(option)}</label>${input}${help}</div>`;
+}

@@ -1,0 +1,174 @@
+import { drag } from "d3-drag";
+import { select } from "d3-selection";
+import { zoom, zoomIdentity } from "d3-zoom";
+import { html, nothing, type PropertyValues, svg, type TemplateResult } from "lit";
+import { clip, count } from "../words.ts";
+import { describe, type Edge, type Ends, keyOf } from "./edges.ts";
+import { fewNodes, layOut, type Point } from "./layout.ts";
+import { define, onActivate, SizedView } from "./view.ts";
+
+export interface GraphSpec {
+  label: string;
+  names: readonly string[];
+  edges: readonly Edge[];
+  /** The links that place the nodes, so that two graphs can share a layout. */
+  skeleton: readonly Ends[];
+  height: number;
+  selected?: string | undefined;
+  onSelect?: (edge: Edge) => void;
+}
+
+/** Past this many links their lags go unlabelled, and the keyboard reaches them through the table. */
+const manyEdges = 40;
+const colours = { false: "var(--alert)", missed: "var(--muted)" };
+
+class GraphView extends SizedView {
+  static override properties = { spec: { attribute: false }, pointed: { state: true } };
+  declare spec: GraphSpec;
+  /** The process under the pointer. */
+  declare pointed: string | undefined;
+  #places = new Map<string, Point>();
+  #placedFor = "";
+  #view = zoomIdentity;
+
+  get #few(): boolean {
+    return this.spec.names.length <= fewNodes;
+  }
+
+  /** Short names fit inside their nodes. */
+  get #inside(): boolean {
+    return this.#few && this.spec.names.every((name) => name.length <= 4);
+  }
+
+  get #radius(): number {
+    return this.#inside ? (this.width < 300 ? 16 : 20) : this.#few ? 10 : 5;
+  }
+
+  get #size(): { height: number; rx: number; ry: number } {
+    const { names, height: wanted } = this.spec;
+    const height = names.length === 2 ? 130 : Math.min(this.#few ? wanted : wanted * 1.5, this.width * 1.05);
+    const ry = height / 2 - 30;
+    const rx = this.width / 2 - (this.#inside || !this.#few ? 28 : 52);
+    return { height, ry, rx: Math.min(rx, names.length === 2 ? 130 : ry * (this.#few ? 1.3 : 1.8)) };
+  }
+
+  protected override willUpdate(): void {
+    const { names, skeleton } = this.spec;
+    const key = JSON.stringify([names, this.#few || skeleton.map(keyOf)]);
+    if (key !== this.#placedFor) [this.#places, this.#placedFor] = [layOut(names, skeleton), key];
+  }
+
+  #at(name: string): Point {
+    const { height, rx, ry } = this.#size;
+    const { x, y } = this.#places.get(name) ?? { x: 0, y: 0 };
+    return { x: this.#view.applyX(this.width / 2 + x * rx), y: this.#view.applyY(height / 2 + y * ry) };
+  }
+
+  protected override render(): TemplateResult {
+    const { label, names, edges, onSelect } = this.spec;
+    const { height } = this.#size;
+    const strongest = edges.reduce((most, edge) => Math.max(most, edge.value), Number.MIN_VALUE);
+    const keys = new Set(edges.map(keyOf));
+    const mutual = (edge: Edge) => keys.has(keyOf({ source: edge.target, target: edge.source }));
+    return html`<svg class="figure" role=${onSelect ? "group" : "img"} width=${this.width} height=${height}
+        viewBox="0 0 ${this.width} ${height}" text-anchor="middle"
+        aria-label="${label}: ${onSelect ? count(edges.length, "link") : edges.map(describe).join("; ") || "no links"}">
+        ${edges.map((edge) => this.#edge(edge, Math.max(0, edge.value) / strongest, mutual(edge)))}
+        ${names.map((name) => this.#node(name))}
+      </svg>
+      ${this.#few ? nothing : html`<p class="hint">Drag to pan. Ctrl and the wheel, or a double click, zoom.</p>`}`;
+  }
+
+  #edge(edge: Edge, strength: number, mutual: boolean): TemplateResult {
+    const { selected, onSelect, edges } = this.spec;
+    const thickness = this.#few ? 1.5 + 3 * strength : 0.8 + 1.6 * strength;
+    const { line, head, middle } = arrow(this.#at(edge.source), this.#at(edge.target), this.#radius, thickness, mutual);
+    const colour = edge.wrong ? colours[edge.wrong] : onSelect ? "var(--accent)" : "var(--ink)";
+    const dimmed = this.pointed !== undefined && this.pointed !== edge.source && this.pointed !== edge.target;
+    const chosen = selected === keyOf(edge);
+    const choose = () => onSelect?.(edge);
+    return svg`<g class=${onSelect ? "link" : "true-link"} opacity=${dimmed ? 0.15 : 1}
+        role=${onSelect ? "button" : nothing} tabindex=${onSelect ? (edges.length > manyEdges ? -1 : 0) : nothing}
+        aria-pressed=${onSelect ? chosen : nothing} @click=${choose} @keydown=${onActivate(choose)}>
+      <title>${describe(edge)}</title>
+      <path class="halo" d=${line} fill="none" stroke=${colour} stroke-opacity="0" stroke-width=${thickness + 12} stroke-linecap="round" />
+      <path d=${line} fill="none" stroke=${colour} stroke-width=${thickness} stroke-dasharray=${edge.wrong ? "6 4" : nothing} />
+      <path d=${head} fill=${colour} />
+      ${
+        edge.lag === undefined || edges.length > manyEdges
+          ? nothing
+          : svg`<circle cx=${middle.x} cy=${middle.y} r="10" fill="var(--panel)" stroke=${colour} />
+            <text x=${middle.x} y=${middle.y} dy="0.35em" font-size="11" font-weight="600" fill="var(--ink)">${edge.lag}</text>`
+      }
+    </g>`;
+  }
+
+  #node(name: string): TemplateResult {
+    const { x, y } = this.#at(name);
+    const above = (this.#places.get(name)?.y ?? 0) < 0 || !this.#few;
+    const shift = this.#inside ? 0 : (this.#radius + (this.#few ? 10 : 7)) * (above ? -1 : 1);
+    const point = (pointed?: string) => () => {
+      this.pointed = pointed;
+    };
+    return svg`<g class="node" transform="translate(${x} ${y})" @pointerenter=${point(name)} @pointerleave=${point()}>
+      <title>${name}</title>
+      <circle r=${this.#radius} fill="var(--raised)" stroke="var(--ink)" stroke-width="1.5" />
+      <text y=${shift} dy="0.35em" font-size=${this.#few ? 13 : 10} font-weight="600" fill="var(--ink)"
+        stroke=${this.#inside ? "none" : "var(--panel)"} stroke-width="3" paint-order="stroke">${clip(name, 14)}</text>
+    </g>`;
+  }
+
+  protected override updated(changed: PropertyValues): void {
+    if (!changed.has("spec")) return;
+    // A finger scrolls the page, so only a mouse or a pen drags.
+    const move = drag<SVGGElement, string>()
+      .touchable(false)
+      .on("drag", (event, name) => {
+        const { rx, ry } = this.#size;
+        const { x, y } = this.#places.get(name) ?? { x: 0, y: 0 };
+        this.#places.set(name, { x: x + event.dx / rx / this.#view.k, y: y + event.dy / ry / this.#view.k });
+        this.requestUpdate();
+      });
+    const figure = select(this).select<SVGSVGElement>("svg");
+    figure.selectAll<SVGGElement, string>(".node").data(this.spec.names).call(move);
+    const magnify = zoom<SVGSVGElement, unknown>()
+      .scaleExtent([1, 12])
+      .filter((event) => (event.type === "wheel" ? event.ctrlKey : (event.touches?.length ?? 2) > 1 && !event.button))
+      .on("zoom", ({ transform }) => {
+        this.#view = transform;
+        this.requestUpdate();
+      });
+    if (!this.#few) {
+      figure.call(magnify);
+    } else {
+      if (this.#view !== zoomIdentity) figure.call(magnify.transform, zoomIdentity);
+      figure.on(".zoom", null);
+    }
+  }
+}
+define("headwater-graph", GraphView);
+
+/** The paths of an arrow between two nodes. It bends if another runs the opposite way. */
+function arrow(from: Point, to: Point, radius: number, thickness: number, bent: boolean) {
+  const bend = bent ? 0.16 : 0;
+  const control = { x: (from.x + to.x) / 2 + (to.y - from.y) * bend, y: (from.y + to.y) / 2 - (to.x - from.x) * bend };
+  const toward = (p: Point, distance: number, aside = 0) => {
+    const length = Math.hypot(control.x - p.x, control.y - p.y) || 1;
+    const [ux, uy] = [(control.x - p.x) / length, (control.y - p.y) / length];
+    return `${(p.x + ux * distance - uy * aside).toFixed(1)} ${(p.y + uy * distance + ux * aside).toFixed(1)}`;
+  };
+  const [tip, base] = [radius + 3, radius + 7 + 2.4 * thickness];
+  const wing = 2 + 1.2 * thickness;
+  // Off centre, so that the labels of links that cross at their middles stay apart.
+  const t = 0.42;
+  const along = (a: number, b: number, c: number) => (1 - t) ** 2 * a + 2 * t * (1 - t) * b + t ** 2 * c;
+  return {
+    line: `M${toward(from, tip)}Q${control.x} ${control.y} ${toward(to, base - 1)}`,
+    head: `M${toward(to, tip)}L${toward(to, base, wing)}L${toward(to, base, -wing)}Z`,
+    middle: { x: along(from.x, control.x, to.x), y: along(from.y, control.y, to.y) },
+  };
+}
+
+export function graph(spec: GraphSpec): TemplateResult {
+  return html`<headwater-graph .spec=${spec}></headwater-graph>`;
+}

@@ -1,0 +1,51 @@
+// Progress, errors, warnings and command lines.
+import { html, nothing, type TemplateResult } from "lit";
+import type { HeadwaterError } from "../errors.ts";
+import type { Running } from "../session.ts";
+import { count, duration } from "../words.ts";
+
+export function progress({ fraction, done, units, since }: Running): TemplateResult {
+  const elapsed = (performance.now() - since) / 1000;
+  const left =
+    elapsed > 1.5 && fraction > 0 ? `, about ${duration(Math.ceil((elapsed * (1 - fraction)) / fraction))} left` : "";
+  return html`<div class="progress">
+    <progress aria-label="Progress" max="1" value=${units > 0 ? fraction : nothing}></progress>
+    <span class="hint">${units > 0 ? `${done} of ${units} done${left}` : "Starting…"}</span>
+  </div>`;
+}
+
+export function problem(error: HeadwaterError | undefined): TemplateResult | typeof nothing {
+  if (!error) return nothing;
+  return html`<div class="message error" role="alert"><p>${error.message}</p>${error.command ? commandBox(error.command) : nothing}</div>`;
+}
+
+export function remarks(warnings: readonly string[], notes: readonly string[]): TemplateResult {
+  const shown = 3;
+  const folded = [...warnings.slice(shown), ...notes];
+  const more = warnings.length > shown ? `${count(warnings.length - shown, "more warning")}, ` : "";
+  return html`${warnings.slice(0, shown).map((text) => html`<p class="message warning"><b>Warning:</b> ${text}</p>`)}
+  ${
+    folded.length > 0
+      ? html`<details class="notes"><summary>${more}${count(notes.length, "note")} on what was decided</summary>
+          <ul>${folded.map((text) => html`<li>${text}</li>`)}</ul></details>`
+      : nothing
+  }`;
+}
+
+export function commandBox(command: string): TemplateResult {
+  return html`<div class="command"><code tabindex="0">${command}</code><button @click=${copy}>Copy command</button></div>`;
+}
+
+async function copy(event: Event): Promise<void> {
+  const button = event.currentTarget as HTMLButtonElement;
+  const code = button.previousElementSibling as HTMLElement;
+  try {
+    await navigator.clipboard.writeText(code.textContent ?? "");
+    button.dataset.said = "Copied";
+  } catch {
+    // The clipboard needs https and permission.
+    getSelection()?.selectAllChildren(code);
+    button.dataset.said = "Selected: press Ctrl+C";
+  }
+  setTimeout(() => delete button.dataset.said, 2000);
+}

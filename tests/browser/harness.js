@@ -1,0 +1,132 @@
+// What the Chromium tests share: a static server on loopback, a browser, and the command.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { delimiter, extname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const root = fileURLToPath(new URL("../../", import.meta.url));
+const require = createRequire(join(root, "frontend/package.json"));
+const { chromium } = require("playwright-core");
+
+/** A folder that goes when the process ends. */
+export const scratch = mkdtempSync(join(tmpdir(), "headwater-browser-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+/** Runs bin/headwater in the scratch folder, and gives its standard output. */
+export function headwater(...args) {
+  return execFileSync(join(root, "bin/headwater"), args, {
+    cwd: scratch,
+    encoding: "utf8",
+    stdio: "pipe",
+    maxBuffer: 2 ** 28,
+  });
+}
+
+const types = {
+  ".html": "text/html; charset=utf-8",
+  ".js": "text/javascript",
+  ".css": "text/css",
+  ".svg": "image/svg+xml",
+};
+
+/**
+ * Serves dist/ under a sub-path, as a plain static host would, and `files` (path: content) beside it.
+ * It gives {origin, dist, files, requests, close}; `files` may be added to later.
+ */
+export async function serve({ files = {}, headers = {} } = {}) {
+  const prefix = "/course/dist/";
+  const requests = [];
+  const server = createServer(async (request, response) => {
+    const path = decodeURIComponent(new URL(request.url, "http://localhost").pathname).replace(/\/$/, "/index.html");
+    if (path === "/favicon.ico") return response.writeHead(204).end();
+    const inDist = path.startsWith(prefix) && !path.includes("..");
+    const body =
+      files[path] ??
+      (inDist ? await readFile(join(root, "dist", path.slice(prefix.length))).catch(() => {}) : undefined);
+    requests.push({ path, body });
+    if (body === undefined) return response.writeHead(404, headers).end();
+    response
+      .writeHead(200, { "Content-Type": types[extname(path)] ?? "application/octet-stream", ...headers })
+      .end(body);
+  });
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  const close = () => {
+    server.closeAllConnections();
+    server.close();
+  };
+  return { origin, dist: origin + prefix, files, requests, close };
+}
+
+/** Starts headless Chromium. With `webgpu` it has a software adapter, and without it none. */
+export function launch({ webgpu = false } = {}) {
+  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
+  const executablePath = process.env.HEADWATER_CHROMIUM || onPath.find(existsSync);
+  assert.ok(executablePath, "chromium is not on the PATH; install it or set HEADWATER_CHROMIUM");
+  const quiet = [
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+  ];
+  const gpu = webgpu ? ["--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader"] : ["--disable-gpu"];
+  return chromium.launch({ executablePath, args: [...quiet, ...gpu] });
+}
+
+/**
+ * Opens a page in a fresh profile; `options` are Playwright's for a context. `page.problems`
+ * collects console errors, uncaught exceptions, dialogs and requests that would leave loopback.
+ */
+export async function open(browser, url, { init, ...options } = {}) {
+  const context = await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options });
+  const page = await context.newPage();
+  page.setDefaultTimeout(120_000);
+  page.problems = [];
+  page.on("console", (message) => message.type() === "error" && page.problems.push(`console: ${message.text()}`));
+  page.on("pageerror", (error) => page.problems.push(`uncaught: ${error.stack}`));
+  page.on("dialog", (dialog) => {
+    page.problems.push(`dialog: ${dialog.message()}`);
+    dialog.dismiss();
+  });
+  context.on("request", (request) => {
+    if (!/^(blob:|data:|https?:\/\/(127\.0\.0\.1|localhost)[:/])/.test(request.url()))
+      page.problems.push(`outside: ${request.url()}`);
+  });
+  if (init) await page.addInitScript(init);
+  await page.goto(url);
+  return page;
+}
+
+/** Closes a page, and fails if it had problems. */
+export async function finish(page) {
+  await page.context().close();
+  assert.deepEqual(page.problems, []);
+}
+
+/** Fails on any serious or critical finding of axe-core. */
+export async function assertAccessible(page) {
+  await page.evaluate(require("axe-core").source);
+  const { violations } = await page.evaluate(() => axe.run({ resultTypes: ["violations"] }));
+  const grave = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  assert.deepEqual(
+    grave.map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`),
+    [],
+  );
+}
+
+/** Waits until the app shows a finished result. */
+export function appResult(page) {
+  return page.locator('.result[aria-busy="false"] .caption').waitFor();
+}
+
+/** Clicks a download button, and gives the file's bytes. */
+export async function download(page, name) {
+  const [file] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name }).click()]);
+  return readFile(await file.path());
+}

@@ -1,0 +1,5 @@
+//go:build js && heavy
+
+package main
+
+import _ "github.com/headwater-net/headwater/shared/format/heavy"
