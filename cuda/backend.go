@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 
 	"gorgonia.org/cu"
@@ -16,18 +17,13 @@ import (
 	"github.com/headwater-net/headwater/shared/search/searchtest"
 )
 
-const (
-	// Each GPU has two streams, so that one copies while the other computes.
-	streams = 2
-	// The kernels index by 32 bits.
-	bufferLimit = 8 << 30
-	threadSteps = 1 << 18
-)
+// Each GPU has two streams, so that one copies while the other computes.
+const streams = 2
 
 // Settings configure Open. The zero value takes every GPU that the driver shows,
 // which the variable CUDA_VISIBLE_DEVICES can narrow.
 type Settings struct {
-	steps int // tests lower it, so that small batches pause as large ones do
+	limits device.Limits // for tests
 }
 
 // Backend is a search.Backend on all usable GPUs.
@@ -78,8 +74,11 @@ func newEngine(gpus []*gpu, s Settings) *device.Engine {
 	var ports []device.Port
 	for stream := range streams {
 		for _, g := range gpus {
-			// A fifth of the free memory is left to the driver and the display.
-			limits := device.Limits{Memory: g.free / 5 * 4 / streams, Buffer: bufferLimit, Steps: cmp.Or(s.steps, threadSteps)}
+			limits := cmp.Or(s.limits, device.Limits{
+				Memory: g.free / 5 * 4 / streams, // a fifth is left to the driver and the display
+				Buffer: 8 << 30,                  // the kernels index by 32 bits
+				Steps:  1 << 18, Width: math.MaxInt32,
+			})
 			ports = append(ports, device.Port{Queue: &queue{gpu: g, stream: g.streams[stream]}, Limits: limits})
 		}
 	}

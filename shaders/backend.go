@@ -21,13 +21,14 @@ import (
 //go:embed search.wgsl
 var source string
 
-const (
-	bufferLimit = 128 << 20 // WebGPU's default maxStorageBufferBindingSize
+var limits = device.Limits{
 	// WebGPU does not tell how much memory is free.
-	queueMemory = 384 << 20
-	// A leaf may add as many again, and check_loops in the shader says why 65,535 is the limit.
-	threadSteps = 30_000
-)
+	Memory: 384 << 20,
+	// Its defaults for maxStorageBufferBindingSize and maxComputeWorkgroupsPerDimension.
+	Buffer: 128 << 20, Width: 65535,
+	// A leaf may add as many again, and check_loops in the shader says why 65,535 is the most.
+	Steps: 30_000,
+}
 
 // Settings configure Open. The zero value takes the best adapter, software or not.
 type Settings struct {
@@ -35,9 +36,7 @@ type Settings struct {
 	// software adapter.
 	HardwareOnly bool
 
-	// Tests lower these, to split small batches as large ones are.
-	memory int64
-	steps  int
+	limits device.Limits // for tests
 }
 
 // ErrSoftware is Open's refusal under HardwareOnly.
@@ -65,8 +64,11 @@ func Open(ctx context.Context, s Settings) (*Backend, error) {
 		return nil, err
 	}
 	// Two queues, so that one batch is laid out and sent while another runs.
-	limits := device.Limits{Memory: cmp.Or(s.memory, queueMemory), Buffer: bufferLimit, Steps: cmp.Or(s.steps, threadSteps)}
-	b.engine = device.NewEngine([]device.Port{{Queue: &queue{Backend: b}, Limits: limits}, {Queue: &queue{Backend: b}, Limits: limits}}, 1)
+	var ports []device.Port
+	for range 2 {
+		ports = append(ports, device.Port{Queue: &queue{Backend: b}, Limits: cmp.Or(s.limits, limits)})
+	}
+	b.engine = device.NewEngine(ports, 1)
 	if err = b.call(b.compile); err == nil {
 		err = searchtest.Probe(ctx, b)
 	}

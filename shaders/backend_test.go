@@ -30,7 +30,7 @@ func TestConformance(t *testing.T) {
 }
 
 func TestSplitAndResumed(t *testing.T) {
-	devicetest.Splits(t, open(t, Settings{memory: devicetest.TightMemory, steps: 1}))
+	devicetest.Splits(t, open(t, Settings{limits: devicetest.Tight}))
 }
 
 func TestHardwareOnlyRefusesSoftware(t *testing.T) {

@@ -41,13 +41,13 @@ type Failure struct{ Err error }
 func (f *Failure) Error() string { return f.Err.Error() + "; carrying on with the CPU" }
 func (f *Failure) Unwrap() error { return f.Err }
 
-// Work is counted in points × lanes, each about 0.05 µs on a core.
+// Work is counted in points × lanes.
 const (
 	// leastLanes and leastWork keep a batch on the CPU if it would fill little of a
 	// workgroup, or be over before a round trip to the device.
-	leastLanes = 32
+	leastLanes = 64
 	leastWork  = 1 << 17
-	// openingWork is done before the device is opened, which itself takes about a second.
+	// openingWork, about a second on a core, is done before a device is worth opening.
 	openingWork = 1 << 25
 )
 

@@ -15,6 +15,8 @@ type Limits struct {
 	Memory, Buffer int64
 	// Steps is about how many loop iterations a thread may run in one launch.
 	Steps int
+	// Width bounds the workgroups in a row of a grid.
+	Width int
 }
 
 // Engine runs batches on queues. It is safe for concurrent use.

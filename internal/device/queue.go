@@ -82,9 +82,8 @@ type Launch struct {
 // Threads is the size of a workgroup.
 func (Launch) Threads() int { return threads }
 
-func launch(k Kernel, workgroups int) Launch {
-	const widest = 65535 // WebGPU's default limit
-	height := ceilDiv(workgroups, widest)
+func (l Limits) launch(k Kernel, workgroups int) Launch {
+	height := ceilDiv(workgroups, l.Width)
 	return Launch{k, ceilDiv(workgroups, height), height}
 }
 

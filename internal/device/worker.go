@@ -19,7 +19,8 @@ type worker struct {
 
 // solve adds the terms of a piece to sums, in halves if it must.
 func (w *worker) solve(ctx context.Context, l *layout, p piece, sums []int64) error {
-	return w.solveWithin(ctx, l, p, sums, &Limits{w.Memory, w.Buffer, w.Steps})
+	limits := w.Limits
+	return w.solveWithin(ctx, l, p, sums, &limits)
 }
 
 // solveWithin lowers limits when the device has less room than they allow, as
@@ -127,15 +128,15 @@ func (w *worker) run(ctx context.Context, l *layout, p piece, tile int, sums []i
 	// The most loop iterations that one place can cost in one launch.
 	cost := float64(p.blocks()) * min(float64(w.Steps), float64(l.Points())*float64(params.Columns+params.Ranks))
 	out := make([]uint32, outSums+2*p.lanes())
-	launches := []Launch{launch(Spread, ceilDiv(l.Points()*p.quads(), threads))}
+	launches := []Launch{w.launch(Spread, ceilDiv(l.Points()*p.quads(), threads))}
 	for at := p.places.from; at < p.places.to; {
 		places := min(w.pace.places(cost), tile, p.places.to-at)
 		params.First, params.Tile = uint32(at), uint32(places)
-		launches = append(launches, launch(Nearest, places*p.blocks()), launch(Count, places*p.blocks()))
+		launches = append(launches, w.launch(Nearest, places*p.blocks()), w.launch(Count, places*p.blocks()))
 		if len(l.Z) == 0 {
-			launches = append(launches, launch(Marginal, ceilDiv(places*p.lanes(), threads)))
+			launches = append(launches, w.launch(Marginal, ceilDiv(places*p.lanes(), threads)))
 		}
-		launches = append(launches, launch(Reduce, ceilDiv(ceilDiv(places, chunk)*p.lanes(), threads)))
+		launches = append(launches, w.launch(Reduce, ceilDiv(ceilDiv(places, chunk)*p.lanes(), threads)))
 		longest, err := w.finishTile(ctx, &params, launches, out)
 		if err != nil {
 			return err

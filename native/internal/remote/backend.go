@@ -75,7 +75,7 @@ func (b *Backend) acquire(ctx context.Context) (*child, error) {
 	b.users++
 	c := b.child
 	b.mutex.Unlock()
-	if c != nil {
+	if c != nil && c.alive() {
 		return c, nil
 	}
 	c, err := start(ctx, b.command)

@@ -180,6 +180,15 @@ func (c *child) sums(ctx context.Context, b *search.Batch) ([]int64, error) {
 	}
 }
 
+func (c *child) alive() bool {
+	select {
+	case <-c.ended:
+		return false
+	default:
+		return true
+	}
+}
+
 func (c *child) stop() {
 	_ = c.input.Close()
 	select {
