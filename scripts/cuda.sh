@@ -59,12 +59,17 @@ cuda_ptx() {
 }
 
 cuda_lint() {
-	with_cuda lint_go --build-tags cuda,standin ./cuda/... ./native/headwater-cuda/... ./tests/cuda/...
+	with_cuda lint_go --build-tags cuda,standin ./cuda/... ./native/headwater-cuda/...
 	need_python tests/requirements.txt
-	mypy --strict cuda/ptx.py
+	mypy --strict cuda/ptx.py tests/bench/gpu.py
 }
 
 cuda_test() {
 	cuda_ptx
-	with_standin with_cuda go test -count=1 -tags cuda,standin ./cuda/... ./tests/cuda/...
+	with_standin with_cuda go test -count=1 -tags cuda,standin ./cuda/...
+	need_python tests/requirements.txt
+	with_standin pytest -q tests/gpu/test_cuda.py
 }
+
+# On a machine with a GPU, this is the check and the benchmark of both GPU back ends.
+cuda_bench() { python3 tests/bench/gpu.py bin/headwater; }

@@ -4,9 +4,12 @@ package shaders
 
 import (
 	"errors"
+	"slices"
 	"testing"
 
+	"github.com/headwater-net/headwater/internal/device"
 	"github.com/headwater-net/headwater/internal/device/devicetest"
+	"github.com/headwater-net/headwater/internal/device/sample"
 	"github.com/headwater-net/headwater/shared/search/searchtest"
 )
 
@@ -31,6 +34,15 @@ func TestConformance(t *testing.T) {
 
 func TestSplitAndResumed(t *testing.T) {
 	devicetest.Splits(t, open(t, Settings{limits: devicetest.Tight}))
+}
+
+// One leaf of this batch takes more loop iterations than Mesa's software driver runs.
+func TestLoopsCutShortGiveNoWrongSum(t *testing.T) {
+	batch := sample.Shape{Points: 32, X: 3000, Y: 1, Z: 1, Sources: 1, Maps: 1, K: 30}.Batch()
+	sums, err := open(t, Settings{}).Sums(t.Context(), batch)
+	if t.Log(err); !errors.Is(err, device.ErrUnfit) && !slices.Equal(sums, searchtest.BruteForce(batch)) {
+		t.Errorf("got %v, %v", sums, err)
+	}
 }
 
 func TestHardwareOnlyRefusesSoftware(t *testing.T) {
