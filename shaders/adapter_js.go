@@ -115,7 +115,7 @@ func (a *adapter) scoped(f func() error) error {
 // gpuBuffer returns the only field of a buffer. The library's own transfers need
 // a global named wasm, and take a failed mapping for a success.
 func gpuBuffer(b *wgpu.Buffer) js.Value {
-	_ = [unsafe.Sizeof(js.Value{})]byte([unsafe.Sizeof(*b)]byte{}) // compiles only while the sizes agree
+	_ = [1]byte{}[unsafe.Sizeof(*b)-unsafe.Sizeof(js.Value{})] // compiles only while the sizes agree
 	return *(*js.Value)(unsafe.Pointer(b))
 }
 

@@ -23,8 +23,7 @@ type adapter struct {
 
 func openAdapter(hardwareOnly bool) (*adapter, error) {
 	wgpu.SetLogLevel(wgpu.LogLevelOff)
-	// Given a descriptor, the library passes C fields that it never set, and may abort.
-	instance := wgpu.CreateInstance(nil)
+	instance := newInstance()
 	a := &adapter{instance: instance}
 	if err := a.open(hardwareOnly); err != nil {
 		instance.Release()

@@ -63,9 +63,8 @@ def main() -> None:
                 seconds, result = timed([*line, gpu])
                 if result != expected:
                     sys.exit(f"{analysis} on {gpu} differs from the CPU's result")
-                print(
-                    f"{analysis} on {gpu}: {seconds:.1f} s, {cpu / seconds:.2f} times the CPU's speed, the same result"
-                )
+                speed = f"{seconds:.1f} s, {cpu / seconds:.2f} times the CPU's speed"
+                print(f"{analysis} on {gpu}: {speed}, the same result")
 
 
 if __name__ == "__main__":

@@ -20,9 +20,9 @@ class Headwater:
 
     def __init__(self, folder):
         self.files = {"series": folder / "series.csv", "trials": folder / "trials.csv"}
-        system = "simulate var --processes 2 --links x1-x2:2 --coupling 0.9 --self 0.3"
+        system = "simulate var --processes 2 --links x1-x2:2 --coupling 0.8 --self 0.1"
         self.run(system + " --samples 200 -o {series}").check_returncode()
-        self.run(system + " --samples 22 --trials 18 -o {trials}").check_returncode()
+        self.run(system + " --samples 22 --trials 40 -o {trials}").check_returncode()
 
     def line(self, words):
         return [self.path, *(word.format(**self.files) for word in words.split())]
@@ -45,7 +45,7 @@ class Headwater:
         assert (cpu.pop("run")["backend"], other.pop("run")["backend"]) == ("cpu", backend)
         assert other == cpu
         found = cpu["windows"][0] if analysis == "ensemble" else cpu
-        assert found.get("links") or found["p"] < 0.05, "the comparison should be of something found"
+        assert found.get("links") or found.get("p", 1) < 0.05, "the comparison should be of something found"
 
     def doctor(self, **env):
         found = self.json("doctor", **env)

@@ -22,7 +22,7 @@ def test_ensemble_on_two_small_gpus(headwater, tmp_path):
         return [report["launches"] for report in reports]
 
     (whole,) = launches("one")
-    split = launches("two", STANDIN_DEVICES="2", STANDIN_MEMORY="250000", STANDIN_TAKEN="60000")
+    split = launches("two", STANDIN_DEVICES="2", STANDIN_MEMORY="400000", STANDIN_TAKEN="150000")
     assert len(split) == 2
     assert min(split) > 5 * whole
 

@@ -1,5 +1,6 @@
 """The built command on native WebGPU."""
 
+import contextlib
 import json
 import os
 import signal
@@ -7,13 +8,15 @@ import subprocess
 import time
 from pathlib import Path
 
+import pytest
+
 NO_VULKAN = {
     "VK_ICD_FILENAMES": "/none.json",
     "VK_DRIVER_FILES": "/none.json",
     "__EGL_VENDOR_LIBRARY_DIRS": "/none",
 }
 # Minutes on a software adapter, and seconds on a GPU.
-LONG = "estimate {series} --source x1:1 --target x2 --given x2:1 --surrogates 1000000 --null shuffle"
+LONG = "estimate {series} --source x1:1 --target x2 --given x2:1 --surrogates 100000 --null shuffle"
 
 
 def test_gives_the_cpus_result(headwater, analysis):
@@ -42,33 +45,36 @@ def test_needs_the_ksg_estimator(headwater):
     assert "ksg" in done.stderr
 
 
-def start_long_job(headwater):
-    """Returns the command, and the process id of the child that holds its device."""
+@pytest.fixture
+def long_job(headwater):
     line = headwater.line(LONG + " --backend webgpu")
-    command = subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as command:
+        yield command
+        command.kill()
+
+
+def device_processes(command):
+    """Yields the child that holds the command's device, again and again while the command runs."""
     while command.poll() is None:
+        time.sleep(0.5)
         for status in Path("/proc").glob("[0-9]*/status"):
-            try:
-                mine = f"PPid:\t{command.pid}\n" in status.read_text()
-            except OSError:
-                continue
-            if mine:
-                return command, int(status.parent.name)
-        time.sleep(0.05)
-    raise AssertionError(command.communicate())
+            with contextlib.suppress(OSError):
+                if f"PPid:\t{command.pid}\n" in status.read_text():
+                    yield int(status.parent.name)
 
 
-def test_fails_loudly_when_the_driver_dies(headwater):
-    command, child = start_long_job(headwater)
-    os.kill(child, signal.SIGKILL)
-    stdout, stderr = command.communicate(timeout=60)
-    assert (command.returncode, stdout) == (1, "")
+def test_fails_loudly_when_the_driver_dies(long_job):
+    # A child that dies between two batches is replaced, so it may take several blows.
+    for child in device_processes(long_job):
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(child, signal.SIGKILL)
+    stdout, stderr = long_job.communicate()
+    assert (long_job.returncode, stdout) == (1, "")
     assert "the process that holds the device ended" in stderr
 
 
-def test_interruption_leaves_no_process(headwater):
-    command, child = start_long_job(headwater)
-    time.sleep(1)
-    command.send_signal(signal.SIGINT)
-    assert "interrupted" in command.communicate(timeout=60)[1]
+def test_interruption_leaves_no_process(long_job):
+    child = next(device_processes(long_job))
+    long_job.send_signal(signal.SIGINT)
+    assert "interrupted" in long_job.communicate(timeout=60)[1]
     assert not Path(f"/proc/{child}").exists()

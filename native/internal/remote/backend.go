@@ -59,6 +59,7 @@ func (b *Backend) Sums(ctx context.Context, batch *search.Batch) ([]int64, error
 	defer b.release()
 	sums, err := c.sums(ctx, batch)
 	if err != nil && ctx.Err() == nil && !errors.Is(err, device.ErrUnfit) {
+		c.failure.CompareAndSwap(nil, &err)
 		b.retire(func() bool { return b.child == c })
 	}
 	return sums, err

@@ -34,6 +34,7 @@ type child struct {
 	waiting sync.Map      // a channel for the answer, by ID
 	ended   chan struct{} // closed once exit is set
 	exit    *Exit
+	failure atomic.Pointer[error] // why it was stopped, for the other batches that it held
 }
 
 type answer struct {
@@ -90,7 +91,7 @@ func start(ctx context.Context, command []string) (*child, error) {
 	case <-c.ended:
 		return nil, c.exit
 	case <-ctx.Done():
-		_ = c.cmd.Process.Kill()
+		c.kill()
 		return nil, ctx.Err()
 	}
 }
@@ -173,6 +174,9 @@ func (c *child) sums(ctx context.Context, b *search.Batch) ([]int64, error) {
 	case a := <-answered:
 		return a.sums, a.err
 	case <-c.ended:
+		if failure := c.failure.Load(); failure != nil {
+			return nil, *failure
+		}
 		return nil, c.exit
 	case <-ctx.Done():
 		c.send(request{ID: id}, nil)
@@ -194,7 +198,16 @@ func (c *child) stop() {
 	select {
 	case <-c.ended:
 	case <-time.After(patience):
-		_ = c.cmd.Process.Kill()
+		c.kill()
+	}
+}
+
+// kill does not wait for ever: a process can be stuck inside a driver.
+func (c *child) kill() {
+	_ = c.cmd.Process.Kill()
+	select {
+	case <-c.ended:
+	case <-time.After(patience):
 	}
 }
 

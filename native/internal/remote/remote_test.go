@@ -118,6 +118,19 @@ func TestFailureEndsOneBatchOnly(t *testing.T) {
 	}
 }
 
+func TestBystandersLearnTheCause(t *testing.T) {
+	b := newChild(t, "sound")
+	c, bystander := running(t, b), make(chan error)
+	go func() {
+		_, err := c.sums(t.Context(), shape(hangK).Batch())
+		bystander <- err
+	}()
+	_, cause := b.Sums(t.Context(), shape(failK).Batch())
+	if err := <-bystander; cause == nil || !errors.Is(err, cause) {
+		t.Errorf("%v, after %v", err, cause)
+	}
+}
+
 func TestAutoOutlivesAnAbort(t *testing.T) {
 	cpu, _ := search.NewCPU(search.CPUSettings{})
 	var said error
