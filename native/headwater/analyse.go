@@ -113,7 +113,7 @@ func (a *analysisRun) place() (shard.Place, error) {
 
 // prepare reads the files, plans the analysis and prints what there is to say so far.
 func prepare(cmd *cobra.Command, request analysis.Request, files []string) (*analysis.Job, *series.Data, error) {
-	data, err := analysis.Read(cmd.Context(), request, osFS{cmd.InOrStdin()}, files)
+	data, err := readData(cmd, request, files)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -41,6 +41,8 @@ headwater infer --help`),
 	root.AddCommand(
 		convertCommand(),
 		reportCommand(),
+		groupCommand(),
+		compareCommand(),
 		simulateCommand(),
 		doctorCommand(),
 		deviceCommand(),
