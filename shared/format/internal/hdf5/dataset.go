@@ -62,22 +62,30 @@ func (o *Object) read(allocate func(n int), store func(at int, b []byte)) {
 		return
 	}
 	var chunks []chunk
-	stored := float64(l.size)
+	stored, held := float64(l.size), 0.0
 	switch {
 	case l.address == undefined && l.compact == nil:
 		stored = 0
 	case l.chunk != nil:
 		chunks = o.chunks(l)
 		for _, c := range chunks {
-			stored += float64(c.size)
+			stored, held = stored+float64(c.size), held+o.overlap(c.origin, l.chunk)*float64(size)
 		}
-	case need > stored || l.compact == nil && float64(f.base+l.address)+need > float64(f.Size()):
-		check(fmt.Errorf("a dataset claims %s elements, more than the file holds; it is truncated or corrupt", array.Spell(o.Shape)))
+	case l.compact != nil:
+		held = stored
+	default:
+		held = min(stored, float64(f.Size()-f.base-l.address))
+	}
+	// HDF5 reads what was never written as zeros, which would pass for samples. A stated filling is kept.
+	fill := o.fill()
+	if held < need && (fill == nil || l.chunk == nil && stored > 0 || l.compact != nil) {
+		check(fmt.Errorf("a dataset claims %s elements, more than the file holds; it is unfinished, truncated or corrupt", array.Spell(o.Shape)))
 	}
 	check(f.Expand(stored, max(need, float64(len(chunks))*array.Size(l.chunk)*float64(size))))
 	n := int(need) / size
 	allocate(n)
-	if fill := o.fill(); fill != nil && (l.chunk != nil || stored == 0) {
+	if held < need {
+		f.Warnf("part of a dataset was never written, and holds the dataset's fill value")
 		for i := range n {
 			store(i, fill)
 		}
@@ -110,6 +118,15 @@ func (o *Object) fill() []byte {
 		return nil
 	}
 	return c.take(o.element.size)
+}
+
+// overlap counts the elements of a chunk that lie within the dataset.
+func (o *Object) overlap(origin, shape []int) float64 {
+	n := 1.0
+	for i, length := range shape {
+		n *= float64(max(0, min(length, o.Shape[i]-origin[i])))
+	}
+	return n
 }
 
 // place stores the part of a chunk that lies within the dataset, a row at a time.

@@ -48,7 +48,7 @@ func check(err error) {
 }
 
 func corrupt(format string, args ...any) {
-	check(fmt.Errorf("the HDF5 structure is corrupt: "+format, args...))
+	check(fmt.Errorf("the HDF5 structure is truncated or corrupt: "+format, args...))
 }
 
 func unsupported(format string, args ...any) {
