@@ -135,26 +135,32 @@ func summarise(d *series.Data) summary {
 			c.Symbols = d.Symbols[p]
 		}
 		for _, t := range d.Trials {
-			for _, v := range t.Values[p] {
-				c.add(v)
-			}
+			c.add(t.Values[p])
 		}
 		s.Columns = append(s.Columns, c)
 	}
 	return s
 }
 
-func (c *processSummary) add(v float64) {
-	if math.IsNaN(v) {
-		c.Gaps++
-		return
+func (c *processSummary) add(values []float64) {
+	for i := 0; i < len(values) && len(c.First) < 3; i++ {
+		if v := values[i]; !math.IsNaN(v) {
+			if c.First = append(c.First, v); len(c.First) == 1 {
+				c.Min, c.Max = v, v
+			}
+		}
 	}
-	if c.Values++; c.Values == 1 {
-		c.Min, c.Max = v, v
+	least, most, gaps := c.Min, c.Max, 0
+	for _, v := range values {
+		switch {
+		case v >= least && v <= most:
+		case math.IsNaN(v):
+			gaps++
+		default:
+			least, most = min(least, v), max(most, v)
+		}
 	}
-	if c.Min, c.Max = min(c.Min, v), max(c.Max, v); c.Values <= 3 {
-		c.First = append(c.First, v)
-	}
+	c.Min, c.Max, c.Gaps, c.Values = least, most, c.Gaps+gaps, c.Values+len(values)-gaps
 }
 
 func (c processSummary) spell(values ...float64) (text string) {

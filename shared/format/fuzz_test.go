@@ -39,7 +39,10 @@ func FuzzText(f *testing.F) {
 		f.Add(c.text, byte(0))
 		f.Add(c.text, byte(i))
 	}
-	f.Fuzz(func(t *testing.T, text string, choice byte) { survive(t, tableFlags, choice, "t", "t", text) })
+	f.Fuzz(func(t *testing.T, text string, choice byte) {
+		survive(t, tableFlags, choice, "t", "t", text)
+		compareWithPlainReading(t, tableFlags[int(choice)%len(tableFlags)], text)
+	})
 }
 
 // FuzzArrays covers NumPy, MATLAB, FieldTrip, EEGLAB, HDF5 and NWB. A low limit

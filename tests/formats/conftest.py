@@ -29,7 +29,7 @@ def convert(tmp_path):
         out = tmp_path / "converted.csv"
         done = run("convert", *args, "--json", "-o", out, stdin=stdin)
         assert done.returncode == 0, done.stderr.decode()
-        table = pd.read_csv(out, float_precision="round_trip")
+        table = pd.read_csv(out)
         read = SimpleNamespace(**{"rate": 0, "start": 0} | json.loads(done.stdout), table=table)
         if read.events:
             read.trains = {str(unit): rows.time.dropna().tolist() for unit, rows in table.groupby("unit")}

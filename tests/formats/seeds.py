@@ -1,4 +1,4 @@
-"""Writes the small files in shared/format/testdata, which seed the fuzz targets and the tests of corrupt files.
+"""Writes the files in shared/format/testdata, which seed the fuzz targets and tests of corrupt files.
 
 Each holds the signals a = 1, 3, 5, … and b = 2, 4, 6, … of six samples, or the same numbers as spike times.
 """

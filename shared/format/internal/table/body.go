@@ -86,7 +86,9 @@ func (t *table) readBody() error {
 		}
 		if c.numeric = c.kind == number; c.role != unused {
 			c.values = make([]float64, 0, capacity)
-			b.used = append(b.used, c)
+			if b.used = append(b.used, c); c.kind == clock {
+				c.monthFirst = make([]float64, 0, capacity)
+			}
 		}
 		if c.name != "" || c.kind != missing {
 			b.need = c.index + 1
@@ -100,7 +102,12 @@ func (t *table) readBody() error {
 	if t.first > 0 && t.hasHeader {
 		from = t.head[t.first-1].line + 1
 	}
-	err := t.each(from, func(row *Row) (bool, error) { return true, b.visit(row) })
+	var err error
+	if t.Blocks != nil {
+		err = b.readBlocks(from)
+	} else {
+		err = t.each(from, func(row *Row) (bool, error) { return true, b.visit(row) })
+	}
 	if err != nil {
 		return err
 	}
@@ -131,7 +138,7 @@ func (b *bodyReader) visit(row *Row) error {
 			b.heldBlanks++
 		}
 		return nil
-	case b.rows > 1 && len(b.held) < 16 && b.isSummary(row):
+	case b.rows > 1 && len(b.held) < 16 && b.beginsSummary(row):
 		held := Row{Line: row.Line}
 		for _, cell := range row.Cells {
 			held.Cells = append(held.Cells, bytes.Clone(cell))
@@ -147,20 +154,31 @@ func (b *bodyReader) visit(row *Row) error {
 	return b.add(row)
 }
 
-// isSummary reports whether a row, which is not empty, begins with a word such as Total.
-func (b *bodyReader) isSummary(row *Row) bool {
+// beginsSummary reports whether a row, which is not empty, begins with a word such as Total.
+func (b *bodyReader) beginsSummary(row *Row) bool {
 	c := 0
 	for len(row.Cells[c]) == 0 {
 		c++
 	}
 	cell := row.Cells[c]
-	if len(cell) < 2 || len(cell) > 12 || cell[0] < 'A' || c >= len(b.columns) || b.columns[c] == b.channel {
+	if c >= min(4, len(b.columns)) || !isSummary(cell) {
 		return false
 	}
-	if _, known := b.columns[c].codes[string(cell)]; known {
+	// A word that comes twice is a label.
+	_, known := b.columns[c].codes[string(cell)]
+	return !known && !slices.ContainsFunc(b.held, func(h Row) bool { return c < len(h.Cells) && bytes.Equal(h.Cells[c], cell) })
+}
+
+func isSummary(cell []byte) bool {
+	var lower [12]byte
+	if len(cell) < 2 || len(cell) > len(lower) || cell[0] < 'A' {
 		return false
 	}
-	return summaryNames[key(string(cell))]
+	cell = bytes.TrimRight(cell, ":. ")
+	for i, c := range cell {
+		lower[i] = c | 0x20
+	}
+	return summaryNames[string(lower[:len(cell)])]
 }
 
 // release adds the held rows, now that data has followed them.
@@ -205,11 +223,16 @@ func (b *bodyReader) add(row *Row) error {
 			return err
 		}
 	}
-	if n := len(b.lines); n == 0 || b.lines[n-1].line+b.rows-b.lines[n-1].row != row.Line {
-		b.lines = append(b.lines, lineRun{b.rows, row.Line})
-	}
-	b.rows++
+	b.count(row.Line, 1)
 	return nil
+}
+
+// count records that so many rows were read, from a line on.
+func (b *bodyReader) count(line, rows int) {
+	if n := len(b.lines); n == 0 || b.lines[n-1].line+b.rows-b.lines[n-1].row != line {
+		b.lines = append(b.lines, lineRun{b.rows, line})
+	}
+	b.rows += rows
 }
 
 func (b *bodyReader) wrongLength(row *Row) error {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"math"
 	"strconv"
 	"strings"
@@ -24,6 +25,9 @@ func parseClock(cell []byte) (m moment, ok bool) {
 	if len(cell) > 64 || len(cell) < 4 {
 		return m, false
 	}
+	if seconds, ok := parseISO(cell); ok {
+		return moment{seconds, seconds, true, true}, true
+	}
 	date, seconds := strings.ToLower(clean(cell)), 0.0
 	if colon := strings.IndexByte(date, ':'); colon >= 0 {
 		start := len(strings.TrimRight(date[:colon], "0123456789"))
@@ -46,6 +50,24 @@ func parseClock(cell []byte) (m moment, ok bool) {
 	m.dayFirst += seconds
 	m.monthFirst += seconds
 	return m, (m.hasDate || m.hasTime) && (!math.IsNaN(m.dayFirst) || !math.IsNaN(m.monthFirst))
+}
+
+// parseISO is the fast path of parseClock, for 2024-01-31 13:05:09.25 in UTC or no zone.
+func parseISO(b []byte) (seconds float64, ok bool) {
+	b = bytes.TrimSuffix(bytes.TrimSuffix(b, []byte("Z")), []byte("+00:00"))
+	if len(b) < 19 || b[4] != '-' || b[7] != '-' || b[10] != 'T' && b[10] != ' ' || b[13] != ':' || b[16] != ':' {
+		return 0, false
+	}
+	var n [5]int
+	for i, field := range [...][]byte{b[:4], b[5:7], b[8:10], b[11:13], b[14:16]} {
+		end, v := scanDigits(field, 0, 0)
+		if n[i] = int(v); end < len(field) {
+			return 0, false
+		}
+	}
+	seconds, ok = parsePlain(b[17:], '.')
+	date := midnight(n[0], n[1], n[2])
+	return date + (float64(3600*n[3]+60*n[4]) + seconds), ok && seconds >= 0 && seconds < 61 && n[4] < 61 && !math.IsNaN(date)
 }
 
 // parseTime reads 13:05, 13:05:09.25, 05:09.25 or 1:05 pm, with any offset from UTC.

@@ -146,7 +146,7 @@ func (s shape) count(r headRow) (values, text int) {
 // isBlank reports whether r has only gaps in the columns of values.
 func (s shape) isBlank(r headRow) bool {
 	for c, k := range s.kinds {
-		if (k == number || k == clock) && isLabel(r.cell(c)) {
+		if (k == number || k == clock) && isLabel(r.cell(c)) && (r.kind(c) != missing || r.cell(c)[0] != '#') {
 			return false
 		}
 	}
@@ -217,12 +217,13 @@ func (t *table) isDirty(s shape, i int) bool {
 	case !t.Ragged && r.length < s.length:
 		return false
 	case values == 0:
-		// Labels beside empty cells are data if a header stands above them.
+		// A row without a value is data if a header stands above it, and it has gaps or labels as data does.
 		above := i - 1
 		for above >= 0 && s.isBlank(t.head[above]) {
 			above--
 		}
-		return s.isBlank(r) && above >= 0 && s.covers(t.head[above])
+		return above >= 0 && s.covers(t.head[above]) && (s.isBlank(r) || t.hasKnownLabel(s, i) ||
+			slices.Equal(t.head[above].cells, []string{"unit", "time"}) && !isUnits(r))
 	}
 	if i > 0 && s.covers(t.head[i-1]) {
 		return true
@@ -236,6 +237,17 @@ func (t *table) isDirty(s shape, i int) bool {
 		}
 	}
 	return text < values
+}
+
+// hasKnownLabel reports whether a word in a column of labels comes again below row i.
+func (t *table) hasKnownLabel(s shape, i int) bool {
+	for c, k := range s.kinds {
+		if cell := t.head[i].cell(c); k == word && cell != "" && cell != "-" && !named(cell, channelNames) &&
+			slices.ContainsFunc(t.head[i+1:], func(r headRow) bool { return r.cell(c) == cell && slices.Contains(r.kinds, number) }) {
+			return !slices.ContainsFunc(t.head[i+1:], func(r headRow) bool { return slices.Equal(r.cells, t.head[i].cells) })
+		}
+	}
+	return false
 }
 
 // isNumbering reports whether the first row of data is a header of 0, 1, 2, …, as pandas writes.

@@ -146,7 +146,7 @@ func (t *table) spikeRows(trials []stretch) (*series.Data, error) {
 	if len(trials)*len(d.Names) > sparsest(t.rows)/4 {
 		return nil, t.f.Errorf("%s in %s are too many for %s", reader.Count(len(d.Names), "unit"), reader.Count(len(trials), "trial"), reader.Count(t.rows, "spike"))
 	}
-	runs, last := 0, -1
+	runs, last, untimed := 0, -1, false
 	for _, s := range trials {
 		trial := series.Trial{Name: s.name, Values: make([][]float64, len(d.Names))}
 		for i := range s.len() {
@@ -159,6 +159,15 @@ func (t *table) spikeRows(trials []stretch) (*series.Data, error) {
 			}
 		}
 		d.Trials = append(d.Trials, trial)
+		for _, times := range trial.Values {
+			// A unit's only row may have no time, to say that it was silent.
+			if len(times) > 1 && slices.ContainsFunc(times, math.IsNaN) {
+				untimed = true
+			}
+		}
+	}
+	if untimed {
+		t.f.Warnf("rows without a time were left out")
 	}
 	if runs <= len(d.Names)*len(trials) {
 		return d, nil

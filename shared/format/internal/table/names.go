@@ -101,10 +101,10 @@ func isUnit(cell string) bool {
 }
 
 // GuardLabel puts an apostrophe before text that a spreadsheet would run as a
-// formula, or that Read would take for a comment or a gap. Read removes it.
+// formula, or that Read would take for a comment, a gap or a total. Read removes it.
 func GuardLabel(text string) string {
 	bare := strings.TrimLeft(text, "'")
-	if _, plain := parsePlain([]byte(bare), '.'); !plain && (isMissingLabel(bare) || strings.ContainsAny(bare[:1], "=+-@#%\t\r")) {
+	if _, plain := parsePlain([]byte(bare), '.'); !plain && (isMissingLabel(bare) || isSummary([]byte(bare)) || strings.ContainsAny(bare[:1], "=+-@#%\t\r")) {
 		return "'" + text
 	}
 	return text

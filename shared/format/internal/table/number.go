@@ -49,51 +49,8 @@ func isMissingLabel(text string) bool {
 	return false
 }
 
-var powersOfTen = [...]float64{
-	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
-}
-
-// parsePlain is the fast path of parseNumber, for a finite number with no
-// decoration. mark is the decimal mark, or 0 to accept only integers.
-func parsePlain(b []byte, mark byte) (float64, bool) {
-	i, sign := 0, 1.0
-	if len(b) > 0 && b[0] == '-' {
-		i, sign = 1, -1
-	}
-	first := i
-	var mantissa uint64
-	for ; i < len(b) && b[i]-'0' <= 9; i++ {
-		mantissa = mantissa*10 + uint64(b[i]-'0')
-	}
-	digits, decimals := i-first, 0
-	if i < len(b) && b[i] == mark && mark != 0 {
-		i++
-		for first = i; i < len(b) && b[i]-'0' <= 9; i++ {
-			mantissa = mantissa*10 + uint64(b[i]-'0')
-		}
-		decimals = i - first
-		digits += decimals
-	}
-	switch {
-	case digits == 0:
-		return 0, false
-	case i == len(b) && digits <= 19 && mantissa < 1<<53:
-		// Both operands are exact, so the quotient is correctly rounded (Clinger 1990).
-		return sign * float64(mantissa) / powersOfTen[decimals], true
-	case i < len(b) && b[i]|0x20 != 'e' || len(b) > 32 || bytes.IndexByte(b[i:], '_') >= 0:
-		return 0, false
-	}
-	var text [32]byte
-	copy(text[:], b)
-	if mark == ',' && first > 0 && b[first-1] == ',' {
-		text[first-1] = '.'
-	}
-	v, err := strconv.ParseFloat(string(text[:len(b)]), 64)
-	return v, err == nil
-}
-
 // parseNumber reads a number as people write it, given the decimal mark: with
-// thousands separators, a typographic minus, full-width digits, or as a truth
+// thousands separators, a typographic or trailing minus, full-width digits, or as a truth
 // value. It may return an infinity.
 func parseNumber(cell []byte, mark byte) (float64, bool) {
 	if v, ok := parsePlain(Trim(cell), mark); ok {
@@ -113,6 +70,10 @@ func parseNumber(cell []byte, mark byte) (float64, bool) {
 		return 0, true
 	case text[0] == '-':
 		sign, text = -1, text[1:]
+	case text[len(text)-1] == '-' && allDigits(text[:1]):
+		sign, text = -1, text[:len(text)-1]
+	case text[0] == '(' && text[len(text)-1] == ')' && strings.ContainsAny(text, ".,"): // as accountants write it
+		sign, text = -1, text[1:len(text)-1]
 	case text[0] == '+':
 		text = text[1:]
 	}

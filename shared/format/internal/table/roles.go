@@ -220,7 +220,7 @@ func (t *table) findChannel() {
 	value := t.find(func(c *column) bool { return named(c.name, valueNames) && c.kind != word })
 	repeats := t.time != nil && t.repeats(t.time)
 	switch {
-	case channel != nil && len(numbers) == 0 && len(labels) <= 1 && value == nil && t.time != nil && isUnitName(channel.name):
+	case channel != nil && len(numbers) == 0 && value == nil && t.time != nil && isUnitName(channel.name):
 		t.events = true
 	case channel != nil && value != nil && (len(numbers) == 1 || repeats):
 	case channel != nil && len(numbers) == 1 && channel.kind == word && (repeats || key(channel.name) == "channel"):

@@ -175,8 +175,10 @@ func (t *table) keptSignals() ([]*column, error) {
 		case len(c.labels) > mostSymbols && asked:
 			return nil, t.f.Errorf("column %s has more than %d different words, too many for categories", c.title(), mostSymbols)
 		case !asked && (continuous || len(c.labels) < 2 || len(c.labels) > min(mostSymbols, max(2, t.rows/2))):
+			if err := t.checkLabels(c); err != nil {
+				return nil, err
+			}
 			labels = append(labels, c.title())
-			t.doubtLabels(c)
 		default:
 			kept, symbols = append(kept, c), append(symbols, c.process)
 		}
@@ -204,18 +206,20 @@ func (t *table) whyNoSignal(labels []string) string {
 	return "; " + t.RowWord + " " + strconv.Itoa(r.line) + " begins " + quoted(r.cells[0]) + ". If it holds several cells, name their --delimiter"
 }
 
-// doubtLabels warns of a column that was left out although it seems to hold quantities, such as "12 mV".
-func (t *table) doubtLabels(c *column) {
+// checkLabels refuses to leave out a column that seems to hold measurements, such as "12 mV".
+func (t *table) checkLabels(c *column) error {
 	numeric := 0
 	for _, label := range c.labels {
 		if quantity.MatchString(label) {
 			numeric++
 		}
 	}
-	if len(c.labels) > 4 && 3*numeric > len(c.labels) {
-		i := slices.IndexFunc(c.labels, func(label string) bool { return IsText([]byte(label)) })
-		t.f.Warnf("column %s was left out because it holds text such as %s; keep only numbers in it", c.title(), quoted(c.labels[max(i, 0)]))
+	i := slices.IndexFunc(c.labels, func(label string) bool { return IsText([]byte(label)) })
+	if i < 0 || numeric < min(max(5, t.rows/4), mostSymbols/3) {
+		return nil
 	}
+	return t.errorAt(t.line(slices.Index(c.values, float64(i))), c,
+		"%s is not a number; keep only numbers in the column, or leave it out with --processes", quoted(c.labels[i]))
 }
 
 var quantity = regexp.MustCompile(`^[-−+(<>$€£~ ]*\d[\d.,]*\s?\D{0,8}$`)

@@ -22,6 +22,8 @@ type Row struct {
 	Cells [][]byte
 	// Line counts from 1.
 	Line int
+	// Extra counts the further lines over which its quoted cells run.
+	Extra int
 	// Comment is the character that made the row a comment, or 0.
 	Comment byte
 }
@@ -36,6 +38,8 @@ type Source struct {
 	Open func() (Rows, error)
 	// MostRows and MostCells are upper bounds, so that memory is taken once, or 0.
 	MostRows, MostCells int
+	// Blocks is nil, or a faster way to the same rows.
+	Blocks *Blocks
 	// Delimiter is that of a text file, or 0.
 	Delimiter byte
 	// Ragged says that rows leave out their last cells if these are empty.

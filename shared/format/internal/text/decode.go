@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
+	"github.com/headwater-net/headwater/shared/format/internal/table"
 )
 
 // content is a file's text, which can be read as UTF-8 any number of times.
@@ -22,6 +23,8 @@ type content struct {
 	skip     int64             // the length of a UTF-8 byte-order mark
 	lines    int
 	bareCR   bool
+	// blocks cover the text. The last has no lines, and stands for whatever follows the last line feed.
+	blocks []table.Block
 }
 
 func (c *content) open() io.Reader {
@@ -82,8 +85,9 @@ func zerosAt(b []byte, first int) bool {
 // survey counts lines, and reports whether the text is valid UTF-8.
 func (c *content) survey(ctx context.Context) (valid bool, err error) {
 	r := c.open()
-	buffer := make([]byte, min(1<<18, 4*c.file.Size()+16))
-	valid, c.lines = true, 1
+	buffer := make([]byte, min(1<<18, c.file.Size()/8+16))
+	valid, c.lines, c.blocks = true, 1, []table.Block{{Offset: c.skip, Line: 1}}
+	offset := c.skip
 	for kept, last := 0, false; !last; {
 		n, err := io.ReadFull(r, buffer[kept:])
 		if last = err == io.EOF || err == io.ErrUnexpectedEOF; err != nil && !last {
@@ -104,6 +108,12 @@ func (c *content) survey(ctx context.Context) (valid bool, err error) {
 		}
 		valid = valid && utf8.Valid(block)
 		c.lines += bytes.Count(block, []byte{'\n'})
+		if i := bytes.LastIndexByte(block, '\n'); i >= 0 {
+			open := &c.blocks[len(c.blocks)-1]
+			open.Size, open.Lines = int(offset-open.Offset)+i+1, c.lines-open.Line
+			c.blocks = append(c.blocks, table.Block{Offset: offset + int64(i) + 1, Line: c.lines})
+		}
+		offset += int64(end)
 		if returns := bytes.Count(block, []byte{'\r'}); returns > 0 {
 			bare := returns - bytes.Count(block, []byte("\r\n"))
 			c.lines, c.bareCR = c.lines+bare, c.bareCR || bare > 0

@@ -35,7 +35,7 @@ type rows struct {
 
 func newRows(r io.Reader, delimiter byte, skip int) *rows {
 	lines := bufio.NewScanner(r)
-	lines.Buffer(make([]byte, 1<<16), longestLine)
+	lines.Buffer(make([]byte, 1<<14), longestLine)
 	return &rows{lines: lines, delimiter: delimiter, skip: skip}
 }
 
@@ -77,7 +77,7 @@ func (r *rows) Next() (*table.Row, error) {
 			r.joined = append(append(r.joined, '\n'), line...)
 		}
 	}
-	if len(r.row.Cells) > mostCells {
+	if r.row.Extra = r.line - r.row.Line; len(r.row.Cells) > mostCells {
 		return nil, fmt.Errorf("line %d has more than the limit of %d cells", r.line, mostCells)
 	}
 	return &r.row, nil

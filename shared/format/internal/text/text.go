@@ -31,6 +31,7 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 	}
 	d, err := table.Read(ctx, f, table.Source{
 		Open:      func() (table.Rows, error) { return newRows(c.open(), delimiter, skip), nil },
+		Blocks:    c.inBlocks(delimiter, skip),
 		MostRows:  c.lines,
 		MostCells: int(f.Size()) + 1,
 		Delimiter: delimiter,
@@ -43,6 +44,18 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 		}
 	}
 	return d, err
+}
+
+// inBlocks offers the text in blocks, if its bytes need no translation.
+func (c *content) inBlocks(delimiter byte, skip int) *table.Blocks {
+	if c.encoding != nil || c.bareCR || !strings.ContainsRune(",;|\t \n", rune(delimiter)) {
+		return nil
+	}
+	return &table.Blocks{List: c.blocks, Text: c.file, Open: func(b table.Block) table.Rows {
+		r := newRows(io.NewSectionReader(c.file, b.Offset, c.file.Size()-b.Offset), delimiter, skip)
+		r.line = b.Line - 1
+		return r
+	}}
 }
 
 var delimiters = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "space": spaces, "pipe": '|'}
