@@ -3,7 +3,6 @@ package export
 import (
 	"errors"
 	"io"
-	"runtime"
 
 	"github.com/headwater-net/headwater/internal/fault"
 	"github.com/headwater-net/headwater/internal/render"
@@ -16,10 +15,7 @@ import (
 func Check(r *analysis.Result) (err error) {
 	defer func() {
 		if failure := recover(); failure != nil {
-			if e, ok := failure.(error); !ok || !errors.As(e, new(runtime.Error)) {
-				panic(failure)
-			}
-			err = fault.Inputf("the result is damaged or incomplete: it lacks something that every %s result has", r.Analysis)
+			err = fault.Inputf("the result is damaged or incomplete: it lacks something that every %s result has (%v)", r.Analysis, failure)
 		}
 	}()
 	if len(r.Processes) == 0 || r.Links == nil && r.Value == nil && r.Pairs == nil && r.Windows == nil && r.Differences == nil {
@@ -36,5 +32,9 @@ func Check(r *analysis.Result) (err error) {
 			}
 		}
 	}
-	return errors.Join(writeHTML(io.Discard, r), render.Text(io.Discard, r), render.Findings(r).WriteCSV(io.Discard))
+	for _, v := range kinds[r.Analysis].views {
+		v.figure(r, g)
+	}
+	methodsOf(r)
+	return errors.Join(render.Text(io.Discard, r), render.Findings(r).WriteCSV(io.Discard))
 }

@@ -52,6 +52,21 @@ func (p *prose) data(r *analysis.Result) {
 	} else if span != "" {
 		p.sayf("Only the span%s of the recording was read.", span)
 	}
+	p.preparation(r.Settings.Base().Preparation)
+}
+
+func (p *prose) preparation(s analysis.Preparation) {
+	steps := slices.DeleteFunc([]string{
+		when(s.Span != "", "cut to the span "+s.Span),
+		when(s.Bin != "", "binned at a width of "+s.Bin),
+		when(s.Decimate > 1, fmt.Sprintf("decimated by %d after an anti-alias filter", s.Decimate)),
+		when(s.Detrend, "linearly detrended"),
+		when(s.Difference, "differenced"),
+		when(s.Levels > 0, fmt.Sprintf("reduced to %d equally likely levels", s.Levels)),
+	}, func(step string) bool { return step == "" })
+	if len(steps) > 0 {
+		p.sayf("The recording had first been %s.", listed(steps))
+	}
 }
 
 func (p *prose) window(window string) {

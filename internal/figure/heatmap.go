@@ -147,7 +147,7 @@ func (h Heatmap) cells(f *Figure, corner, size point) {
 
 func (h Heatmap) annotate(f *Figure, c Cell, middle, size point) {
 	if c.Marked {
-		radius := min(1.8, max(0.7, size.x/2))
+		radius := min(1.8, max(0.7, min(size.x, size.y)/3.5))
 		f.disc(middle, radius, style{fill: orange, stroke: white, width: radius / 4})
 	}
 	if c.Text != "" && size.y >= 9 && textWidth(c.Text, small) <= size.x-1 {
