@@ -1,0 +1,263 @@
+"""Opens the command's exports in NetworkX, pandas, SciPy, Graphviz, PDFium and Pillow."""
+
+import json
+import os
+import subprocess
+import xml.etree.ElementTree as ET
+from html.parser import HTMLParser
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pypdfium2
+import pytest
+from PIL import Image, ImageFilter
+from scipy.io import loadmat
+
+BIN = Path(__file__).parents[2] / "bin"
+NAMES = ["=1+1", 'a"b', "</svg>", "μ-rhythm", "it's $(x)", "a,b&amp;", "\\N\\", "@脳", "🧠<b>"]
+# What the fonts of a PNG or PDF cannot show is spelt out.
+DRAWN = [name.replace("脳", "[8133]").replace("🧠", "[1F9E0]") for name in NAMES]
+ENDINGS = ["json", "csv", "matrix.csv", "graphml", "dot", "mat", "html", "txt", "svg", "png", "pdf"]
+SCAN = "--estimator gaussian --windows 50:150,250:350 --delays 8:12 --embedding 1:1"
+
+
+def headwater(folder, *args, status=0, stdin=None):
+    done = subprocess.run([BIN / "headwater", *args], cwd=folder, capture_output=True, text=True, input=stdin)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def inert(name):
+    return "'" + name if name[0] in "=+-@" else name
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.open, self.tags, self.attributes, self.texts = [], set(), set(), {}
+        self.feed(path.read_text())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.attributes.update(name for name, _ in attrs)
+        if tag != "meta":
+            self.open.append(tag)
+
+    def handle_endtag(self, tag):
+        assert self.open.pop() == tag
+
+    def handle_data(self, data):
+        if self.open:
+            self.texts.setdefault(self.open[-1], []).append(data)
+
+
+def chain(folder):
+    """Each of NAMES drives the next, at a lag of 1, 2 or 3."""
+    x = np.random.default_rng(1).normal(size=(600, len(NAMES) + 1))
+    for i in range(1, len(NAMES)):
+        x[:, i] += 0.6 * np.roll(x[:, i - 1], 1 + i % 3)
+    x[:, -1] = 0
+    pd.DataFrame(x, columns=[*NAMES, "<script>"]).to_csv(folder / "my $(data).csv", index=False)
+    return "my $(data).csv"
+
+
+def trials(folder, seed, strength=1):
+    name = f"trials{seed}.csv"
+    flags = f"--trials 12 --samples 400 --onset 200 --seed {seed} --strength {strength}"
+    headwater(folder, "simulate", "ar", *flags.split(), "-o", name)
+    return name
+
+
+def subjects(folder, seeds, strength):
+    for seed in seeds:
+        headwater(folder, "ensemble", trials(folder, seed, strength), *SCAN.split(), "-o", f"s{seed}.json")
+    return [f"s{seed}.json" for seed in seeds]
+
+
+def simulated(folder, line):
+    headwater(folder, "simulate", *line.split(), "-o", "data.csv")
+    return "data.csv"
+
+
+ANALYSES = {
+    "infer": lambda f: ["infer", chain(f), "--estimator", "gaussian", "--rate", "250", "--alpha", "0.001"],
+    "estimate": lambda f: ["estimate", chain(f), "--source==1+1:2", '--target=a"b', "--surrogates=20"],
+    "direction": lambda f: ["direction", simulated(f, "rossler --samples 3000")],
+    "ensemble": lambda f: ["ensemble", trials(f, 1), *SCAN.split()],
+}
+
+
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    made = {}
+
+    def export(kind):
+        if kind not in made:
+            folder = tmp_path_factory.mktemp(kind)
+            headwater(folder, *ANALYSES[kind](folder), *(f"-or.{ending}" for ending in ENDINGS))
+            made[kind] = folder, json.loads((folder / "r.json").read_text())
+        return made[kind]
+
+    return export
+
+
+def links_of(result):
+    """The source, target and value of each link, window by window, from the JSON alone."""
+    if "pairs" in result:
+        ways = [pair[way] for pair in result["pairs"] for way in ("forward", "backward")]
+        return [[(c["source"], c["target"], c["corrected"]) for c in ways if c["significant"]]]
+    if "differences" in result:
+        found = {}
+        for d in result["differences"]:
+            links = found.setdefault(d.get("start"), [])
+            links += [(d["source"], d["target"], d["difference"])] * d["significant"]
+        return list(found.values())
+    if "value" in result:
+        source = result["settings"]["source"]
+        source = source if isinstance(source, str) else ",".join(source)
+        return [[(source, result["settings"]["target"], result.get("corrected", result["value"]))]]
+    return [
+        [(link["source"], link["target"], link.get("corrected", link["value"])) for link in part["links"]]
+        for part in result.get("windows", [result])
+    ]
+
+
+@pytest.mark.parametrize("kind", ANALYSES)
+def test_every_tool_finds_the_links_of_the_json(exported, kind):
+    folder, result = exported(kind)
+    windows = links_of(result)
+    links = sorted(link for window in windows for link in window)
+    assert links
+
+    graph = nx.read_graphml(folder / "r.graphml")
+    assert graph.is_directed()
+    assert sorted(graph.edges(data="weight")) == links
+    nodes = list(graph)
+
+    laid_out = json.loads(subprocess.check_output(["dot", "-Tjson", folder / "r.dot"]))
+    shown = [op["text"] for node in laid_out["objects"] for op in node["_ldraw_"] if op["op"] == "T"]
+    assert shown == nodes
+    assert sorted((nodes[e["tail"]], nodes[e["head"]], float(e["value"])) for e in laid_out["edges"]) == links
+
+    want = np.zeros((len(windows), len(nodes), len(nodes)))
+    for w, window in enumerate(windows):
+        for source, target, value in window:
+            want[w, nodes.index(source), nodes.index(target)] = value
+    table = pd.read_csv(folder / "r.matrix.csv", dtype={"source": str})
+    columns = [inert(name) for name in nodes]
+    assert list(table["source"]) == columns * len(windows)
+    np.testing.assert_array_equal(table[columns].fillna(0), np.vstack(want))
+
+    mat = loadmat(folder / "r.mat", simplify_cells=True)
+    assert list(mat["processes"]) == result["processes"]
+    np.testing.assert_array_equal(np.nan_to_num(np.atleast_3d(mat["adjacency"])), want.transpose(1, 2, 0))
+
+    assert len(pd.read_csv(folder / "r.csv")) > 0
+
+
+@pytest.mark.parametrize("kind", ANALYSES)
+def test_the_pdf_and_png_show_the_same_picture(exported, kind):
+    folder, _ = exported(kind)
+    picture = Image.open(folder / "r.png")
+    (page,) = pypdfium2.PdfDocument(folder / "r.pdf")
+    dpi = picture.info["dpi"][0]
+    assert dpi >= 300
+    assert picture.width / dpi == pytest.approx(page.get_width() / 72, abs=0.01)
+    assert round(page.get_width() / 72 * 25.4) in (88, 180)
+
+    def ink(image):
+        small = image.convert("L").resize((picture.width // 4, picture.height // 4), Image.BOX)
+        return 255.0 - np.asarray(small.filter(ImageFilter.GaussianBlur(1.5))).ravel()
+
+    assert np.corrcoef(ink(picture), ink(page.render(scale=dpi / 72).to_pil()))[0, 1] > 0.98
+
+
+@pytest.mark.parametrize("kind", ANALYSES)
+def test_the_reports_command_gives_the_result_again(exported, kind):
+    folder, result = exported(kind)
+    (command,) = Page(folder / "r.html").texts["code"]
+    path = {**os.environ, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+    again = json.loads(subprocess.check_output(["sh", "-c", command + " --json"], cwd=folder, env=path))
+    assert again["run"]["files"] == result["run"]["files"]
+    for key in result.keys() - {"run", "notes"}:
+        assert again[key] == result[key], key
+
+
+@pytest.mark.parametrize("kind", ANALYSES)
+def test_report_writes_the_same_files_from_the_json(exported, kind):
+    folder, _ = exported(kind)
+    headwater(folder, "report", "r.json", *(f"-oagain.{ending}" for ending in ENDINGS))
+    for ending in ENDINGS:
+        assert (folder / f"again.{ending}").read_bytes() == (folder / f"r.{ending}").read_bytes(), ending
+
+
+def test_names_stay_text(exported):
+    folder, result = exported("infer")
+    assert result["processes"] == NAMES
+    assert list(nx.read_graphml(folder / "r.graphml")) == NAMES
+    table = pd.read_csv(folder / "r.csv")
+    assert list(table["source"]) == [inert(link["source"]) for link in result["links"]]
+
+    svg = ET.parse(folder / "r.svg").getroot()
+    assert set(NAMES) <= {text.text for text in svg.iter("{http://www.w3.org/2000/svg}text")}
+    printed = pypdfium2.PdfDocument(folder / "r.pdf")[0].get_textpage().get_text_range()
+    assert [name for name in DRAWN if name not in printed] == []
+
+    page = Page(folder / "r.html")
+    assert set(NAMES) <= set(page.texts["td"])
+    assert set(NAMES) <= set(page.texts["text"])
+    assert any("<script>" in warning for warning in result["warnings"])
+    assert set(result["warnings"]) <= set(page.texts["li"])
+    assert not page.tags & {"script", "link", "img"}
+    assert not page.attributes & {"src", "href"}
+
+
+def test_links_keep_their_details(exported):
+    folder, result = exported("infer")
+    graph = nx.read_graphml(folder / "r.graphml")
+    stored = loadmat(folder / "r.mat", simplify_cells=True)
+    for link, in_mat in zip(result["links"], stored["links"], strict=True):
+        edge = graph.edges[link["source"], link["target"]]
+        assert (edge["lag"], edge["lag_ms"], edge["p"]) == (link["lag"], 4 * link["lag"], link["p"])
+        assert all(np.array_equal(np.ravel(in_mat[key]), np.ravel(link[key])) for key in link)
+    assert stored["settings"]["estimator"] == "gaussian"
+    assert not stored["settings"]["bivariate"]
+
+
+@pytest.mark.parametrize(
+    ("path", "cause"), [("r.xyz", ".graphml"), ("no/r.pdf", "cannot write"), ("r.map.svg", "no map figure")]
+)
+def test_a_bad_output_is_found_before_the_data_is_read(tmp_path, path, cause):
+    assert cause in headwater(tmp_path, "infer", "absent.csv", "-o", path, status=2).stderr
+
+
+def test_report_writes_beside_the_result_and_spares_other_pages(exported, tmp_path):
+    folder, _ = exported("infer")
+    # As PowerShell's > saves it.
+    (tmp_path / "a.json").write_text((folder / "r.json").read_text(), encoding="utf-16")
+    for _ in range(2):
+        headwater(tmp_path, "report", "a.json")
+        assert (tmp_path / "a.html").read_bytes() == (folder / "r.html").read_bytes()
+    (tmp_path / "a.html").write_text("<p>mine</p>")
+    assert "not a Headwater report" in headwater(tmp_path, "report", "a.json", status=2).stderr
+    assert (tmp_path / "a.html").read_text() == "<p>mine</p>"
+
+
+def test_report_refuses_what_is_not_a_whole_result(exported, tmp_path):
+    folder, result = exported("infer")
+    text = json.dumps(result)
+    shard = headwater(folder, *ANALYSES["infer"](folder), "--shard", "1/2").stdout
+    for content, cause in [
+        (text[:-40], "not a whole JSON result"),
+        ("a,b\n1,2\n", "not a whole JSON result"),
+        (text + text, "more follows"),
+        ("[]", "not a Headwater result"),
+        (shard, "headwater merge"),
+        (json.dumps({**result, "format": 99}), "newer"),
+        (json.dumps({**result, "links": None}), "damaged"),
+        (json.dumps({**result, "processes": NAMES[1:]}), "not among its processes"),
+    ]:
+        assert cause in headwater(tmp_path, "report", "-", "-o", "r.html", stdin=content, status=2).stderr
+        assert not list(tmp_path.iterdir())
