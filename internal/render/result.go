@@ -24,6 +24,7 @@ var views = map[string]view{
 	"group":     {tallyTable, groupText},
 	"compare":   {differenceTable, compareText},
 	"contrast":  {differenceTable, contrastText},
+	"spikes":    {spikeTable, spikesText},
 	"direction": {pairTable, directionText},
 }
 

@@ -35,6 +35,7 @@ type Single struct {
 	Null       string    `json:"null,omitempty"`
 	Surrogates int       `json:"surrogates,omitempty"`
 	Quantiles  []float64 `json:"quantiles,omitempty"`
+	Corrected  *float64  `json:"corrected,omitempty"`
 }
 
 // About implements Request.

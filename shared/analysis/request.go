@@ -44,6 +44,7 @@ func Requests() []Request {
 		new(Infer),
 		new(Estimate),
 		new(Ensemble),
+		new(Spikes),
 		new(Direction),
 	}
 }

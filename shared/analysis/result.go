@@ -38,6 +38,8 @@ type Result struct {
 	Value *float64  `json:"value,omitempty"`
 	P     *float64  `json:"p,omitempty"`
 	Null  []float64 `json:"null,omitempty"`
+	// Corrected is Value less the mean of its surrogates, for spike trains.
+	Corrected *float64 `json:"corrected,omitempty"`
 	// Pairs has the direction of coupling of each pair of oscillators.
 	Pairs []Pair `json:"pairs,omitzero"`
 	// Local holds values per sample, if they were asked for.
@@ -81,6 +83,9 @@ type Link struct {
 	Lags  []int   `json:"lags"`
 	Value float64 `json:"value"`
 	P     float64 `json:"p"`
+	// Corrected is Value less the mean of its surrogates, for spike trains. Their
+	// lags count intervals between spikes.
+	Corrected *float64 `json:"corrected,omitempty"`
 	// Indirect is "cascade" or "common_drive" if other links of an ensemble
 	// analysis account for this one, and Via the processes they pass through.
 	Indirect string   `json:"indirect,omitempty"`

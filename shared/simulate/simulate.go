@@ -31,6 +31,11 @@ func Systems() []System {
 		new(AR),
 		new(Lorenz),
 		new(Rossler),
+		new(Poisson),
+		new(CoupledSpikes),
+		new(Mother),
+		new(Neuron),
+		new(Neurons),
 	}
 }
 

@@ -32,7 +32,9 @@ type Problem struct {
 	Given []Var
 	// Bivariate takes one source at a time.
 	Bivariate bool
-	Alpha     float64
+	// InOrder offers only the first candidate of each process that is not yet selected.
+	InOrder bool
+	Alpha   float64
 	// Corrected says that Found.First will be corrected over targets, so that it
 	// must resolve small values, and nothing can stand if it fails.
 	Corrected bool
@@ -144,7 +146,15 @@ func (s *search) sources(ctx context.Context, candidates, given []Var, first *si
 
 // test draws the maximum statistic of the candidates for as long as it may pass.
 func (s *search) test(ctx context.Context, candidates, given []Var, own bool) (*significance.Table, error) {
-	return s.measure.Compare(slices.Collect(slices.Chunk(candidates, 1)), given, own).Until(ctx, s.Alpha)
+	return s.measure.Compare(slices.Collect(slices.Chunk(s.offered(candidates), 1)), given, own).Until(ctx, s.Alpha)
+}
+
+// offered returns the candidates that may be selected next.
+func (s *search) offered(candidates []Var) []Var {
+	if !s.InOrder {
+		return candidates
+	}
+	return slices.CompactFunc(slices.Clone(candidates), func(a, b Var) bool { return a.Process == b.Process })
 }
 
 // include takes the best candidate for as long as it beats the maximum over all
@@ -162,7 +172,8 @@ func (s *search) include(ctx context.Context, candidates, given []Var, own bool,
 		if best.P > s.Alpha {
 			break
 		}
-		selected, candidates = append(selected, candidates[best.Index]), without(candidates, best.Index)
+		v := s.offered(candidates)[best.Index]
+		selected, candidates = append(selected, v), without(candidates, slices.Index(candidates, v))
 	}
 	return selected, nil
 }

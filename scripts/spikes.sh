@@ -1,0 +1,10 @@
+# Spike trains in continuous time. Their tests run with the engine's.
+
+spikes_bench() {
+	need_python tests/requirements.txt
+	python tests/bench/spikes.py bin/headwater
+}
+
+spikes_study() {
+	go run ./tests/study/spikes
+}
