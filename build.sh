@@ -7,7 +7,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")"
 usage() {
 	cat <<EOF
 usage: ./build.sh                 build bin/headwater
-       ./build.sh run [ARG...]    build, then run headwater (without ARG: an example)
+       ./build.sh run [ARG...]    build, then run headwater (without ARG: an example, then the page)
        ./build.sh test [PART...]  install what the tests need, lint, and test
        ./build.sh lint [PART...]  only lint
        ./build.sh bench [PART...] measure speed beside a peer
@@ -51,7 +51,11 @@ case $command in
 build) build ;;
 run)
 	build
-	(($#)) || set -- infer examples/network.csv
+	if ! (($#)); then
+		bin/headwater infer examples/network.csv
+		say "that was examples/network.csv; for your own data, open the page"
+		set -- serve
+	fi
 	exec bin/headwater "$@"
 	;;
 test)

@@ -40,7 +40,7 @@ func (c *backendChoice) open(job *analysis.Job, threads int) (search.Backend, er
 	if c.cmd != nil {
 		ctx, stderr = c.cmd.Context(), c.cmd.ErrOrStderr()
 	}
-	if g, named := map[string]gpu{"cuda": gpus().cuda, "webgpu": gpus().webgpu}[c.Backend]; named {
+	if g, named := namedGPU(c.Backend); named {
 		if !job.Searches() {
 			return nil, fault.Inputf("--backend %s runs the ksg estimator only, which this analysis does not use; drop it", c.Backend)
 		}
@@ -64,6 +64,11 @@ func (c *backendChoice) open(job *analysis.Job, threads int) (search.Backend, er
 			fmt.Fprintln(stderr, "note: running on the CPU, as no GPU here is of use; `headwater doctor` says why")
 		}
 	}}), nil
+}
+
+func namedGPU(name string) (g gpu, ok bool) {
+	g, ok = map[string]gpu{"cuda": gpus().cuda, "webgpu": gpus().webgpu}[name]
+	return g, ok
 }
 
 func newCPU(threads int) (*search.CPU, error) {

@@ -1,0 +1,73 @@
+package bridge
+
+import (
+	"errors"
+	"io"
+
+	"github.com/gorilla/websocket"
+
+	"github.com/headwater-net/headwater/internal/protocol"
+	"github.com/headwater-net/headwater/internal/wire"
+	"github.com/headwater-net/headwater/shared/series"
+)
+
+// limited reads one message. Unlike the websocket's own limit, it can say why
+// it refuses one, and the connection survives.
+type limited struct {
+	c    *connection
+	r    io.Reader
+	read int64
+}
+
+func (c *connection) limit(r io.Reader) io.Reader { return &limited{c: c, r: r} }
+
+func (l *limited) Read(b []byte) (int, error) {
+	l.c.expectMore()
+	n, err := l.r.Read(b)
+	most := l.c.about.Limits.MessageBytes
+	if l.read += int64(n); l.read > most {
+		return 0, refuse(protocol.TooLarge, "a message may have %d bytes; send data in several", most)
+	}
+	return n, err
+}
+
+// upload joins the binary messages that follow a submit.
+type upload struct {
+	c       *connection
+	message io.Reader
+}
+
+func (u *upload) Read(b []byte) (int, error) {
+	if u.message == nil {
+		kind, r, err := u.c.socket.NextReader()
+		if err != nil {
+			return 0, err
+		}
+		if kind != websocket.BinaryMessage {
+			return 0, refuse(protocol.Malformed, "a text message came before the end of the data, so both it and the job were dropped")
+		}
+		u.message = u.c.limit(r)
+	}
+	n, err := u.message.Read(b)
+	if errors.Is(err, io.EOF) {
+		u.message, err = nil, nil
+	}
+	return n, err
+}
+
+// receive decodes the data as it arrives, so that it is in memory only once.
+func (c *connection) receive(size int64) (*series.Data, error) {
+	c.uploading = true
+	defer func() { c.uploading = false }()
+	u := &upload{c: c}
+	data, err := wire.Read(u, size)
+	if err != nil {
+		return nil, err
+	}
+	if u.message != nil {
+		if n, _ := io.ReadFull(u.message, make([]byte, 1)); n > 0 {
+			return nil, refuse(protocol.Malformed, "the data is longer than the %d bytes that submit announced", size)
+		}
+	}
+	return data, nil
+}
