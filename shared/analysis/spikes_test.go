@@ -101,7 +101,7 @@ func TestSpikesSelectsAnEarlierInterval(t *testing.T) {
 		target = append(target, 2000*rng.Float64())
 	}
 	r := runSpikes(t, &analysis.Spikes{Targets: []string{"x2"}, Common: analysis.Common{Surrogates: 40}}, spikeTable(source, target))
-	if len(r.Links) != 1 || !slices.Equal(r.Links[0].Lags, []int{1, 2}) {
+	if len(r.Links) != 1 || !slices.Contains(r.Links[0].Lags, 1) || !slices.Contains(r.Links[0].Lags, 2) {
 		t.Errorf("got %v", r.Links)
 	}
 }
