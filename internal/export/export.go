@@ -40,6 +40,7 @@ var kinds = map[string]kind{
 	"infer":     inferKind,
 	"estimate":  estimateKind,
 	"direction": directionKind,
+	"spikes":    spikesKind,
 	"ensemble":  ensembleKind,
 	"group":     groupKind,
 	"compare":   compareKind,

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync"
@@ -48,17 +49,26 @@ var results = sync.OnceValue(func() map[string]*analysis.Result {
 		weak = append(weak, analysis.Subject{Result: analyse("ensemble", "{"+scan+"}", trials(10+seed, 0.3))})
 	}
 	network, none := simulated(new(simulate.VAR)), simulated(&simulate.Unrelated{Kind: "white"})
+	rng, trains := rand.New(rand.NewPCG(1, 1)), series.New([]string{"a", "b"}, make([]float64, 200), make([]float64, 200))
+	trains.Events = true
+	for i := range 200 {
+		times := trains.Trials[0].Values
+		times[0][i] = times[0][max(i-1, 0)] + 0.05 + rng.ExpFloat64()
+		times[1][i] = times[0][i] + 0.02*rng.Float64()
+	}
 	return map[string]*analysis.Result{
-		"infer":     analyse("infer", `{"estimator": "gaussian"}`, network),
-		"no links":  analyse("infer", `{"estimator": "gaussian", "alpha": 0.0001, "null": "analytic", "targets": "x1"}`, none),
-		"estimate":  analyse("estimate", `{"source": "x5:1", "target": "x1", "given": "x1:1", "surrogates": 20, "local": true}`, network),
-		"untested":  analyse("estimate", `{"source": "x5:1", "target": "x1"}`, network),
-		"direction": analyse("direction", `{"surrogates": 50}`, simulated(&simulate.Rossler{Samples: 3000})),
-		"ensemble":  strong[0].Result,
-		"sliding":   analyse("ensemble", `{"estimator": "gaussian", "width": "40", "delays": "6:14"}`, trials(1, 1)),
-		"group":     must(new(analysis.Group).Run(strong)),
-		"contrast":  must(new(analysis.Contrast).Run(context.Background(), weak, strong)),
-		"compare":   analyse("compare", `{"first_trials": 12, `+scan+"}", must(analysis.JoinConditions(trials(1, 1), trials(2, 0)))),
+		"spikes":     analyse("spikes", `{"surrogates": 40}`, trains),
+		"spike pair": analyse("spikes", `{"surrogates": 40, "source": "a", "target": "b"}`, trains),
+		"infer":      analyse("infer", `{"estimator": "gaussian"}`, network),
+		"no links":   analyse("infer", `{"estimator": "gaussian", "alpha": 0.0001, "null": "analytic", "targets": "x1"}`, none),
+		"estimate":   analyse("estimate", `{"source": "x5:1", "target": "x1", "given": "x1:1", "surrogates": 20, "local": true}`, network),
+		"untested":   analyse("estimate", `{"source": "x5:1", "target": "x1"}`, network),
+		"direction":  analyse("direction", `{"surrogates": 50}`, simulated(&simulate.Rossler{Samples: 3000})),
+		"ensemble":   strong[0].Result,
+		"sliding":    analyse("ensemble", `{"estimator": "gaussian", "width": "40", "delays": "6:14"}`, trials(1, 1)),
+		"group":      must(new(analysis.Group).Run(strong)),
+		"contrast":   must(new(analysis.Contrast).Run(context.Background(), weak, strong)),
+		"compare":    analyse("compare", `{"first_trials": 12, `+scan+"}", must(analysis.JoinConditions(trials(1, 1), trials(2, 0)))),
 	}
 })
 
@@ -108,7 +118,7 @@ func TestEveryAnalysisWritesEveryFileTheSameOnceStored(t *testing.T) {
 
 func TestGraphsHoldTheSignificantLinks(t *testing.T) {
 	const coupled = "250 350 x1 x2"
-	for name, want := range map[string]string{"ensemble": coupled, "group": coupled, "compare": coupled, "contrast": coupled, "direction": " x1 x2", "no links": ""} {
+	for name, want := range map[string]string{"ensemble": coupled, "group": coupled, "compare": coupled, "contrast": coupled, "direction": " x1 x2", "spikes": " a b", "no links": ""} {
 		var got []string
 		for _, l := range graphOf(results()[name]).layers {
 			for _, e := range l.edges {

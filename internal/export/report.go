@@ -23,11 +23,11 @@ var reportPage string
 // report is what the page shows.
 type report struct {
 	*analysis.Result
-	Title, Methods, Command string
-	References              []string
-	Header                  []string
-	Rows                    [][]reportCell
-	Figures                 []reportFigure
+	Title, Unit, Methods, Command string
+	References                    []string
+	Header                        []string
+	Rows                          [][]reportCell
+	Figures                       []reportFigure
 }
 
 type reportCell struct {
@@ -44,7 +44,7 @@ type reportFigure struct {
 // writeHTML writes one page that needs no other file, no script and no network.
 func writeHTML(w io.Writer, r *analysis.Result) error {
 	k, g := kinds[r.Analysis], graphOf(r)
-	page := report{Result: r, Title: k.title(r), Command: command(r)}
+	page := report{Result: r, Title: k.title(r), Unit: g.unit, Command: command(r)}
 	page.Methods, page.References = methodsOf(r)
 	for i, v := range viewsOf(r) {
 		f := v.figure(r, g)
@@ -97,7 +97,8 @@ func writeText(w *bufio.Writer, r *analysis.Result) {
 // command is the line that gives the result again. It spells out every setting,
 // so that it does not depend on a later release's defaults.
 func command(r *analysis.Result) string {
-	words := []string{"headwater", r.Analysis}
+	// The command compare gives a contrast when its files are results.
+	words := []string{"headwater", choose(r.Analysis == "contrast", "compare", r.Analysis)}
 	for _, file := range r.Run.Files {
 		// A name must not pass for a flag.
 		words = append(words, when(len(file) > 1 && file[0] == '-', "./")+file)

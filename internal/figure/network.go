@@ -85,10 +85,14 @@ func nodeLabel(angle, radius float64, upright bool) label {
 	switch cos := math.Cos(angle); {
 	case upright && math.Abs(cos) < 0.1:
 		l.at, l.anchor = polar(radius+3, angle), centre
+		return l
 	case cos < -1e-9:
 		if l.anchor = right; !upright {
 			l.angle += 180
 		}
+	}
+	if upright {
+		l.at.y += 2 * math.Sin(angle)
 	}
 	return l
 }

@@ -81,11 +81,24 @@ def simulated(folder, line):
     return "data.csv"
 
 
+def spikes(folder):
+    """Unit b echoes most spikes of unit a."""
+    rng = np.random.default_rng(1)
+    a = np.sort(rng.uniform(0, 100, 300))
+    times = {"a": a, "b": a[rng.random(300) < 0.8] + 0.01}
+    times["b"] += rng.uniform(0, 0.01, len(times["b"]))
+    rows = [(unit, t) for unit in times for t in times[unit]]
+    pd.DataFrame(rows, columns=["unit", "time"]).to_csv(folder / "spikes.csv", index=False)
+    return "spikes.csv"
+
+
 ANALYSES = {
     "infer": lambda f: ["infer", chain(f), "--estimator", "gaussian", "--rate", "250", "--alpha", "0.001"],
     "estimate": lambda f: ["estimate", chain(f), "--source==1+1:2", '--target=a"b', "--surrogates=20"],
     "direction": lambda f: ["direction", simulated(f, "rossler --samples 3000")],
     "ensemble": lambda f: ["ensemble", trials(f, 1), *SCAN.split()],
+    "spikes": lambda f: ["spikes", spikes(f), "--surrogates=40"],
+    "spike-pair": lambda f: ["spikes", spikes(f), "--surrogates=40", "--source=a", "--target=b"],
 }
 
 
@@ -117,9 +130,9 @@ def links_of(result):
     if "value" in result:
         source = result["settings"]["source"]
         source = source if isinstance(source, str) else ",".join(source)
-        return [[(source, result["settings"]["target"], result.get("corrected", result["value"]))]]
+        return [[(source, result["settings"]["target"], result["value"])]]
     return [
-        [(link["source"], link["target"], link.get("corrected", link["value"])) for link in part["links"]]
+        [(link["source"], link["target"], link["value"]) for link in part["links"]]
         for part in result.get("windows", [result])
     ]
 
