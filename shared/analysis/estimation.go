@@ -15,7 +15,7 @@ import (
 type Estimation struct {
 	Estimator string   `json:"estimator,omitempty" default:"auto" enum:"auto,ksg,gaussian,discrete" basic:"true" help:"ksg finds any dependence, gaussian only linear ones but faster, discrete is for symbols; auto takes discrete or ksg"`
 	K         int      `json:"k,omitempty" min:"1" max:"128" help:"ksg: number of neighbours (default 4)"`
-	Theiler   *int     `json:"theiler,omitempty" min:"0" max:"100000" help:"ksg: leave out neighbours this close in time, in samples (default 0)"`
+	Theiler   *int     `json:"theiler,omitempty" min:"0" max:"100000" help:"ksg: leave out neighbours this close in time, in samples (default 0; infer takes 10 for slow signals)"`
 	Jitter    *float64 `json:"jitter,omitempty" min:"0" max:"1" help:"ksg: noise that breaks ties, as a share of the step between a process's values; 0 for none (default 0.01)"`
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/estimator"
 	"github.com/headwater-net/headwater/shared/internal/lagged"
 	"github.com/headwater-net/headwater/shared/internal/network"
+	"github.com/headwater-net/headwater/shared/internal/prepare"
 	"github.com/headwater-net/headwater/shared/internal/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
 )
@@ -65,9 +66,12 @@ func (r *Infer) plan(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	used := n.used()
+	used, theilerGiven := n.used(), r.Theiler != nil
 	if n.data, err = r.Estimation.settle(s, &r.Common, used); err != nil {
 		return nil, err
+	}
+	if r.Estimator == estimator.KSG && !theilerGiven && window == nil {
+		n.settleTheiler(s, used)
 	}
 	for _, target := range n.targets {
 		const fewestForATest = 20
@@ -142,6 +146,20 @@ func (n *inference) settleProcesses(s *setup) (err error) {
 	}
 	n.Targets, n.Sources, n.Given = s.names(n.targets), s.names(n.sources), spell(n.names, n.given)
 	return nil
+}
+
+// settleTheiler keeps a slow process from hiding the links of faster ones. Its
+// neighbours in time stay neighbours in a shift, which lifts its surrogates, and
+// with them the maximum that every candidate must beat.
+func (n *inference) settleTheiler(s *setup, used []int) {
+	const window, fewestSamples = 10, 300
+	if n.Null != auto && n.Null != surrogate.Shift || s.longestTrial() < fewestSamples {
+		return
+	}
+	if i := slices.IndexFunc(used, func(p int) bool { return prepare.Remembers(s.data, p, window) }); i >= 0 {
+		n.Theiler, n.data.Theiler = new(window), window
+		s.notef("Theiler window: %d samples, because %q changes slowly", window, n.names[used[i]])
+	}
 }
 
 func (n *inference) used() []int {

@@ -16,12 +16,22 @@ type marginal struct {
 	*run
 	z       *space.Line // nil without Z
 	sources []func() space.Space
+	// Counting goes along z, through these points at these places.
+	points, places []int32
 }
 
 func newMarginal(r *run, z space.Space) *marginal {
 	m := &marginal{run: r}
 	if len(r.Z) > 0 {
 		m.z = z.(*space.Line)
+	}
+	m.points, m.places = z.Order(), make([]int32, r.n)
+	placeOf := make([]int32, r.n)
+	for place, point := range r.order {
+		placeOf[point] = int32(place)
+	}
+	for i, point := range m.points {
+		m.places[i] = placeOf[point]
 	}
 	for _, source := range r.Sources {
 		m.sources = append(m.sources, sync.OnceValue(func() space.Space { return space.New(r.cpu.kernel, source) }))
@@ -30,7 +40,8 @@ func newMarginal(r *run, z space.Space) *marginal {
 }
 
 type laneCounts struct {
-	rows, nz, nxz []int32 // by place
+	rows, nz, nxz []int32 // along z
+	eps, byPlace  []uint32
 	plane         space.Plane
 	scratch       space.Scratch
 }
@@ -39,42 +50,52 @@ var laneCountsPool = sync.Pool{New: func() any { return new(laneCounts) }}
 
 // add completes the sum of a lane of g.
 func (m *marginal) add(ctx context.Context, g *group, lane int) error {
-	eps := g.eps[lane*m.n:][:m.n]
 	c := laneCountsPool.Get().(*laneCounts)
 	defer laneCountsPool.Put(c)
 	source, moved := m.lane(g.first + lane)
-	c.rows, c.nz, c.nxz = resize(c.rows, m.n), resize(c.nz, m.n), resize(c.nxz, m.n)
-	if copy(c.rows, m.order); moved != nil {
-		for place, point := range m.order {
-			c.rows[place] = moved[point]
+	c.rows, c.nz, c.nxz, c.eps = resize(c.rows, m.n), resize(c.nz, m.n), resize(c.nxz, m.n), resize(c.eps, m.n)
+	if copy(c.rows, m.points); moved != nil {
+		for i, point := range m.points {
+			c.rows[i] = moved[point]
 		}
 	}
-	x := m.sources[source]()
-	if m.z != nil {
-		c.plane.Count(m.z, x.(*space.Line), c.rows, eps, c.nz, c.nxz)
-	} else {
-		for place, row := range c.rows {
-			if place%1024 == 0 && ctx.Err() != nil {
-				return ctx.Err()
-			}
-			c.nz[place] = int32(m.n - 1)
-			c.nxz[place] = x.Count(int(row), math.Float32frombits(eps[place]), &c.scratch)
-		}
+	// The copy brings the lane into the cache in order, before it is read out of order.
+	c.byPlace = append(c.byPlace[:0], g.eps[lane*m.n:][:m.n]...)
+	for i, place := range m.places {
+		c.eps[i] = c.byPlace[place]
+	}
+	if err := m.count(ctx, c, m.sources[source]()); err != nil {
+		return err
 	}
 	if m.Theiler > 0 {
-		for place, b := range g.barred[lane*m.n:][:m.n] {
-			c.nz[place], c.nxz[place] = c.nz[place]-b.nz, c.nxz[place]-b.nxz
+		for i, place := range m.places {
+			b := g.barred[lane*m.n+int(place)]
+			c.nz[i], c.nxz[i] = c.nz[i]-b.nz, c.nxz[i]-b.nxz
 		}
 	}
 	var sum int64
-	for place, nz := range c.nz {
-		term := m.harmonic[nz] - m.harmonic[c.nxz[place]]
+	for i, nz := range c.nz {
+		term := m.harmonic[nz] - m.harmonic[c.nxz[i]]
 		sum += term
 		if m.terms != nil {
-			m.terms[m.order[place]] += term
+			m.terms[m.points[i]] += term
 		}
 	}
 	m.sums[g.first+lane] += sum
+	return nil
+}
+
+func (m *marginal) count(ctx context.Context, c *laneCounts, x space.Space) error {
+	if m.z != nil {
+		c.plane.Count(m.z, x.(*space.Line), c.rows, c.eps, c.nz, c.nxz)
+		return nil
+	}
+	for i, row := range c.rows {
+		if i%1024 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		c.nz[i], c.nxz[i] = int32(m.n-1), x.Count(int(row), math.Float32frombits(c.eps[i]), &c.scratch)
+	}
 	return nil
 }
 

@@ -45,15 +45,17 @@ func (c *CPU) newRun(b *Batch) *run {
 	if len(b.Z) > 0 {
 		z = space.New(c.kernel, b.Z)
 	}
-	r.order = z.Order()
+	// A scan along the Z list costs more as the points grow; ranks do not.
+	ranked := len(b.Z) == 1 && r.dims == 1 && (r.n >= c.kernel.RanksFrom || b.Lanes() < width)
+	if r.order = z.Order(); ranked {
+		r.order = yz.Order()
+	}
 	offsets := make([]uint32, r.n)
 	for place, point := range r.order {
 		offsets[point] = uint32(place * r.stride)
 	}
 	exclude := space.Exclusion{Times: b.Times, Window: b.Theiler}
 	r.yz = space.NewLister(yz, offsets, exclude)
-	// A scan along the Z list costs more as the points grow; ranks do not.
-	ranked := len(b.Z) == 1 && r.dims == 1 && (r.n >= c.kernel.RanksFrom || b.Lanes() < width)
 	if len(b.Z) == 0 || ranked {
 		r.marginal = newMarginal(r, z)
 	} else {
@@ -102,8 +104,9 @@ func (r *run) group(ctx context.Context, g *group) error {
 	if err != nil {
 		return err
 	}
-	// A list may grow to all points, so large batches get small tiles.
-	size := min(max(1<<21/r.n, 4), 64)
+	// A large tile reuses the cache best. But every core needs a few, and a list
+	// may grow to all points.
+	size := max(min(256, r.n/(4*r.cpu.threads), 1<<22/r.n), 8)
 	err = r.cpu.each(ctx, ceilDiv(r.n, size), func(ctx context.Context, i int) error {
 		return r.tile(ctx, g, i*size, min((i+1)*size, r.n))
 	})

@@ -42,6 +42,11 @@ func Diagnose(d *series.Data, process, maxLag int) Diagnosis {
 	return found
 }
 
+// Remembers reports whether a process keeps over 1/e of its autocorrelation up to a lag.
+func Remembers(d *series.Data, process, lag int) bool {
+	return newVariogram(d.Select([]int{process})).stays(1/math.E, lag)
+}
+
 // variogram measures how much a process changes over a lag.
 type variogram struct {
 	trials   [][]float64

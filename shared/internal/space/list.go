@@ -64,7 +64,7 @@ func NewLister(s Space, offsets []uint32, exclude Exclusion) *Lister {
 func (l *Lister) Widen(reach float32, shared bool) float32 {
 	const least = 1e-6 // so that growth by factors has something to start from
 	if shared {
-		reach *= l.double
+		reach *= (1 + l.double) / 2
 	}
 	return max(reach, least)
 }
@@ -74,7 +74,7 @@ func (l *Lister) Next(list *List) float32 {
 	if len(list.Entries) < 4 {
 		return list.Radius * 2
 	}
-	return list.Radius * l.double * l.double
+	return list.Radius * l.double
 }
 
 // Extend grows list to a larger radius.

@@ -37,7 +37,7 @@ func main() {
 			loneLink(name),
 		)
 	}
-	study.Main(all)
+	study.Main(append(all, theiler()))
 }
 
 func estimator(name string) analysis.Estimation { return analysis.Estimation{Estimator: name} }
@@ -104,5 +104,29 @@ func loneLink(name string) study.Study {
 			found += study.One(slices.ContainsFunc(result.Links, func(l analysis.Link) bool { return l.Source == "x7" && l.Target == "x23" }))
 		}
 		return fmt.Sprintf("found among 50 processes in %.0f runs (target: all)", found), int(found) == len(seeds)
+	}}
+}
+
+// theiler measures what infer's automatic Theiler window gains, on a weak link
+// from white noise into a slow target, beside an unrelated slow process.
+func theiler() study.Study {
+	return study.Study{Name: "theiler power", Runs: 100, Run: func(ctx context.Context, seeds []int) (string, bool) {
+		var found [2]float64
+		for _, seed := range seeds {
+			n := network(3, 1000, seed)
+			data, _, err := simulate.Run(ctx, &simulate.Unrelated{Kind: "white", Size: n.Size, Seeded: n.Seeded})
+			study.Must(err)
+			v := data.Trials[0].Values
+			for t := 3; t < n.Samples; t++ {
+				v[1][t] += 0.98*v[1][t-1] + 0.5*v[0][t-3]
+				v[2][t] += 0.98 * v[2][t-1]
+			}
+			for i, window := range []*int{new(0), nil} {
+				result, err := analysis.Run(ctx, &analysis.Infer{Targets: []string{"x2"}, Estimation: analysis.Estimation{Theiler: window}}, data, nil, nil)
+				study.Must(err)
+				found[i] += study.One(len(result.Links) > 0 && result.Links[0].Source == "x1") / float64(len(seeds))
+			}
+		}
+		return fmt.Sprintf("found in %.0f%% of runs without a window, and %.0f%% by default (target: more)", 100*found[0], 100*found[1]), found[1] > found[0]
 	}}
 }
