@@ -10,5 +10,9 @@ linters:
   exclusions:
     presets: [std-error-handling]
     paths: [node_modules]
+    rules:
+      # avo's generators read like assembly only with its names unqualified.
+      - path: _generate/
+        text: dot-imports|ST1001
 formatters:
   enable: [gofmt, goimports]

@@ -12,13 +12,30 @@ engine_build() {
 
 engine_lint() {
 	lint_go ./...
-	GOOS=js GOARCH=wasm go build ./shared/...
+	GOOS=js GOARCH=wasm go vet ./shared/...
+	# The kernels' assembly must be what their generator writes.
+	local kernel=shared/internal/kernel before
+	(cd $kernel/_generate && lint_go --config ../../../../.golangci.yml .)
+	before=$(cat $kernel/kernel_amd64.s $kernel/stubs_amd64.go)
+	go generate ./$kernel
+	[[ $before == "$(cat $kernel/kernel_amd64.s $kernel/stubs_amd64.go)" ]] || die "$kernel was out of date, and has been generated again"
 	need_python tests/requirements.txt
 	ruff check .
 	ruff format --check .
 }
 
 engine_test() {
-	need_python tests/requirements.txt
 	go test ./...
+	need_python tests/requirements.txt
+	pytest -q tests/command
+}
+
+engine_bench() {
+	need_python tests/requirements.txt
+	python tests/bench/engine.py bin/headwater
+}
+
+engine_study() {
+	go run ./tests/study/network
+	go run ./tests/study/ensemble
 }

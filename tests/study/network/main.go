@@ -118,7 +118,7 @@ func theiler() study.Study {
 			study.Must(err)
 			v := data.Trials[0].Values
 			for t := 3; t < n.Samples; t++ {
-				v[1][t] += 0.98*v[1][t-1] + 0.5*v[0][t-3]
+				v[1][t] += 0.98*v[1][t-1] + 0.35*v[0][t-3]
 				v[2][t] += 0.98 * v[2][t-1]
 			}
 			for i, window := range []*int{new(0), nil} {

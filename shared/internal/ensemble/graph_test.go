@@ -1,0 +1,26 @@
+package ensemble
+
+import (
+	"fmt"
+	"testing"
+)
+
+func TestExplain(t *testing.T) {
+	chain := []Edge{{0, 1, 2, 0.5}, {1, 2, 3, 0.5}, {2, 3, 4, 0.5}}
+	for _, c := range []struct {
+		edge      Edge
+		tolerance int
+		want      string
+	}{
+		{Edge{0, 3, 9, 0.1}, 0, "{cascade [1 2]}"},
+		{Edge{0, 3, 10, 0.1}, 0, "{ []}"},
+		{Edge{0, 3, 10, 0.1}, 1, "{cascade [1 2]}"},
+		{Edge{0, 3, 9, 0.9}, 0, "{ []}"}, // stronger than the path that would explain it
+		{Edge{3, 0, 9, 0.1}, 5, "{ []}"},
+	} {
+		got := Explain(append(chain[:3:3], c.edge), c.tolerance)
+		if fmt.Sprint(got) != "[{ []} { []} { []} "+c.want+"]" {
+			t.Errorf("%+v within %d: got %v, want %s for it alone", c.edge, c.tolerance, got, c.want)
+		}
+	}
+}

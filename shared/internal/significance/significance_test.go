@@ -1,0 +1,101 @@
+package significance
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+func fixed(rows [][]float64) Comparison {
+	return Comparison{Surrogates: len(rows) - 1, Draw: func(_ context.Context, from, to int) ([][]float64, error) {
+		return slices.Clone(rows[from:to]), nil
+	}}
+}
+
+func TestRanks(t *testing.T) {
+	table, _ := fixed([][]float64{{2, 9, 5}, {9, 1, 1}, {3, 3, 3}, {6, 6, 0}}).All(t.Context())
+	for rank, want := range []Outcome{{1, 9, 0.5, 3, false}, {2, 5, 0.5, 3, false}, {0, 2, 0.5, 3, false}} {
+		if got := table.Rank(rank, 0.5); got != want {
+			t.Errorf("rank %d: got %+v, want %+v", rank, got, want)
+		}
+	}
+}
+
+func TestExactRanks(t *testing.T) {
+	table := &Table{Observed: []float64{3, 1, 2}, exact: func(v float64) float64 { return math.Exp(-v) }}
+	a, b, c := math.Exp(-3), math.Exp(-2), math.Exp(-1)
+	for rank, want := range []float64{1 - math.Pow(1-a, 3), 3*b*b*(1-b) + b*b*b, c * c * c} {
+		if got := table.Rank(rank, 0).P; math.Abs(got-want) > 1e-12 {
+			t.Errorf("rank %d: p = %g, want %g", rank, got, want)
+		}
+	}
+	// The least of three unit exponentials has a third of their scale.
+	for i, got := range table.Quantiles(2, 10) {
+		if want := -math.Log(1-(float64(i)+0.5)/10) / 3; math.Abs(got/want-1) > 0.01 {
+			t.Errorf("quantile %d is %g, want %g", i, got, want)
+		}
+	}
+}
+
+func draws(r *rand.Rand, rows, columns int, draw func(*rand.Rand) float64) [][]float64 {
+	all := make([][]float64, rows)
+	for i := range all {
+		for range columns {
+			all[i] = append(all[i], draw(r))
+		}
+	}
+	return all
+}
+
+func TestStoppingEarlyChangesNoDecision(t *testing.T) {
+	r, drawn := rand.New(rand.NewPCG(1, 2)), 0
+	for range 500 {
+		c := fixed(draws(r, 201, 3, (*rand.Rand).Float64))
+		all, _ := c.All(t.Context())
+		some, _ := c.Until(t.Context(), 0.05)
+		if a, b := all.Rank(0, 0.05).P, some.Rank(0, 0.05).P; a != b && min(a, b) <= 0.05 {
+			t.Fatalf("p is %g in full and %g when stopped", a, b)
+		}
+		drawn += len(some.Null)
+	}
+	if drawn > 500*80 {
+		t.Errorf("%d surrogates a test on average", drawn/500)
+	}
+}
+
+func TestFittedTailsKeepTheirLevel(t *testing.T) {
+	squared := func(r *rand.Rand) float64 { return math.Pow(r.NormFloat64(), 2) }
+	for name, c := range map[string]struct {
+		draw func(*rand.Rand) float64
+		tail Tail
+	}{"Gumbel": {(*rand.Rand).ExpFloat64, nil}, "chi-square": {squared, ScaledChiSquare(1)}} {
+		const nulls, values, level = 100, 300, 0.002
+		r, below := rand.New(rand.NewPCG(3, 4)), 0.0
+		for range nulls {
+			table := &Table{Null: draws(r, 200, 10, c.draw), tail: c.tail}
+			for _, table.Observed = range draws(r, values, 10, c.draw) {
+				if o := table.Rank(0, 0); o.P <= level && o.Fitted {
+					below += 1.0 / (nulls * values)
+				}
+			}
+		}
+		if below < level/3 || below > 2*level {
+			t.Errorf("%s: %g of null p-values are at most %g", name, below, level)
+		}
+	}
+	flat := &Table{Observed: []float64{1}, Null: slices.Repeat([][]float64{{0}}, 99)}
+	if got := flat.Rank(0, 0); got.P != 0.01 || got.Fitted {
+		t.Errorf("a null without spread gave %+v", got)
+	}
+}
+
+func TestAdjust(t *testing.T) {
+	got, want := Adjust([]float64{0.04, 0.01, 0.03, 0.5, 0.001}), []float64{0.05, 0.025, 0.05, 0.5, 0.005}
+	if !floats.EqualApprox(got, want, 1e-15) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
