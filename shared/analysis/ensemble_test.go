@@ -73,7 +73,7 @@ func TestWindowsOfOneSample(t *testing.T) {
 	}
 }
 
-func evoked(seed uint64, coupling float64) *series.Data {
+func stimulated(seed uint64, coupling float64) *series.Data {
 	bump := func(t int) float64 { return 4 * math.Sin(float64(t)/3) }
 	return made(seed, 2, 60, 40, func(v [][]float64, t int) {
 		v[1][t] += bump(t-4) + coupling*(v[0][t-2]-bump(t-2))
@@ -82,15 +82,15 @@ func evoked(seed uint64, coupling float64) *series.Data {
 }
 
 func TestAnEvokedResponseIsNoLink(t *testing.T) {
-	wantLinks(t, "with shuffles", analysed(t, evoked(3, 0), "infer estimator=gaussian null=shuffle targets=x2 min-lag=4 max-lag=4").Links, "x1-x2:4")
+	wantLinks(t, "with shuffles", analysed(t, stimulated(3, 0), "infer estimator=gaussian null=shuffle targets=x2 min-lag=4 max-lag=4").Links, "x1-x2:4")
 	for _, name := range []string{"ksg", "gaussian"} {
-		wantLinks(t, name, analysed(t, evoked(3, 0), scanning+"delays=1:5 estimator=%s", name).Windows[0].Links, "")
+		wantLinks(t, name, analysed(t, stimulated(3, 0), scanning+"delays=1:5 estimator=%s", name).Windows[0].Links, "")
 	}
 	// Nor does it hide one, when p comes from the fitted tail.
-	if s := analysed(t, evoked(3, 0.5), "ensemble alpha=0.0001 delays=1:5 embedding=2 estimator=gaussian sources=x1").Windows[0].Scans[0]; !s.Significant {
+	if s := analysed(t, stimulated(3, 0.5), "ensemble alpha=0.0001 delays=1:5 embedding=2 estimator=gaussian sources=x1").Windows[0].Scans[0]; !s.Significant {
 		t.Errorf("a true link has p = %g", s.P)
 	}
-	if target := analysed(t, evoked(3, 0.5), "infer estimator=gaussian targets=x2").Targets[0]; target.P > 1e-4 {
+	if target := analysed(t, stimulated(3, 0.5), "infer estimator=gaussian targets=x2").Targets[0]; target.P > 1e-4 {
 		t.Errorf("a true link's target has p = %g", target.P)
 	}
 }
