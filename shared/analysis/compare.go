@@ -82,7 +82,7 @@ func (r *Compare) plan(s *setup) (*plan, error) {
 	if r.FirstTrials == 0 || r.FirstTrials >= len(s.data.Trials) {
 		return nil, fault.Inputf("compare needs two conditions: name two recordings, or split the %d trials of one with --first-trials", len(s.data.Trials))
 	}
-	n, err := r.Pairwise.settle(s)
+	n, err := r.planScans(s)
 	if err != nil {
 		return nil, err
 	}

@@ -72,7 +72,7 @@ func (r *Ensemble) plan(s *setup) (*plan, error) {
 	if r.NoGraph && r.GraphTolerance != nil {
 		return nil, fault.Inputf("--graph-tolerance does not apply with --no-graph")
 	}
-	n, err := r.Pairwise.settle(s)
+	n, err := r.planScans(s)
 	if err != nil {
 		return nil, err
 	}

@@ -47,7 +47,7 @@ const (
 	mostScans  = 1000000
 )
 
-func (r *Pairwise) settle(s *setup) (*scans, error) {
+func (r *Pairwise) planScans(s *setup) (*scans, error) {
 	if len(s.data.Trials) == 1 {
 		return nil, fault.Inputf("the data are one trial, and this analysis exchanges whole trials; use infer for a continuous recording, " +
 			"or give the trials by a trial column, --axes, --epochs or a file each")
@@ -60,7 +60,7 @@ func (r *Pairwise) settle(s *setup) (*scans, error) {
 	if err = cmp.Or(err, r.settleSurrogates()); err != nil {
 		return nil, err
 	}
-	if n.data, err = r.Estimation.settle(s, &r.Common, used); err != nil {
+	if n.data, err = r.settle(s, &r.Common, used); err != nil {
 		return nil, err
 	}
 	for i := range r.Windows {

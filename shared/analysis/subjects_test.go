@@ -56,7 +56,7 @@ func TestGroup(t *testing.T) {
 			links = r.Windows[0].Links
 		}
 		wantLinks(t, line, links, "x1-x2:2")
-		want := 10*math.Pow(0.05, 3)*0.95*0.95 + 5*math.Pow(0.05, 4)*0.95 + math.Pow(0.05, 5)
+		want := 0.001158125 // of 3 or more among 5, at 0.05 each
 		if got := r.Tallies[0]; got.Count != 3 || got.Subjects != 5 || math.Abs(got.P-want) > 1e-12 || math.Abs(got.Q-2*want) > 1e-12 {
 			t.Errorf("%s: got %+v, want 3 of 5 with p = %g", line, got, want)
 		}

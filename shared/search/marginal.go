@@ -5,7 +5,6 @@ import (
 	"math"
 	"sync"
 
-	"github.com/headwater-net/headwater/shared/internal/kernel"
 	"github.com/headwater-net/headwater/shared/internal/space"
 )
 
@@ -103,16 +102,24 @@ func (m *marginal) count(ctx context.Context, c *laneCounts, x space.Space) erro
 // marginal counts include.
 type barred struct{ nz, nxz int32 }
 
-// bar counts within the Theiler window of a place, for every lane of a block.
-func (m *marginal) bar(t *tile, x, own []float32, list *space.List, eps *kernel.Radii, lanes int, out []barred) {
-	if list.Radius == 0 {
-		m.yz.Barred(list, m.Z)
+// keep adds the part of a point's terms that is known, and stores in g what add
+// needs for the rest. at is the point's index there for the block's first lane.
+func (m *marginal) keep(t *tile, b *view, window *space.List, g *group, at int, sums *[width]int64) {
+	for l, n := range t.nyz[:b.lanes] {
+		sums[l] -= m.harmonic[n]
+		g.eps[at+l*m.n] = b.eps[l]
 	}
-	inside := m.conditioned(x, own, list, eps, lanes, &t.nz)
-	m.cpu.kernel.Count(x, own, inside, eps, lanes, &t.nxz)
-	for l := range lanes {
-		if out[l*m.n] = (barred{nxz: t.nxz[l]}); m.z != nil {
-			out[l*m.n].nz = t.nz[l]
-		}
+	if m.Theiler == 0 {
+		return
+	}
+	if window.Radius == 0 {
+		m.yz.Barred(window, m.Z)
+	}
+	m.cpu.kernel.Count(b.x, b.own, m.conditioned(b, window, &t.nz), b.eps, b.lanes, &t.nxz)
+	if m.z == nil {
+		clear(t.nz[:]) // without Z, n_z is the same whatever the window
+	}
+	for l := range b.lanes {
+		g.barred[at+l*m.n] = barred{t.nz[l], t.nxz[l]}
 	}
 }

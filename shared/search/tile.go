@@ -38,47 +38,52 @@ func (r *run) tile(ctx context.Context, g *group, from, to int) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		x := r.block(g, block)
-		lanes := min(width, g.lanes-block*width)
+		b := view{x: r.block(g, block), lanes: min(width, g.lanes-block*width), shared: g.blocks > 1}
 		var sums [width]int64
 		for place := from; place < to; place++ {
-			own := x[place*r.stride:][:r.stride]
-			yz, z := &t.yz[place-from], &t.z[place-from]
-			eps, reach := r.radii(t, x, own, yz, lanes, g.blocks > 1)
-			before := sums[0]
-			r.conditioned(x, own, yz, eps, lanes, &t.nyz)
-			if r.z == nil {
-				for l, n := range t.nyz[:lanes] {
-					sums[l] -= r.harmonic[n]
-					g.eps[(block*width+l)*r.n+place] = eps[l]
-				}
-				if r.Theiler > 0 {
-					r.marginal.bar(t, x, own, z, eps, lanes, g.barred[block*width*r.n+place:])
-				}
+			before, z := sums[0], &t.z[place-from]
+			b.own = b.x[place*r.stride:][:r.stride]
+			reach := r.radii(t, &b, &t.yz[place-from])
+			r.conditioned(&b, &t.yz[place-from], &t.nyz)
+			if r.marginal != nil {
+				r.marginal.keep(t, &b, z, g, block*width*r.n+place, &sums)
 			} else {
-				if reach > z.Radius || z.Radius == 0 {
-					r.z.Extend(z, r.z.Widen(reach, g.blocks > 1), &t.scratch)
-				}
-				inside := r.conditioned(x, own, z, eps, lanes, &t.nz)
-				r.cpu.kernel.Count(x, own, inside, eps, lanes, &t.nxz)
-				for l, h := 0, r.harmonic; l < lanes; l++ {
-					sums[l] += h[t.nz[l]] - h[t.nxz[l]] - h[t.nyz[l]]
-				}
+				r.alongZ(t, &b, z, reach, &sums)
 			}
 			if r.terms != nil {
 				r.terms[r.order[place]] = sums[0] - before
 			}
 		}
-		for l, sum := range sums[:lanes] {
+		for l, sum := range sums[:b.lanes] {
 			atomic.AddInt64(&r.sums[g.first+block*width+l], sum)
 		}
 	}
 	return nil
 }
 
-// radii finds ε in every lane, and the largest of them. It extends the list
+// view is a block as one point sees it.
+type view struct {
+	x, own []float32
+	lanes  int
+	// shared says that other blocks will use the point's lists too.
+	shared bool
+	eps    *kernel.Radii
+}
+
+// alongZ adds a point's terms, counting n_z and n_xz along its Z list.
+func (r *run) alongZ(t *tile, b *view, z *space.List, reach float32, sums *[width]int64) {
+	if reach > z.Radius || z.Radius == 0 {
+		r.z.Extend(z, r.z.Widen(reach, b.shared), &t.scratch)
+	}
+	r.cpu.kernel.Count(b.x, b.own, r.conditioned(b, z, &t.nz), b.eps, b.lanes, &t.nxz)
+	for l, h := 0, r.harmonic; l < b.lanes; l++ {
+		sums[l] += h[t.nz[l]] - h[t.nxz[l]] - h[t.nyz[l]]
+	}
+}
+
+// radii sets ε in every lane, and returns the largest. It extends the list
 // until it is certain that no point beyond it is nearer.
-func (r *run) radii(t *tile, x, own []float32, list *space.List, lanes int, shared bool) (*kernel.Radii, float32) {
+func (r *run) radii(t *tile, b *view, list *space.List) float32 {
 	// With k below MinRanks, the first ranks are taken by neighbours at distance 0.
 	taken := len(t.best) - r.K*width
 	clear(t.best[:taken])
@@ -86,26 +91,27 @@ func (r *run) radii(t *tile, x, own []float32, list *space.List, lanes int, shar
 		*(*kernel.Radii)(t.best[i:]) = kernel.Far
 	}
 	if list.Radius == 0 {
-		r.yz.Extend(list, r.yz.Widen(min(t.recent[0], t.recent[1]), shared), &t.scratch)
+		r.yz.Extend(list, r.yz.Widen(min(t.recent[0], t.recent[1]), b.shared), &t.scratch)
 	}
 	for walked := 0; ; {
-		reach := math.Float32frombits(r.cpu.kernel.Nearest(x, own, list.Entries[walked:], t.best, lanes))
+		reach := math.Float32frombits(r.cpu.kernel.Nearest(b.x, b.own, list.Entries[walked:], t.best, b.lanes))
 		if reach <= list.Radius {
 			t.recent = [2]float32{reach, t.recent[0]}
-			return (*kernel.Radii)(t.best[len(t.best)-width:]), reach
+			b.eps = (*kernel.Radii)(t.best[len(t.best)-width:])
+			return reach
 		}
 		walked = len(list.Entries)
-		r.yz.Extend(list, min(r.yz.Widen(reach, shared), r.yz.Next(list)), &t.scratch)
+		r.yz.Extend(list, min(r.yz.Widen(reach, b.shared), r.yz.Next(list)), &t.scratch)
 	}
 }
 
 // conditioned counts the neighbours inside ε in the list's space joined with the
 // carried columns. It returns the entries that some lane has inside ε.
-func (r *run) conditioned(x, own []float32, list *space.List, eps *kernel.Radii, lanes int, n *kernel.Counts) []kernel.Entry {
-	inside := list.Entries[:r.cpu.kernel.Prefix(list.Entries, eps, lanes, n)]
+func (r *run) conditioned(b *view, list *space.List, n *kernel.Counts) []kernel.Entry {
+	inside := list.Entries[:r.cpu.kernel.Prefix(list.Entries, b.eps, b.lanes, n)]
 	if r.Carried > 0 {
 		skip := (r.dims - r.Carried) * width
-		r.cpu.kernel.Count(x[skip:], own[skip:], inside, eps, lanes, n)
+		r.cpu.kernel.Count(b.x[skip:], b.own[skip:], inside, b.eps, b.lanes, n)
 	}
 	return inside
 }

@@ -9,22 +9,27 @@ import (
 	"github.com/headwater-net/headwater/shared/series"
 )
 
-// Each value spells its own trial and sample, so a column shows where it came from.
+// spelt returns data with gaps, in which each value spells its own trial and sample.
+func spelt(r *rand.Rand) *series.Data {
+	d := &series.Data{Names: series.DefaultNames(2)}
+	for trial := range 1 + r.IntN(4) {
+		values := make([][]float64, 2)
+		for sample := range r.IntN(30) {
+			for p := range values {
+				if values[p] = append(values[p], float64(1000*trial+sample)); r.IntN(15) == 0 {
+					values[p][sample] = math.NaN()
+				}
+			}
+		}
+		d.Trials = append(d.Trials, series.Trial{Values: values})
+	}
+	return d
+}
+
 func TestRowsMatchTheirDefinition(t *testing.T) {
 	for seed := range uint64(200) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		d := &series.Data{Names: series.DefaultNames(2)}
-		for trial := range 1 + r.IntN(4) {
-			values := make([][]float64, 2)
-			for sample := range r.IntN(30) {
-				for p := range values {
-					if values[p] = append(values[p], float64(1000*trial+sample)); r.IntN(15) == 0 {
-						values[p][sample] = math.NaN()
-					}
-				}
-			}
-			d.Trials = append(d.Trials, series.Trial{Values: values})
-		}
+		d := spelt(r)
 		vars, w := []Var{{0, 0}, {0, r.IntN(4)}, {1, r.IntN(6)}}, Window{r.IntN(8), 8 + r.IntN(30)}
 		var want []float64
 		dropped := 0

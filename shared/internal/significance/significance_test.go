@@ -28,7 +28,7 @@ func TestRanks(t *testing.T) {
 func TestExactRanks(t *testing.T) {
 	table := &Table{Observed: []float64{3, 1, 2}, exact: func(v float64) float64 { return math.Exp(-v) }}
 	a, b, c := math.Exp(-3), math.Exp(-2), math.Exp(-1)
-	for rank, want := range []float64{1 - math.Pow(1-a, 3), 3*b*b*(1-b) + b*b*b, c * c * c} {
+	for rank, want := range []float64{1 - (1-a)*(1-a)*(1-a), 3*b*b*(1-b) + b*b*b, c * c * c} {
 		if got := table.Rank(rank, 0).P; math.Abs(got-want) > 1e-12 {
 			t.Errorf("rank %d: p = %g, want %g", rank, got, want)
 		}
@@ -68,7 +68,10 @@ func TestStoppingEarlyChangesNoDecision(t *testing.T) {
 }
 
 func TestFittedTailsKeepTheirLevel(t *testing.T) {
-	squared := func(r *rand.Rand) float64 { return math.Pow(r.NormFloat64(), 2) }
+	squared := func(r *rand.Rand) float64 {
+		v := r.NormFloat64()
+		return v * v
+	}
 	for name, c := range map[string]struct {
 		draw func(*rand.Rand) float64
 		tail Tail
