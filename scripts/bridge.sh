@@ -10,6 +10,8 @@ bridge_build() {
 
 bridge_test() {
 	go test -race -count=1 ./bridge/
+	need_browser
+	with_standin node --test --test-reporter=spec tests/browser/companion/companion.test.js
 }
 
 bridge_study() {

@@ -1,7 +1,10 @@
 import type { ReactiveControllerHost } from "lit";
 import { isReading, type Settings } from "./catalog.ts";
+import { follow } from "./companion/follow.ts";
+import { link } from "./companion/link.ts";
+import { companion } from "./companion/runner.ts";
 import type { Recording } from "./engine/recording.ts";
-import type { Job, Progress, Runner } from "./engine/runner.ts";
+import type { Job, Label, Progress, Runner, Watch } from "./engine/runner.ts";
 import { tab } from "./engine/tab.ts";
 import { asError, HeadwaterError } from "./errors.ts";
 import type { Part, Result, Truth } from "./result.ts";
@@ -36,7 +39,8 @@ export interface Running extends Progress {
 
 /** The state of one analysis after another, for the app and for each element. */
 export class Session {
-  runner: Runner = tab;
+  /** Stored with a job on the companion, so that `resume` finds it after a reload. */
+  label: Pick<Label, "owner" | "attributes"> = { owner: location.pathname };
   error: HeadwaterError | undefined;
   running: Running | undefined;
   #finding: Finding | undefined;
@@ -46,6 +50,10 @@ export class Session {
 
   constructor(host: ReactiveControllerHost) {
     this.#host = host;
+  }
+
+  get runner(): Runner {
+    return link.state === "off" ? tab : companion;
   }
 
   /** The last result, which outlives a failed or cancelled run. */
@@ -60,19 +68,45 @@ export class Session {
 
   show(finding: Finding | undefined): void {
     this.cancel();
+    this.#abandon();
     this.#finding = finding;
     this.error = undefined;
   }
 
   /** Replaces any running job. It gives undefined if cancelled, and keeps what it throws in `error`. */
-  async run(prepare: (signal: AbortSignal) => Job | Promise<Job>): Promise<Result | undefined> {
+  run(prepare: (signal: AbortSignal) => Job | Promise<Job>): Promise<Result | undefined> {
+    this.#abandon();
+    return this.#perform(async (signal) => this.#find(await prepare(signal), signal));
+  }
+
+  /** Like `run`, for a job that a reload or a lost line left on the companion. Without one, it gives no promise. */
+  resume(): Promise<Result | undefined> | undefined {
+    const bookmark = link.stranded(this.label.owner);
+    if (!bookmark || this.running) return undefined;
+    return this.#perform(async (signal) => {
+      const onProgress = (progress: Progress) => {
+        if (!signal.aborted) this.running = { ...progress, since: performance.now() };
+        this.#host.requestUpdate();
+      };
+      const { command, truth } = bookmark;
+      return { result: await follow(bookmark, undefined, { signal, onProgress }), command, truth };
+    });
+  }
+
+  /** Gives up such a job, since something newer has taken its place. */
+  #abandon(): void {
+    const bookmark = link.stranded(this.label.owner);
+    if (bookmark) link.release(bookmark);
+  }
+
+  async #perform(find: (signal: AbortSignal) => Promise<Finding>): Promise<Result | undefined> {
     this.cancel();
     this.#abort = new AbortController();
     const { signal } = this.#abort;
     this.error = undefined;
     this.running = { fraction: 0, done: 0, units: 0, since: performance.now() };
     try {
-      const finding = await this.#find(await prepare(signal), signal);
+      const finding = await find(signal);
       if (signal.aborted) return undefined;
       this.show(finding);
       return finding.result;
@@ -91,13 +125,14 @@ export class Session {
   }
 
   async #find(job: Job, signal: AbortSignal): Promise<Finding> {
+    await link.settled();
     const { runner } = this;
     const { command } = await runner.estimate(job, signal);
     const { truth } = job.recording;
     const since = performance.now();
     const parts: Part[] = [];
     let notice: string | undefined;
-    const result = await runner.run(job, {
+    const watch: Watch = {
       signal,
       onNotice: (message) => {
         notice = message;
@@ -111,7 +146,8 @@ export class Session {
         }
         this.#host.requestUpdate();
       },
-    });
+    };
+    const result = await runner.run(job, watch, { ...this.label, command, truth });
     return { result, command, truth, notice };
   }
 }

@@ -1,5 +1,7 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { methods } from "../catalog.ts";
+import "../companion/panel.ts";
+import { watchLink } from "../companion/watch.ts";
 import { pool } from "../engine/pool.ts";
 import { openStored } from "../engine/stored.ts";
 import { asError, HeadwaterError } from "../errors.ts";
@@ -24,6 +26,18 @@ class App extends View {
   #borrowed = false;
   #amending: ReturnType<typeof setTimeout> | undefined;
 
+  constructor() {
+    super();
+    watchLink(this, (answered) => {
+      const { runner } = this.#session;
+      if (!runner.backends.includes(this.#setup.backend)) this.#setup.backend = "auto";
+      this.#setup.check(runner, this.#input.recording);
+      if (!answered) return;
+      this.#session.error = undefined;
+      this.#session.resume()?.catch(() => {}); // the session shows it
+    });
+  }
+
   override connectedCallback(): void {
     super.connectedCallback();
     addEventListener("dragover", (event) => {
@@ -39,7 +53,7 @@ class App extends View {
     });
     addEventListener("paste", (event) => this.#paste(event));
     pool.warm(4);
-    this.#pick(examples[0]);
+    if (!this.#session.resume()?.catch(() => {})) this.#pick(examples[0]);
   }
 
   #paste({ target, clipboardData }: ClipboardEvent): void {
@@ -143,6 +157,7 @@ class App extends View {
           changed: () => this.#changed(),
           run: () => this.#run(),
         })}
+        <headwater-companion class="card"></headwater-companion>
       </div>
       <div class="column">${recording ? recordingPanel(recording, leftOut, toggle) : nothing} ${this.#result()}</div>`;
   }

@@ -1,6 +1,7 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import { type Option, readingOptions, systems } from "../catalog.ts";
+import { link } from "../companion/link.ts";
 import { field } from "../views/field.ts";
 import { problem } from "../views/status.ts";
 import { type Example, examples } from "./examples.ts";
@@ -30,7 +31,7 @@ export function dataPanel(input: Input, actions: DataActions): TemplateResult {
     <h2 id="data-title"><span class="step">1</span>Data</h2>
     <div class="drop">
       <p><b>Drop or paste a recording</b></p>
-      <p class="hint">CSV, Excel, NumPy, MATLAB, EDF, BrainVision, Phy, NWB, or a saved result. It stays on this computer.</p>
+      <p class="hint">CSV, Excel, NumPy, MATLAB, EDF, BrainVision, Phy, NWB, or a saved result. ${link.state === "off" ? "It stays on this computer." : "It goes only to your companion."}</p>
       <p class="choosers">
         <label class="button">Choose files<input id="files" type="file" multiple @change=${choose}></label>
         <label class="button">Folder<input id="folder" type="file" webkitdirectory @change=${choose}></label>

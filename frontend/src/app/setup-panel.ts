@@ -3,8 +3,8 @@ import { live } from "lit/directives/live.js";
 import { isReading, methods, type Option } from "../catalog.ts";
 import type { Session } from "../session.ts";
 import { field } from "../views/field.ts";
-import { problem } from "../views/status.ts";
-import { capital, count, duration } from "../words.ts";
+import { problem, timeText } from "../views/status.ts";
+import { capital, count } from "../words.ts";
 import type { Setup } from "./setup.ts";
 
 export interface SetupActions {
@@ -67,8 +67,4 @@ export function setupPanel(setup: Setup, session: Session, actions: SetupActions
       <p class="hint" id="estimate">${setup.estimate ? timeText(setup.estimate.seconds, session.runner.place) : nothing}</p>
     </div>
   </form>`;
-}
-
-function timeText(seconds: number, place: string): string {
-  return `${seconds < 1 ? "Under a second" : `Roughly ${duration(Number(seconds.toPrecision(1)))}`} ${place}`;
 }

@@ -1,5 +1,9 @@
 import { html, LitElement, nothing, type TemplateResult, unsafeCSS } from "lit";
+import { until } from "lit/directives/until.js";
 import { readingPart } from "../catalog.ts";
+import { link } from "../companion/link.ts";
+import "../companion/panel.ts";
+import { watchLink } from "../companion/watch.ts";
 import { pool } from "../engine/pool.ts";
 import type { Recording } from "../engine/recording.ts";
 import type { Job } from "../engine/runner.ts";
@@ -7,12 +11,13 @@ import { readFiles, simulateSystem } from "../engine/sources.ts";
 import { HeadwaterError } from "../errors.ts";
 import type { Result } from "../result.ts";
 import { jobFor, Session } from "../session.ts";
+import companion from "../styles/companion.css" with { type: "text" };
 import own from "../styles/element.css" with { type: "text" };
 import tokens from "../styles/tokens.css" with { type: "text" };
 import views from "../styles/views.css" with { type: "text" };
 import { field, labelOf } from "../views/field.ts";
 import { resultView } from "../views/result.ts";
-import { problem, progress } from "../views/status.ts";
+import { problem, progress, timeText } from "../views/status.ts";
 import { traces } from "../views/traces.ts";
 import { define } from "../views/view.ts";
 import { type Control, isIgnored, parse, parseControls, type Request } from "./attributes.ts";
@@ -26,7 +31,7 @@ const settleMilliseconds = 40;
  */
 export class AnalysisElement extends LitElement {
   /** @internal */
-  static override styles = [own, tokens, views].map((text) => unsafeCSS(text));
+  static override styles = [own, tokens, views, companion].map((text) => unsafeCSS(text));
 
   readonly #session = new Session(this);
   readonly #attributes = new MutationObserver((changes) => this.#changed(changes));
@@ -40,17 +45,33 @@ export class AnalysisElement extends LitElement {
   #live = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
+  /** The expected time on a connected companion. */
+  #forecast: Promise<string> | undefined;
+
+  constructor() {
+    super();
+    watchLink(this, (answered) => {
+      this.#forecast = undefined;
+      if (answered) this.#resume();
+    });
+  }
+
   /** The last result. */
   get result(): Result | undefined {
     return this.#session.finding?.result;
   }
 
   /** Runs the analysis that the attributes describe. It gives undefined if cancelled or overtaken by another run. */
-  async run(): Promise<Result | undefined> {
+  run(): Promise<Result | undefined> {
+    this.#session.label.attributes = this.#settings();
+    return this.#announce(this.#session.run((signal) => this.#job(signal)));
+  }
+
+  async #announce(running: Promise<Result | undefined>): Promise<Result | undefined> {
     this.#hold();
     this.#live = true;
     try {
-      const result = await this.#session.run((signal) => this.#job(signal));
+      const result = await running;
       if (result) this.dispatchEvent(new CustomEvent("result", { detail: result, bubbles: true, composed: true }));
       return result;
     } catch (error) {
@@ -69,7 +90,38 @@ export class AnalysisElement extends LitElement {
   override connectedCallback(): void {
     super.connectedCallback();
     this.#attributes.observe(this, { attributes: true });
-    if (!this.result) this.#autorun();
+    // After a reload, the element is known again by the attributes that the page gives it.
+    if (!this.#live) this.#session.label.owner = location.pathname + JSON.stringify([this.id, this.#settings()]);
+    if (!this.result && !this.#resume()) this.#autorun();
+  }
+
+  #settings(): [string, string][] {
+    return [...this.attributes].flatMap(({ name, value }) =>
+      isIgnored(name) || name === "theme" ? [] : [[name, value]],
+    );
+  }
+
+  /** Takes up a job that is still on the companion, with the controls as they were. */
+  #resume(): boolean {
+    const attributes = link.stranded(this.#session.label.owner)?.attributes;
+    const running = this.#session.resume();
+    if (!running) return false;
+    const wanted = new Map(attributes);
+    for (const [name] of this.#settings()) if (!wanted.has(name)) this.removeAttribute(name);
+    for (const [name, value] of wanted) this.setAttribute(name, value);
+    this.#announce(running).catch(() => {}); // it has shown and fired it
+    return true;
+  }
+
+  /** Only once a companion is connected is the data loaded ahead of a run, to say how long that would take. */
+  #expected(): Promise<string> | undefined {
+    const hasData = this.hasAttribute("src") || this.hasAttribute("system");
+    if (link.state !== "on" || !hasData || (this.hasAttribute("autorun") && !this.#live)) return undefined;
+    const { runner } = this.#session;
+    this.#forecast ??= this.#job(new AbortController().signal)
+      .then(async (job) => timeText((await runner.estimate(job)).seconds, runner.place))
+      .catch(() => ""); // a run reports it
+    return this.#forecast;
   }
 
   /** @internal */
@@ -89,6 +141,7 @@ export class AnalysisElement extends LitElement {
     this.requestUpdate();
     if (changes.every(({ attributeName: name }) => !name || isIgnored(name) || name === "theme" || name === "traces"))
       return;
+    this.#forecast = undefined;
     if (this.#live) this.#start(settleMilliseconds);
     else this.#autorun();
   }
@@ -141,10 +194,11 @@ export class AnalysisElement extends LitElement {
       ${recording && this.hasAttribute("traces") ? traces(recording, true) : nothing}
       <div class="activity">
         ${running ? html`${progress(running)}<button @click=${this.cancel}>Cancel</button>` : nothing}
-        ${idle ? html`<button class="primary" @click=${() => this.#start()}>Run analysis</button>` : nothing}
+        ${idle ? html`<button class="primary" @click=${() => this.#start()}>Run analysis</button><span class="hint">${until(this.#expected(), "")}</span>` : nothing}
       </div>
       ${problem(error)}
       ${shown && !error ? html`<div class=${running && finding ? "stale" : ""}>${resultView(shown, true)}</div>` : nothing}
+      <headwater-companion></headwater-companion>
     </div>`;
   }
 

@@ -1,5 +1,5 @@
 import type { Settings } from "../catalog.ts";
-import type { Part, Result } from "../result.ts";
+import type { Part, Result, Truth } from "../result.ts";
 import type { Recording } from "./recording.ts";
 
 export interface Job {
@@ -13,7 +13,7 @@ export interface Job {
 }
 
 export interface Estimate {
-  /** A rough guess, good to a factor of a few. */
+  /** A rough guess, good to a factor of a few. NaN if there is none. */
   seconds: number;
   /** The command line that does the same job. */
   command: string;
@@ -27,6 +27,8 @@ export interface Progress {
   units: number;
   /** The unit that has just finished, if one has. */
   part?: Part;
+  /** @internal Says where the job stands, in place of the counts. */
+  note?: string;
 }
 
 export interface Watch {
@@ -37,6 +39,16 @@ export interface Watch {
   onNotice?: ((message: string) => void) | undefined;
 }
 
+/** What a job that outlives the page must be stored with, to be shown again. */
+export interface Label {
+  /** Names the app or element that waits for it. */
+  owner: string;
+  command: string;
+  truth?: Truth | undefined;
+  /** An element's attributes when it started the job. */
+  attributes?: [string, string][] | undefined;
+}
+
 /** Somewhere to run jobs. Both methods reject with a HeadwaterError. */
 export interface Runner {
   /** Completes "Runs …", as in "in this tab". */
@@ -45,5 +57,5 @@ export interface Runner {
   readonly backends: readonly string[];
   /** Checks a job without running it. */
   estimate(job: Job, signal?: AbortSignal): Promise<Estimate>;
-  run(job: Job, watch?: Watch): Promise<Result>;
+  run(job: Job, watch?: Watch, label?: Label): Promise<Result>;
 }

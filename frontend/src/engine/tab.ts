@@ -9,7 +9,7 @@ import type { Estimate, Job, Runner, Watch } from "./runner.ts";
 /** How many times longer than natively a job takes, by its kernel. */
 const slowdown = { plain: 30, simd: 8, none: 4 };
 const mostSeconds = 3600;
-const mostRecordingBytes = 256 * 2 ** 20;
+export const mostRecordingBytes = 256 * 2 ** 20;
 /** A worker holds about this many copies of the recording, and all together may take `mostBytes`. */
 const copies = 6;
 const mostBytes = 4 * 2 ** 30;
@@ -92,7 +92,7 @@ class TabRunner implements Runner {
       schedule.seconds = Math.min(seconds, plan.work);
     }
     if (schedule.seconds > mostSeconds) {
-      const message = `This would take about ${duration(schedule.seconds)} in a tab. Narrow the lags, targets or processes, or run it natively, which is several times faster and can use a GPU.`;
+      const message = `This would take about ${duration(schedule.seconds)} in a tab. Narrow the lags, targets or processes, or run it natively, which is several times faster and can use a GPU: connect a companion, or use this command.`;
       throw new HeadwaterError("too-large", message, command);
     }
     return schedule;
@@ -100,7 +100,7 @@ class TabRunner implements Runner {
 }
 
 /** Flags for settings that the engine has not seen. */
-function spell(settings: Job["settings"]): string[] {
+export function spell(settings: Job["settings"]): string[] {
   return Object.entries(settings).flatMap(([key, value]) => (value ? `--${key.replaceAll("_", "-")}=${value}` : []));
 }
 

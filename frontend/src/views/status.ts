@@ -4,14 +4,19 @@ import type { HeadwaterError } from "../errors.ts";
 import type { Running } from "../session.ts";
 import { count, duration } from "../words.ts";
 
-export function progress({ fraction, done, units, since }: Running): TemplateResult {
+export function progress({ fraction, done, units, since, note }: Running): TemplateResult {
   const elapsed = (performance.now() - since) / 1000;
   const left =
     elapsed > 1.5 && fraction > 0 ? `, about ${duration(Math.ceil((elapsed * (1 - fraction)) / fraction))} left` : "";
   return html`<div class="progress">
     <progress aria-label="Progress" max="1" value=${units > 0 ? fraction : nothing}></progress>
-    <span class="hint">${units > 0 ? `${done} of ${units} done${left}` : "Starting…"}</span>
+    <span class="hint">${note ?? (units > 0 ? `${done} of ${units} done${left}` : "Starting…")}</span>
   </div>`;
+}
+
+export function timeText(seconds: number, place: string): string {
+  if (Number.isNaN(seconds)) return `Too large to estimate here; it runs ${place}`;
+  return `${seconds < 1 ? "Under a second" : `Roughly ${duration(Number(seconds.toPrecision(1)))}`} ${place}`;
 }
 
 export function problem(error: HeadwaterError | undefined): TemplateResult | typeof nothing {
