@@ -80,6 +80,9 @@ func (s *simulation) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	for _, note := range lostInWriting(data, extension(s.data) == ".npy") {
+		say(cmd.ErrOrStderr(), "note", note)
+	}
 	if s.json {
 		return render.JSON(shown, truth)
 	}
