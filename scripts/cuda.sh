@@ -16,10 +16,10 @@ cuda_stubs() {
 # with_cuda COMMAND... runs a Go tool that compiles code with the tag cuda.
 with_cuda() {
 	need_python cuda/requirements.txt && once "stubs $(cat cuda/requirements.txt)" cuda_stubs &&
-		CGO_CFLAGS="-O1 -w '-I$(cuda_include)'" CGO_LDFLAGS="'-L$cache/cuda/link'" "$@"
+		GOFLAGS="${GOFLAGS:-} -trimpath" CGO_CFLAGS="-O1 -w '-I$(cuda_include)'" CGO_LDFLAGS="'-L$cache/cuda/link'" "$@"
 }
 
-cuda_executable() { with_cuda go build -trimpath -tags cuda -o bin/headwater-cuda ./native/headwater-cuda; }
+cuda_executable() { with_cuda go build -tags cuda -o bin/headwater-cuda ./native/headwater-cuda; }
 
 cuda_build() {
 	if [[ $(go env GOOS) != linux ]] || ! have_cgo; then

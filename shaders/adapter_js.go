@@ -139,4 +139,8 @@ func endPass(pass *wgpu.ComputePassEncoder) error {
 	return nil
 }
 
-func (a *adapter) release() { a.js.Call("destroy") }
+// release waits for the news of the loss, so that no callback outlives the program.
+func (a *adapter) release() {
+	a.js.Call("destroy")
+	_, _ = await(a.js.Get("lost"))
+}

@@ -2,8 +2,8 @@
 // wgpu, for native programs.
 //
 // In a browser it needs navigator.gpu, which a page or a worker has in a secure
-// context, and no other global. Open and Sums wait for promises: call them from
-// a goroutine, never directly from a js.Func.
+// context, and no other global. Open, Sums and Close wait for promises: call them
+// from a goroutine, never directly from a js.Func.
 //
 // A back end asked for by name is Open(ctx, Settings{}), and fails loudly. For
 // the choice "auto", give Hardware to package internal/auto:
