@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"sync"
+	"time"
 
 	"github.com/cogentcore/webgpu/wgpu"
 )
@@ -62,6 +63,14 @@ func (a *adapter) write(buffer *wgpu.Buffer, data []byte) error {
 	return a.queue.WriteBuffer(buffer, 0, data)
 }
 
+// wait returns when the device has finished all its work. A waiting Poll will not
+// do: after five seconds it takes the work for done, and frees what it still uses.
+func (a *adapter) wait() {
+	for start := time.Now(); !a.device.Poll(false, nil); {
+		time.Sleep(min(time.Since(start)/16, 2*time.Millisecond))
+	}
+}
+
 // collector guards the setting of the garbage collector, which all devices share.
 var collector sync.Mutex
 
@@ -73,12 +82,12 @@ func (a *adapter) mapNow(buffer *wgpu.Buffer, size int) (status wgpu.BufferMapAs
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	status = wgpu.BufferMapAsyncStatusUnknown
 	err = buffer.MapAsync(wgpu.MapModeRead, 0, uint64(size), func(s wgpu.BufferMapAsyncStatus) { status = s })
-	a.device.Poll(true, nil)
+	a.wait()
 	return status, err
 }
 
 func (a *adapter) read(buffer *wgpu.Buffer, data []byte) error {
-	a.device.Poll(true, nil)
+	a.wait()
 	status, err := a.mapNow(buffer, len(data))
 	if err != nil {
 		return err

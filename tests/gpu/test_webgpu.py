@@ -78,3 +78,16 @@ def test_interruption_leaves_no_process(long_job):
     long_job.send_signal(signal.SIGINT)
     assert "interrupted" in long_job.communicate(timeout=60)[1]
     assert not Path(f"/proc/{child}").exists()
+
+
+def test_survives_a_stall(headwater):
+    """The library gives up waiting for the device after five seconds, and the host must not."""
+    words = "estimate {series} --source x1:2 --target x2 --given x2:1 --surrogates 4000 --null shuffle"
+    line = headwater.line(words + " --json --backend webgpu")
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as command:
+        if child := next(device_processes(command), None):  # a GPU may be done already
+            os.kill(child, signal.SIGSTOP)
+            time.sleep(5.2)
+            os.kill(child, signal.SIGCONT)
+        result = json.loads(command.stdout.read())
+    assert result["null"] == headwater.json(words + " --backend cpu")["null"]
