@@ -8,12 +8,12 @@ import (
 	"io"
 	"os/exec"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/shell"
 )
 
 // Plan is an analysis to submit. Every text in it reaches its program unchanged.
@@ -50,13 +50,13 @@ func (p *Plan) Script() string {
 		array += "%" + strconv.Itoa(p.AtOnce)
 	}
 	// Later options win, so the user's override all but the last of ours.
-	common := []string{"sbatch", "--parsable", "--chdir=" + p.Dir, "--requeue", "--open-mode=append"}
-	task := slices.Concat(common, []string{"--job-name=headwater-" + p.Analysis, "--output=shard-%a.log"})
+	common := []string{"sbatch", "--parsable", "--requeue", "--open-mode=append"}
+	task := slices.Concat(common, []string{"--job-name=headwater-" + p.Analysis, p.log("shard-%a.log")})
 	if p.Threads > 0 {
 		task = append(task, "--cpus-per-task="+strconv.Itoa(p.Threads))
 	}
 	task = slices.Concat(task, p.Sbatch, []string{array, path.Join(p.Dir, "shard.sh")})
-	merge := slices.Concat(common, []string{"--job-name=headwater-merge", "--output=merge.log"}, p.Sbatch, p.MergeSbatch)
+	merge := slices.Concat(common, []string{"--job-name=headwater-merge", p.log("merge.log")}, p.Sbatch, p.MergeSbatch)
 	return fmt.Sprintf(`#!/bin/sh
 set -eu
 cd %s
@@ -77,6 +77,15 @@ echo "$array ${merge%%%%;*}"
 `, quote(p.Here), quote(p.parts()),
 		writeFile(path.Join(p.Dir, "shard.sh"), p.taskScript()), writeFile(path.Join(p.Dir, "merge.sh"), p.mergeScript()),
 		quote(task...), quote(merge...), quote(path.Join(p.Dir, "merge.sh")))
+}
+
+// log keeps Slurm from reading the folder's name as a pattern. A backslash turns
+// all patterns off, and the tasks then share one log.
+func (p *Plan) log(pattern string) string {
+	if strings.Contains(p.Dir, `\`) {
+		return "--output=" + path.Join(strings.ReplaceAll(p.Dir, `\`, `\\`), strings.Replace(pattern, "-%a", "s", 1))
+	}
+	return "--output=" + path.Join(strings.ReplaceAll(p.Dir, "%", "%%"), pattern)
 }
 
 func (p *Plan) taskScript() string {
@@ -102,18 +111,9 @@ func (p *Plan) jobScript(lines ...string) string {
 	return "#!/bin/sh\nset -eu\ncd " + quote(p.Here) + "\nexec " + strings.Join(lines, " \\\n\t") + "\n"
 }
 
-var plain = regexp.MustCompile(`^[A-Za-z0-9_/.,:=%+-]+$`)
-
-// quote spells words for a POSIX shell.
+// quote also parts a DOS line break, for which sbatch refuses a script even in quotes.
 func quote(words ...string) string {
-	quoted := slices.Clone(words)
-	for i, word := range words {
-		if !plain.MatchString(word) {
-			// sbatch refuses a script with a DOS line break, even in quotes.
-			quoted[i] = "'" + strings.NewReplacer("'", `'\''`, "\r", "\r''").Replace(word) + "'"
-		}
-	}
-	return strings.Join(quoted, " ")
+	return strings.ReplaceAll(shell.Join(words...), "\r\n", "\r''\n")
 }
 
 func writeFile(name, text string) string {

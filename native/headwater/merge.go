@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/headwater-net/headwater/internal/atomicfile"
 	"github.com/headwater-net/headwater/internal/fault"
@@ -81,6 +83,10 @@ func shardPaths(name string) (paths []string, err error) {
 
 func readShard(fsys fs.FS, path string) (*shard.File, error) {
 	text, err := fs.ReadFile(fsys, path)
+	if err == nil {
+		// PowerShell's > writes UTF-16.
+		text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+	}
 	if err != nil {
 		return nil, fault.Inputf("%w", err)
 	}

@@ -50,7 +50,7 @@ func slurmCommand() *cobra.Command {
 			return cmp.Or(err, fault.Inputf("name the analysis first, as in: headwater slurm infer recording.csv -- --time=2:00:00"))
 		},
 	}
-	for _, request := range analysis.Requests() {
+	for _, request := range append(analysis.Requests(), new(analysis.Compare)) {
 		about, s := request.About(), &submission{request: request}
 		sub := &cobra.Command{
 			Use: about.Name + " FILE... [flags] [-- SBATCH_OPTION...]", Short: about.Summary,

@@ -54,6 +54,8 @@ func detect(f *reader.File) (reader.Func, error) {
 		return numpy.Read, nil
 	case starts("PK\x03\x04"), starts("PK\x05\x06"):
 		return detectArchive(f)
+	case starts("\x89HWPY"):
+		return heavy(f, "Python")
 	case starts("\x89HDF\r\n\x1a\n"):
 		return heavy(f, "HDF5")
 	case starts("MATLAB ") && strings.Contains(head, "MAT-file"), isMATLAB4(head),
