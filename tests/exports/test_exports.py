@@ -99,6 +99,15 @@ ANALYSES = {
     "ensemble": lambda f: ["ensemble", trials(f, 1), *SCAN.split()],
     "spikes": lambda f: ["spikes", spikes(f), "--surrogates=40"],
     "spike-pair": lambda f: ["spikes", spikes(f), "--surrogates=40", "--source=a", "--target=b"],
+    "group": lambda f: ["group", *subjects(f, range(3), 1)],
+    "compare": lambda f: ["compare", trials(f, 1), trials(f, 2, 0), *SCAN.split()],
+    "contrast": lambda f: [
+        "compare",
+        *subjects(f, range(4), 1),
+        "vs",
+        *subjects(f, range(4, 8), 0),
+        "--no-fdr",
+    ],
 }
 
 
