@@ -76,7 +76,7 @@ func (r *Recording) Check(train, dims int, s Settings) error {
 // NewTarget prepares estimates into a train that has passed Check.
 func NewTarget(r *Recording, train int, s Settings, key random.Key) *Target {
 	stretches, events := r.observe(train)
-	share := func(ratio float64) int { return int(math.Ceil(ratio * float64(len(events)))) }
+	share := func(ratio float64) int { return roundUp(ratio * float64(len(events))) }
 	t := &Target{
 		Settings: s, Recording: r, train: train, key: key, events: events, known: map[string][]estimate{},
 		Rate:      float64(len(events)) / (float64(totalTicks(stretches)) * r.Tick),
@@ -88,6 +88,13 @@ func NewTarget(r *Recording, train int, s Settings, key random.Key) *Target {
 		t.digamma[n] = mathext.Digamma(float64(n))
 	}
 	return t
+}
+
+// roundUp keeps five binary digits. A few spikes more or less then leave the
+// sample times where they were, and with them most of an estimate's noise.
+func roundUp(x float64) int {
+	fraction, exponent := math.Frexp(x)
+	return int(math.Ceil(math.Ldexp(math.Ceil(32*fraction), exponent-5)))
 }
 
 // Events is the number of the target's spikes at which histories are taken.

@@ -93,7 +93,10 @@ func rates() {
 			value := func(grid float64) float64 {
 				size := trains(50000, run)
 				size.Grid = grid
-				r, _ := analyse(c.system(size), analysis.Spikes{Source: c.source, Target: c.target, Common: analysis.Common{Surrogates: 20}})
+				// The value does not depend on the surrogates, so ask for the fewest.
+				r, _ := analyse(c.system(size), analysis.Spikes{
+					Source: c.source, Target: c.target, SurrogateRatio: 0.5, KPerm: 2, Common: analysis.Common{Alpha: 0.5, Surrogates: 2},
+				})
 				return *r.Value
 			}
 			v := value(0)
@@ -108,7 +111,7 @@ func rates() {
 func mother() {
 	const runs, spikes = 100, 2000
 	system := func(run int) simulate.System { return &simulate.Mother{Trains: trains(spikes, run)} }
-	for _, k := range []int{4, 10} {
+	for _, k := range []int{10, 4} {
 		n := detections(runs, system, analysis.Spikes{Source: "daughter1", Target: "daughter2", Given: []string{"mother"}, K: k})
 		report(n <= 10, "%d spikes, k = %d, daughter1 -> daughter2 given mother: %d of %d (target: at most 10)", spikes, k, n, runs)
 		n = detections(runs, system, analysis.Spikes{Source: "mother", Target: "daughter2", Given: []string{"daughter1"}, K: k})
