@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/headwater-net/headwater/shared/internal/parallel"
 )
@@ -159,11 +160,15 @@ type tally struct {
 	lonely [lanes]int
 }
 
+// tiles keeps the lists' buffers from task to task.
+var tiles = sync.Pool{New: func() any { return new([tileSize][2]list) }}
+
 func (s *space) sweep(ctx context.Context, batches []*batch, from, to int) ([]tally, error) {
 	w := newWalker(s.K)
 	want := 16*s.K + 512/(len(s.given.axes)*len(s.given.axes))
 	finders := [2]*finder{newFinder(s.trees[atEvents], want), newFinder(s.trees[atSamples], want)}
-	var lists [tileSize][2]list
+	lists := tiles.Get().(*[tileSize][2]list)
+	defer tiles.Put(lists)
 	tallies := make([]tally, len(batches))
 	for first := from; first < to && ctx.Err() == nil; first += tileSize {
 		tile := lists[:min(tileSize, to-first)]
