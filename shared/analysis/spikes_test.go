@@ -144,7 +144,7 @@ func TestSpikesIgnoreUnitsOfTimeOrderAndDuplicates(t *testing.T) {
 func evoked(seed uint64) *series.Data {
 	rng := rand.New(rand.NewPCG(seed, 0))
 	d := &series.Data{Names: []string{"a", "b"}, Events: true}
-	for range 60 {
+	for range 100 {
 		trains := make([][]float64, 2)
 		for unit := range trains {
 			for now := rng.ExpFloat64() / 100; now < 1; now += rng.ExpFloat64() / 100 {

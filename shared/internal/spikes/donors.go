@@ -17,6 +17,7 @@ type pool struct {
 	every   int // U′ takes one time in so many
 	choices int // k_perm
 	width   int
+	lulls   int
 	// nearest lists width offers for each event, nearest in C first, or fewer
 	// if it has few matches.
 	nearest [][]offer
@@ -24,8 +25,9 @@ type pool struct {
 	since   []int32 // the start of each time's window in C
 }
 
-// offer is one of the pool's times, with the ticks by which an event moves it.
-type offer struct{ point, slide int32 }
+// offer is one of the pool's times, with the number of the lull that it lies in
+// and the ticks by which an event moves it.
+type offer struct{ point, lull, slide int32 }
 
 // donors are the ticks from which an event takes its source history, one per
 // lane, with the starts of their windows in C.
@@ -65,8 +67,18 @@ func (s *space) newPool(ctx context.Context) (*pool, error) {
 	for j, point := range t.origin {
 		p.since[point], lulls[j] = t.windows[j].first, s.given.lull(t.times[j])
 	}
+	numbers := make([]int32, len(p.times))
+	for j, point := range t.origin {
+		if point > 0 && p.times[point-1] <= lulls[j].first {
+			numbers[point] = 1
+		}
+	}
+	for point := 1; point < len(numbers); point++ {
+		numbers[point] += numbers[point-1]
+	}
+	p.lulls = int(numbers[len(numbers)-1]) + 1
 	return p, parallel.For(ctx, s.Threads, tasks(len(s.events)), func(_ context.Context, task int) error {
-		m := matcher{finder: newFinder(t, 2*p.width), lulls: lulls, given: &s.given, events: events, onGrid: s.OnGrid}
+		m := matcher{finder: newFinder(t, 2*p.width), lulls: lulls, numbers: numbers, given: &s.given, events: events, onGrid: s.OnGrid}
 		for i := task * taskSize; i < min(len(s.events), (task+1)*taskSize); i++ {
 			p.nearest[i] = m.offers(i, p.width)
 		}
@@ -77,13 +89,14 @@ func (s *space) newPool(ctx context.Context) (*pool, error) {
 // matcher finds offers in the pool's tree, for one goroutine.
 type matcher struct {
 	*finder
-	lulls  []span // around each of the pool's times
-	given  *embedding
-	events *tree
-	onGrid bool
-	list   list
-	keys   []uint64
-	taken  []int64
+	lulls   []span  // around each of the pool's times
+	numbers []int32 // of their lulls, in order of time
+	given   *embedding
+	events  *tree
+	onGrid  bool
+	list    list
+	keys    []uint64
+	taken   []int64
 }
 
 // offers returns up to n for event i.
@@ -116,7 +129,7 @@ func (m *matcher) offers(i, n int) []offer {
 				continue
 			}
 			m.taken = append(m.taken, to)
-			if offers = append(offers, offer{m.origin[j], int32(slide)}); len(offers) == n {
+			if offers = append(offers, offer{m.origin[j], m.numbers[m.origin[j]], int32(slide)}); len(offers) == n {
 				return offers
 			}
 		}
@@ -139,8 +152,10 @@ func (l *list) sorted(keys []uint64, b int) []uint64 {
 // histories it takes.
 func (p *pool) draw(key random.Key, events *tree) []donors {
 	rng := key.Rand()
-	// Bit l says that a point is in lane l's U′, and bit 16+l that it is used.
-	state := make([]uint32, len(p.times))
+	// Bit l says that a point is in lane l's U′, or that a lull is used. In the
+	// recording no two events end the same lull, and surrogates that shared
+	// them would be lumpier than it is.
+	state, spent := make([]uint16, len(p.times)), make([]uint16, p.lulls)
 	for group := 0; group < len(state); group += p.every {
 		picks := rng.Uint64()
 		for lane := range lanes {
@@ -158,7 +173,7 @@ func (p *pool) draw(key random.Key, events *tree) []donors {
 	members, used := make([][lanes]uint64, (p.width+63)/64), make([][lanes]uint64, (p.width+63)/64)
 	for _, i := range order {
 		row := p.nearest[i]
-		transpose(members, used, row, state)
+		transpose(members, used, row, state, spent)
 		for lane := range lanes {
 			j := choose(members, used, lane, p.choices, rng.Uint32())
 			if j < 0 {
@@ -167,7 +182,7 @@ func (p *pool) draw(key random.Key, events *tree) []donors {
 				continue
 			}
 			o := row[j]
-			state[o.point] |= 1 << (lanes + lane)
+			spent[o.lull] |= 1 << lane
 			all[i].time[lane], all[i].since[lane] = p.times[o.point]+int64(o.slide), p.since[o.point]
 		}
 	}
@@ -175,12 +190,12 @@ func (p *pool) draw(key random.Key, events *tree) []donors {
 }
 
 // transpose turns a word of lanes for each offer into words of offers for each lane.
-func transpose(members, used [][lanes]uint64, row []offer, state []uint32) {
+func transpose(members, used [][lanes]uint64, row []offer, state, spent []uint16) {
 	for word := range members {
 		// Two 32 × 32 matrices of bits lie side by side, and swap ever smaller blocks.
 		var m [32]uint64
 		for j, o := range row[min(len(row), 64*word):min(len(row), 64*word+64)] {
-			m[j&31] |= uint64(state[o.point]) << (j & 32)
+			m[j&31] |= (uint64(state[o.point]) | uint64(spent[o.lull])<<lanes) << (j & 32)
 		}
 		for size, mask := 16, uint64(0x0000ffff0000ffff); size > 0; size, mask = size/2, mask^mask<<(size/2) {
 			for a := 0; a < 32; a = (a + size + 1) &^ size {

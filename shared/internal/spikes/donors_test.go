@@ -53,9 +53,9 @@ func TestChooseTakesAnUnusedOneOfTheFirstMembers(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 200 {
 		width, n := rng.IntN(150), 1+rng.IntN(50)
-		row, state := make([]offer, width), make([]uint32, width)
+		row, state, spent := make([]offer, width), make([]uint16, width), make([]uint16, width)
 		for j := range row {
-			row[j].point, state[j] = int32(j), rng.Uint32()|rng.Uint32()<<lanes
+			row[j], state[j], spent[j] = offer{point: int32(j), lull: int32(j / 2)}, uint16(rng.Uint32()), uint16(rng.Uint32()|rng.Uint32())
 		}
 		lane := rng.IntN(lanes)
 		var want []int
@@ -64,14 +64,14 @@ func TestChooseTakesAnUnusedOneOfTheFirstMembers(t *testing.T) {
 				want = append(want, j)
 			}
 		}
-		if unused := slices.DeleteFunc(slices.Clone(want), func(j int) bool { return state[j]>>(lanes+lane)&1 == 1 }); len(unused) > 0 {
+		if unused := slices.DeleteFunc(slices.Clone(want), func(j int) bool { return spent[j/2]>>lane&1 == 1 }); len(unused) > 0 {
 			want = unused
 		} else if want == nil {
 			want = []int{-1}
 		}
 		members, used := make([][lanes]uint64, 3), make([][lanes]uint64, 3)
 		for i, j := range want {
-			transpose(members, used, row, state)
+			transpose(members, used, row, state, spent)
 			if got := choose(members, used, lane, n, uint32((float64(i)+0.5)/float64(len(want))*(1<<32))); got != j {
 				t.Fatalf("got %d, want %d of %v", got, j, want)
 			}

@@ -137,7 +137,8 @@ func TestEstimatesMatchBruteForce(t *testing.T) {
 				}
 				p := slowPoint(s.Target, c.source, c.given, now, donor)
 				// A donor's window in C is that of the pool's time, before it slid.
-				p.windows[1].first = min(p.windows[1].first, groups[version/lanes].donors[i].since[version%lanes])
+				e := s.embed(c.source)
+				p.windows[1].first = min(e.take([]int64{donor}).windows[0].first, groups[version/lanes].donors[i].since[version%lanes])
 				x = append(x, p)
 			}
 			want := slowEstimate(s.Target, x, u)

@@ -109,7 +109,7 @@ func rates() {
 }
 
 func mother() {
-	const runs, spikes = 100, 2000
+	const runs, spikes = 100, 1000
 	system := func(run int) simulate.System { return &simulate.Mother{Trains: trains(spikes, run)} }
 	for _, k := range []int{10, 4} {
 		n := detections(runs, system, analysis.Spikes{Source: "daughter1", Target: "daughter2", Given: []string{"mother"}, K: k})
