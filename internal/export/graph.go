@@ -11,7 +11,8 @@ import (
 type graph struct {
 	nodes []string
 	// layers has one network, or one for each window of time.
-	layers []layer
+	layers   []layer
+	byWindow map[[2]int]int // see layerOf
 	// layerKeys names the cells that tell layers apart, and keys those of an edge.
 	layerKeys, keys []string
 	// tested says whether a link was looked for. Nil means between all processes.

@@ -18,17 +18,18 @@ var groupKind = kind{
 // layerOf returns the layer of a window, which it adds if need be. Without a
 // window, end is 0.
 func (g *graph) layerOf(c clock, start, end int) *layer {
-	l := layer{}
-	if end > 0 {
-		l, g.layerKeys = windowLayer(c, start, end), windowKeys
-	}
-	for i := range slices.Backward(g.layers) {
-		if slices.Equal(g.layers[i].cells, l.cells) {
-			return &g.layers[i]
+	i, known := g.byWindow[[2]int{start, end}]
+	if !known {
+		if g.byWindow == nil {
+			g.byWindow = map[[2]int]int{}
+		}
+		i = len(g.layers)
+		g.byWindow[[2]int{start, end}], g.layers = i, append(g.layers, layer{})
+		if end > 0 {
+			g.layers[i], g.layerKeys = windowLayer(c, start, end), windowKeys
 		}
 	}
-	g.layers = append(g.layers, l)
-	return &g.layers[len(g.layers)-1]
+	return &g.layers[i]
 }
 
 func groupGraph(r *analysis.Result) *graph {

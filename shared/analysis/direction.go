@@ -3,6 +3,7 @@ package analysis
 import (
 	"context"
 
+	"github.com/headwater-net/headwater/internal/fault"
 	"github.com/headwater-net/headwater/shared/internal/direction"
 	"github.com/headwater-net/headwater/shared/internal/lagged"
 	"github.com/headwater-net/headwater/shared/search"
@@ -44,6 +45,9 @@ headwater direction sleep.csv --rate 25 --band breath=0.1:0.5,pulse=0.7:2`}
 }
 
 func (r *Direction) plan(s *setup) (*plan, error) {
+	if r.Phases && r.Preparation != (Preparation{Span: r.Span}) {
+		return nil, fault.Inputf("--phases cannot be used with --bin, --decimate, --detrend, --difference or --levels, after which the data are no longer phases")
+	}
 	values := lagged.Join(s.data).Values
 	s.leaveOut(func(p int) string {
 		if s.data.Symbols != nil && s.data.Symbols[p] != nil {

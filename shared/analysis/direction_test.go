@@ -74,3 +74,11 @@ func TestIAAFTNullInInfer(t *testing.T) {
 		t.Errorf("found %v, want %v", r.Links, truth.Links)
 	}
 }
+
+func TestPhasesAreNotFiltered(t *testing.T) {
+	request := &analysis.Direction{Phases: true}
+	request.Decimate = 2
+	if _, err := analysis.Run(t.Context(), request, rosslerPair(t, 1, 1000), nil, nil); !analysis.IsBadInput(err) || !strings.Contains(err.Error(), "--decimate") {
+		t.Errorf("got %v", err)
+	}
+}

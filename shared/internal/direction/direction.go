@@ -151,6 +151,10 @@ func (p *Plan) layOut(pair int) (layout, error) {
 		return l, fault.Inputf("%q and %q have %d usable samples, and --method %s needs %d as it is set; use a longer recording, or lower --%s",
 			l.a.Process, l.b.Process, len(l.rows), p.Settings.Method, needed, map[string]string{"cmi": "bins", "knn": "k", "ema": "order"}[p.Settings.Method])
 	}
+	if bytes := p.Settings.memory(len(l.rows), len(l.taus)); bytes > mostBytes {
+		return l, fault.Inputf("%d samples × %d increments would take %.1f GiB for each direction, and the limit is 2; raise --tau-step, or use --decimate or --span",
+			len(l.rows), len(l.taus), bytes/(1<<30))
+	}
 	err := l.chooseNull(p)
 	return l, err
 }

@@ -22,7 +22,8 @@ type Settings struct {
 const (
 	mostSurrogates = 1_000_000
 	// The most bins times this many increments must fit a uint16.
-	mostTaus = 1000
+	mostTaus  = 1000
+	mostBytes = 2 << 30
 )
 
 // resolve fills the defaults that depend on other options, and refuses options
@@ -104,4 +105,18 @@ func (s *Settings) cost(rows, taus int) float64 {
 		cost += n * 1e-6
 	}
 	return cost
+}
+
+// memory is roughly the bytes that one direction's estimator keeps.
+func (s *Settings) memory(rows, taus int) float64 {
+	n := float64(rows)
+	perTau := 2 * n
+	switch s.Method {
+	case "knn":
+		// A probe lists the points that are near in two of the three variables.
+		perTau = 8*n + 4*float64(min(rows, s.Points))*n*math.Pow(2*float64(s.K)/n, 2.0/3)
+	case "ema":
+		perTau = 8 * n * float64(2*s.Order+1)
+	}
+	return perTau * float64(taus)
 }
