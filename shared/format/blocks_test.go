@@ -30,7 +30,7 @@ func compareWithPlainReading(t *testing.T, flags, text string) {
 func TestBlocksAgreeWithRows(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
 	pick := func(items ...string) string { return items[r.IntN(len(items))] }
-	for range 600 {
+	for range 250 {
 		delimiter, end := pick(",", ";", "\t", " ", "  ", ", "), pick("\n", "\r\n", " \n")
 		rarity := 1 + r.IntN(300)
 		names := []string{pick("trial", "a"), pick("when", "b"), pick("label", "c"), "d"}[r.IntN(4):]

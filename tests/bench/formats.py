@@ -55,7 +55,7 @@ def main() -> None:
         large, small = Path(folder, "large.csv"), Path(folder, "small.csv")
         for kind, spell in KINDS.items():
             values, few = write(large, spell, 200e6), write(small, spell, 20e6)
-            runs = [(*headwater(large), pandas(large), headwater(small)[0]) for _ in range(3)]
+            runs = [(*headwater(large), pandas(large), headwater(small)[0]) for _ in range(5)]
             ours, _, theirs, short = (min(column) for column in zip(*runs, strict=True))
             memory = max(run[1] for run in runs) / (8 * values)
             growth = ours / short * 10 * few / values

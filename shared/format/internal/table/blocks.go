@@ -119,10 +119,11 @@ func (b *bodyReader) guessAll(blocks []Block, line int) ([]guess, error) {
 
 // lane is where a block puts one column's cells.
 type lane struct {
-	values  []float64
-	numeric bool
-	column  *column
-	codes   map[string]int
+	values []float64
+	// long says that the last number was too long for scanNumber's short cut.
+	numeric, long bool
+	column        *column
+	codes         map[string]int
 }
 
 func (b *bodyReader) parseBlock(text []byte, lines int, g *guess) bool {
@@ -150,8 +151,18 @@ func (b *bodyReader) parseBlock(text []byte, lines int, g *guess) bool {
 			}
 			if l.numeric {
 				// The text ends in a line feed, so a byte follows any number.
-				if v, n := scanNumber(text[at:], mark); n > 0 && text[at+n] == end {
-					l.values[row], at, filled = v, at+n+1, true
+				var v float64
+				var n int
+				if l.long {
+					v, n = scanAny(text[at:], mark)
+				} else {
+					v, n = scanNumber(text[at:], mark)
+				}
+				if n > 0 && text[at+n] == '\r' {
+					n++
+				}
+				if n > 0 && text[at+n] == end {
+					l.values[row], l.long, at, filled = v, n > 14, at+n+1, true
 					continue
 				}
 			}

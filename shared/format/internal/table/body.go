@@ -85,7 +85,9 @@ func (t *table) readBody() error {
 			c.kind = number
 		}
 		if c.numeric = c.kind == number; c.role != unused {
-			c.values = make([]float64, 0, capacity)
+			// Large slices all begin on a page, so unstaggered columns would compete for one set of the cache.
+			stagger := min(c.index%64*8, capacity/8)
+			c.values = make([]float64, stagger, stagger+capacity)[stagger:]
 			if b.used = append(b.used, c); c.kind == clock {
 				c.monthFirst = make([]float64, 0, capacity)
 			}

@@ -23,16 +23,25 @@ func init() {
 	}
 }
 
+// loadDigits takes eight bytes as digits, and counts those at the front that are.
+func loadDigits(b []byte) (word uint64, n int) {
+	word = binary.LittleEndian.Uint64(b) ^ 0x3030303030303030
+	return word, bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080) >> 3
+}
+
+// valueOf is the number that the first n digits of a word spell. It joins them in pairs, fours and eights.
+func valueOf(word uint64, n int) uint64 {
+	word <<= uint(64 - 8*n)
+	word = (word * (10<<8 + 1) >> 8) & 0x00ff00ff00ff00ff
+	word = (word * (100<<16 + 1) >> 16) & 0x0000ffff0000ffff
+	return word * (10000<<32 + 1) >> 32
+}
+
 // scanDigits appends the digits from b[i] on to a number, and returns where they end.
 func scanDigits(b []byte, i int, number uint64) (int, uint64) {
-	// Eight bytes at a time, without a branch on how many are digits.
 	for len(b)-i >= 8 {
-		word := binary.LittleEndian.Uint64(b[i:]) ^ 0x3030303030303030
-		n := bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080) >> 3
-		word <<= uint(64 - 8*n)
-		word = (word * (10<<8 + 1) >> 8) & 0x00ff00ff00ff00ff
-		word = (word * (100<<16 + 1) >> 16) & 0x0000ffff0000ffff
-		if i, number = i+n, number*shifts[n]+word*(10000<<32+1)>>32; n < 8 {
+		word, n := loadDigits(b[i:])
+		if i, number = i+n, number*shifts[n]+valueOf(word, n); n < 8 {
 			return i, number
 		}
 	}
@@ -45,6 +54,28 @@ func scanDigits(b []byte, i int, number uint64) (int, uint64) {
 // scanNumber reads the finite, undecorated number at the start of b, correctly
 // rounded, and returns its length, or 0. mark is the decimal mark, or 0 for none.
 func scanNumber(b []byte, mark byte) (float64, int) {
+	if len(b) < 32 {
+		return scanAny(b, mark)
+	}
+	// Most numbers have under eight digits on each side of the mark, and no exponent.
+	text, sign := (*[32]byte)(b), 0
+	if text[0] == '-' {
+		sign = 1
+	}
+	word, whole := loadDigits(text[sign : sign+8])
+	mantissa, end, decimals := valueOf(word, whole), sign+whole&7, 0
+	if text[end] == mark && mark != 0 {
+		word, decimals = loadDigits(text[end+1 : end+9])
+		mantissa, end = mantissa*shifts[decimals]+valueOf(word, decimals), end+1+decimals
+	}
+	if whole == 0 || whole|decimals >= 8 || text[end&31]|0x20 == 'e' {
+		return scanAny(b, mark)
+	}
+	return math.Float64frombits(math.Float64bits(float64(int64(mantissa))/powersOfTen[decimals]) | uint64(sign)<<63), end
+}
+
+// scanAny is scanNumber for numbers of any length.
+func scanAny(b []byte, mark byte) (float64, int) {
 	if len(b) == 0 {
 		return 0, 0
 	}
@@ -87,6 +118,8 @@ func scanNumber(b []byte, mark byte) (float64, int) {
 		return scanSlowly(b[:i], mark)
 	case exponent >= 0: // with exact operands, one operation rounds correctly (Clinger 1990)
 		v = float64(mantissa) * powersOfTen[exponent]
+	case digits <= 15 && -exponent < len(powersOfTen):
+		v = float64(int64(mantissa)) / powersOfTen[-exponent]
 	default:
 		v = quotient(mantissa, -exponent)
 	}

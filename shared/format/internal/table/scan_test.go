@@ -23,7 +23,7 @@ func TestScanNumberRoundsAsStrconvDoes(t *testing.T) {
 	}
 	for _, text := range texts {
 		want, _ := strconv.ParseFloat(text, 64)
-		for _, rest := range []string{"", ",123456789"} {
+		for _, rest := range []string{"", ",1234567890123456789012345678901234567890"} {
 			if got, n := scanNumber([]byte(text+rest), '.'); n != len(text) || math.Float64bits(got) != math.Float64bits(want) {
 				t.Fatalf("%s: got %v of %d bytes, want %v", text, got, n, want)
 			}
