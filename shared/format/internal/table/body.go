@@ -117,7 +117,7 @@ func (t *table) readBody() error {
 		return t.f.Errorf("it holds no rows of data")
 	}
 	if len(b.held) > 0 {
-		t.f.Notef("left out the summary below the table, from %s %d on", t.RowWord, b.held[0].Line)
+		t.f.Notef("left out the summary or remarks below the table, from %s %d on", t.RowWord, b.held[0].Line)
 	}
 	if b.gaps > 0 && t.f.EmptyRows == "" {
 		t.f.Warnf("took %s of empty cells for missing samples; --empty-rows skip joins the rows around them", reader.Count(b.gaps, t.RowWord))
@@ -156,13 +156,17 @@ func (b *bodyReader) visit(row *Row) error {
 	return b.add(row)
 }
 
-// beginsSummary reports whether a row, which is not empty, begins with a word such as Total.
+// beginsSummary reports whether a row, which is not empty, is a line of text
+// or begins with a word such as Total.
 func (b *bodyReader) beginsSummary(row *Row) bool {
 	c := 0
 	for len(row.Cells[c]) == 0 {
 		c++
 	}
 	cell := row.Cells[c]
+	if len(row.Cells) == 1 && b.need > 1 && b.columns[0].kind != word && cell[0] >= 'A' && IsText(cell) {
+		return true
+	}
 	if c >= min(4, len(b.columns)) || !isSummary(cell) {
 		return false
 	}

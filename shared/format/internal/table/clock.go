@@ -15,6 +15,12 @@ type moment struct {
 	hasDate, hasTime     bool
 }
 
+// zones has hours from UTC. Only differences matter, so a name that two zones share does no harm.
+var zones = map[string]float64{
+	"": 0, "bst": 1, "wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "ist": 1, "jst": 9, "kst": 9,
+	"aest": 10, "aedt": 11, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+}
+
 var monthNames = map[string]int{
 	"jan": 1, "feb": 2, "mar": 3, "apr": 4, "may": 5, "jun": 6, "jul": 7, "aug": 8, "sep": 9, "oct": 10, "nov": 11, "dec": 12,
 	"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12,
@@ -29,6 +35,12 @@ func parseClock(cell []byte) (m moment, ok bool) {
 		return moment{seconds, seconds, true, true}, true
 	}
 	date, seconds := strings.ToLower(clean(cell)), 0.0
+	if d := date; len(d) >= 15 && d[8] == 't' && allDigits(d[:8]+d[9:15]) { // 20240131T130509
+		date = d[:4] + "-" + d[4:6] + "-" + d[6:11] + ":" + d[11:13] + ":" + d[13:]
+	}
+	if n := len(date) - 4; n > 4 && date[n-1] == ' ' && date[0] >= 'a' && allDigits(date[n:]) { // Wed Jan 31 13:05:09 2024
+		date = date[n:] + " " + date[:n-1]
+	}
 	if colon := strings.IndexByte(date, ':'); colon >= 0 {
 		start := len(strings.TrimRight(date[:colon], "0123456789"))
 		if seconds, ok = parseTime(date[start:]); !ok {
@@ -97,8 +109,8 @@ func parseTime(s string) (seconds float64, ok bool) {
 	for _, utc := range []string{"z", "utc", "gmt"} {
 		rest = strings.TrimPrefix(rest, utc)
 	}
-	if rest == "" {
-		return seconds, true
+	if hours, ok := zones[rest]; ok {
+		return seconds - 3600*hours, true
 	}
 	zone := strings.Replace(rest[1:], ":", "", 1)
 	if len(zone) <= 2 {

@@ -236,7 +236,7 @@ func (t *table) isDirty(s shape, i int) bool {
 			return true
 		}
 	}
-	return text < values
+	return text < values && !t.isFractional(i, 0)
 }
 
 // hasKnownLabel reports whether a word in a column of labels comes again below row i.
@@ -250,26 +250,56 @@ func (t *table) hasKnownLabel(s shape, i int) bool {
 	return false
 }
 
-// isNumbering reports whether the first row of data is a header of 0, 1, 2, …, as pandas writes.
+// isFractional reports whether, below row i, nearly all numbers in the columns from one on have decimals.
+func (t *table) isFractional(i, from int) bool {
+	numbers, whole := 0, 0
+	for _, r := range t.head[i+1 : min(i+50, len(t.head))] {
+		for c := from; c < len(r.cells); c++ {
+			if r.kinds[c] == number {
+				if numbers++; allDigits(strings.TrimPrefix(r.cells[c], "-")) {
+					whole++
+				}
+			}
+		}
+	}
+	return numbers > 0 && 5*whole <= numbers
+}
+
+// isNumbering reports whether the first row of data is a header of 0, 1, 2, …,
+// as pandas writes, or of 1, 2, 3, …. It warns if other numbers may be names.
 func (t *table) isNumbering() bool {
-	cells := t.head[t.first].cells
-	indexed := cells[0] == ""
-	if indexed {
-		cells = cells[1:]
+	cells, from := t.head[t.first].cells, 0
+	if cells[0] == "" {
+		from = 1
 	}
-	for i, cell := range cells {
-		if cell != strconv.Itoa(i) {
+	var numbers []int
+	for _, cell := range cells[from:] {
+		n, err := strconv.Atoi(cell)
+		if err != nil || n < 0 || len(numbers) > 0 && n <= numbers[len(numbers)-1] {
 			return false
 		}
+		numbers = append(numbers, n)
 	}
-	// Among whole numbers, such a row may well be data.
-	for i, r := range t.head[t.first+1:] {
-		whole := !slices.ContainsFunc(r.cells, func(cell string) bool { return !allDigits(cell) })
-		if indexed && r.cells[0] != strconv.Itoa(i) && whole || !indexed && (whole || len(cells) < 2 || t.events) {
-			return false
+	counts := numbers[0] <= 1 && numbers[len(numbers)-1] == numbers[0]+len(numbers)-1
+	switch rest := t.head[t.first+1:]; {
+	case from == 1 && len(rest) > 0 && rest[0].cells[0] != "" && (counts || rises(rest, 0)):
+		return true
+	case len(cells) < 2 || !t.isFractional(t.first, from) || rises(t.head[t.first:min(t.first+4, len(t.head))], 0):
+		return false
+	case !counts && len(cells) > 2:
+		t.f.Warnf("%s %d has only whole numbers, unlike the rest; if they are names, give --header-row %[2]d", t.RowWord, t.head[t.first].line)
+	}
+	return counts
+}
+
+// isUnitsUnder reports whether row r gives the units of the names in the row above.
+func isUnitsUnder(above, r headRow) bool {
+	for c, name := range above.cells {
+		if sure, _, _ := timeName(name); sure && r.cell(c) != "" && isUnit(r.cell(c)) {
+			return true
 		}
 	}
-	return t.first+1 < len(t.head)
+	return isUnits(r)
 }
 
 func isUnits(r headRow) bool {
@@ -327,10 +357,10 @@ func (t *table) guessHeader(s shape) (header, units headRow) {
 	switch {
 	case t.first == len(t.head):
 		return header, units
-	case isHeader(at-1) && isUnits(t.head[at]):
+	case isHeader(at-1) && isUnitsUnder(t.head[at-1], t.head[at]):
 		units, at = t.head[at], at-1
 	case isHeader(at):
-		if isHeader(at - 1) {
+		if isHeader(at-1) && !slices.Contains(t.head[at-1].kinds, number) && t.head[at-1].line == t.head[at].line-1 {
 			t.f.Warnf("took %s %d for the names, and %[1]s %[3]d for a title; --header-row chooses another", t.RowWord, t.head[at].line, t.head[at-1].line)
 		}
 	case t.isNumbering():

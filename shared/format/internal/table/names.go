@@ -45,7 +45,8 @@ var (
 		"d": 86400, "day": 86400, "days": 86400, "year": 31557600, "years": 31557600,
 	}
 	unitNames = set(`- % ° °c °f degc deg rad bpm mmhg cmh2o au a.u. a.u arb unit units count counts db rpm ppm z n/a none
-		volt volts microvolt microvolts percent litre litres liter liters celsius hh:mm:ss`)
+		volt volts microvolt microvolts percent litre litres liter liters celsius hh:mm:ss hh:mm:ss.mmm beats breaths
+		arbitrary norm normalized bit bits px pixels uv2 deg/s`)
 	baseUnits = set("v a t s m g l hz pa n w j k mol ohm ω")
 )
 
@@ -75,7 +76,8 @@ func timeName(name string) (sure, doubtful bool, unit float64) {
 			return true, false, u
 		}
 	}
-	return timeNames[k], doubtfulTimeNames[k], unit
+	// LabChart puts "ChannelTitle=" above its times.
+	return timeNames[k], doubtfulTimeNames[k] || slices.Contains(w, "time") || slices.Contains(w, "timestamp") || k == "channeltitle", unit
 }
 
 // named reports whether a column's name is among names. A guarded name never is.
@@ -84,13 +86,16 @@ func named(name string, names map[string]bool) bool {
 }
 
 func isUnit(cell string) bool {
-	s := strings.ToLower(cell)
-	if s == "" || unitNames[s] || secondsPer[s] > 0 || strings.ContainsAny(s[:1], "([") {
+	s := strings.TrimLeft(strings.ToLower(cell), "0123456789. ") // a range, such as 10.0 V
+	if s == "" && cell != "" {
+		return false
+	}
+	if s == "" || unitNames[s] || strings.HasPrefix(s, "arb") || secondsPer[s] > 0 || strings.ContainsAny(s[:1], "([") {
 		return true
 	}
 	for part := range strings.SplitSeq(s, "/") {
 		part = strings.TrimRight(part, "^²³")
-		if !baseUnits[part] && secondsPer[part] == 0 && part != "1" && !unitNames[part] &&
+		if !baseUnits[part] && secondsPer[part] == 0 && part != "" && !unitNames[part] &&
 			!slices.ContainsFunc(strings.Split("fpnuµμmck", ""), func(prefix string) bool {
 				return strings.HasPrefix(part, prefix) && baseUnits[part[len(prefix):]]
 			}) {

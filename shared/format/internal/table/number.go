@@ -19,9 +19,13 @@ func Trim(b []byte) []byte {
 	return b
 }
 
-// clean returns a cell's text without white space of any kind around it.
+// clean returns a cell's text without single quotes or white space of any kind around it.
 func clean(b []byte) string {
-	return string(bytes.TrimFunc(b, func(c rune) bool { return unicode.IsSpace(c) || c == '\u200b' || c == '\ufeff' }))
+	b = bytes.TrimFunc(b, func(c rune) bool { return unicode.IsSpace(c) || c == '\u200b' || c == '\ufeff' })
+	if n := len(b); n > 2 && b[0] == '\'' && b[n-1] == '\'' && b[1] >= '0' && b[1] != '=' && b[1] != '@' {
+		b = b[1 : n-1] // PhysioNet and MATLAB quote so
+	}
+	return string(b)
 }
 
 // IsMissing reports whether a cell among numbers marks a gap.

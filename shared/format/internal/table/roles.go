@@ -167,14 +167,14 @@ func (t *table) isKeyed(c *column) bool {
 func (t *table) findIndex() {
 	data := t.head[t.first:]
 	for _, c := range t.signals(number, word) {
-		sure, _, _ := timeName(c.name)
+		sure, doubtful, _ := timeName(c.name)
 		first := c.index < 2 && t.find(func(o *column) bool { return o.kind != missing }) == c
 		switch {
 		case slices.Contains(t.f.Processes, c.name):
 			continue
 		case t.hasHeader && first && (c.name == "" || key(c.name) == "unnamed0") && (c.kind == word || rises(data, c.index)):
 		case named(c.name, indexNames) && counts(data, c.index):
-		case sure && t.f.TimeColumn != "none" && !t.events:
+		case (sure || doubtful && isRamp(data, c.index)) && t.f.TimeColumn != "none" && !t.events:
 		case t.hasHeader || !first || t.events || t.time != nil || t.f.TimeColumn == "none" || !t.isOnlyRamp(c):
 			continue
 		default:
@@ -220,8 +220,11 @@ func (t *table) findChannel() {
 	value := t.find(func(c *column) bool { return named(c.name, valueNames) && c.kind != word })
 	repeats := t.time != nil && t.repeats(t.time)
 	switch {
-	case channel != nil && len(numbers) == 0 && value == nil && t.time != nil && isUnitName(channel.name):
+	case channel != nil && len(numbers) == 0 && value == nil && t.time != nil && isUnitName(channel.name) &&
+		(channel.name == "unit" || !rises(t.head[t.first:], t.time.index)):
 		t.events = true
+	case channel != nil && channel.kind == number && !repeats && !strings.HasPrefix(key(channel.name), "ch"):
+		return
 	case channel != nil && value != nil && (len(numbers) == 1 || repeats):
 	case channel != nil && len(numbers) == 1 && channel.kind == word && (repeats || key(channel.name) == "channel"):
 		value = numbers[0]

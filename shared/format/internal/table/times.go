@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
+	"time"
 
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
 	"github.com/headwater-net/headwater/shared/series"
@@ -14,7 +16,7 @@ const day = 86400
 
 // settleTimes makes one column of seconds of the table's dates and times of day.
 func (t *table) settleTimes() error {
-	if t.time == nil || t.time.kind != clock {
+	if t.time == nil || t.time.kind != clock && !t.time.unpackDates() {
 		return nil
 	}
 	if t.clockTime != nil && t.clockTime.hasDate {
@@ -58,6 +60,24 @@ func (t *table) settleTimes() error {
 		return t.errorAt(t.line(dayFails), c, "this date cannot be %s; write all dates alike, or check --dates", order)
 	}
 	return nil
+}
+
+// unpackDates makes a column of dates of one whose numbers all read as 202401, 20240131 or 20240131130509.
+func (c *column) unpackDates() bool {
+	if !strings.Contains(key(c.name), "dat") && !(c.values[0] > 1.9e13 && c.values[0] < 2.1e13) {
+		return false
+	}
+	dates := make([]float64, len(c.values))
+	for i, v := range c.values {
+		text := strconv.FormatFloat(v, 'f', -1, 64)
+		date, err := time.Parse("20060102150405"[:min(14, len(text))], text)
+		if err != nil || len(text) < 6 || date.Year() < 1600 || date.Year() > 2200 {
+			return false
+		}
+		dates[i] = float64(date.Unix())
+	}
+	c.kind, c.hasDate, c.values, c.monthFirst = clock, true, dates, slices.Clone(dates)
+	return true
 }
 
 func longestStep(times []float64) (longest float64) {
@@ -283,7 +303,7 @@ func (t *table) placeInTime(d *series.Data, signals []*column, trials []stretch)
 		d.Trials, starts = append(d.Trials, trial), append(starts, seconds(t.time.values[s.row(0)], unit))
 	}
 	if filled > 0 {
-		t.f.Warnf("column %s jumps over %s, which became gaps", t.time.title(), reader.Count(filled, "sample"))
+		t.f.Warnf("column %s jumps over %s, now marked as missing", t.time.title(), reader.Count(filled, "sample"))
 	}
 	if !absolute {
 		t.f.Align(d, starts)
@@ -330,7 +350,12 @@ func openGaps(trial series.Trial, times []float64, p pace) (added int) {
 	type gap struct{ before, length int }
 	var gaps []gap
 	for i := 1; i < len(times); i++ {
-		if n := int(p.skipped(times[i] - times[i-1])); n > 0 {
+		n := int(p.skipped(times[i] - times[i-1]))
+		// One time that is late or early makes a long step beside a short one, and no gap.
+		if n == 1 && (i > 1 && times[i]-times[i-2] < 2.5*p.step || i+1 < len(times) && times[i+1]-times[i-1] < 2.5*p.step) {
+			continue
+		}
+		if n > 0 {
 			gaps, added = append(gaps, gap{i, n}), added+n
 		}
 	}
