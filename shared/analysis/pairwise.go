@@ -63,6 +63,9 @@ func (r *Pairwise) planScans(s *setup) (*scans, error) {
 	if n.data, err = r.settle(s, &r.Common, used); err != nil {
 		return nil, err
 	}
+	if r.Estimator != estimator.Discrete {
+		s.advise(&r.Common, used, n.longestDelay(), false)
+	}
 	for i := range r.Windows {
 		text := r.Windows[i]
 		w, err := s.window("windows", &text)

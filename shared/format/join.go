@@ -161,11 +161,8 @@ func recode(d *series.Data, p int, known []string) []string {
 	return known
 }
 
-// joinEvents takes files for units, unless they name the same units: then they are trials.
-func joinEvents(parts []part) (*series.Data, error) {
-	d := &series.Data{Events: true}
-	index := map[string]int{}
-	asTrials := false
+// nameAfterFiles gives each lone, nameless train its file's stem, or its path if that is needed.
+func nameAfterFiles(parts []part) {
 	stems := map[string]int{}
 	for _, p := range parts {
 		stems[p.file.Stem()]++
@@ -176,6 +173,16 @@ func joinEvents(parts []part) (*series.Data, error) {
 				p.Names[0] = p.file.Name
 			}
 		}
+	}
+}
+
+// joinEvents takes files for units, unless they name the same units: then they are trials.
+func joinEvents(parts []part) (*series.Data, error) {
+	d := &series.Data{Events: true}
+	index := map[string]int{}
+	asTrials := false
+	nameAfterFiles(parts)
+	for _, p := range parts {
 		for _, name := range p.Names {
 			if _, seen := index[name]; seen {
 				asTrials = true

@@ -272,9 +272,10 @@ func (o *Object) Attribute(name string) (a Attribute, err error) {
 	visit := func(c *cursor) {
 		version, flags := c.int(1), c.int(1)
 		sizes := []int{c.int(2), c.int(2), c.int(2)}
-		if version == 1 {
+		switch version {
+		case 1:
 			flags, sizes = 0, []int{pad8(sizes[0]), pad8(sizes[1]), pad8(sizes[2])}
-		} else if version == 3 {
+		case 3:
 			c.skip(1)
 		}
 		if own, _, _ := strings.Cut(string(c.take(sizes[0])), "\x00"); own != name {

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// MoreEncodings, which package heavy sets, knows the encodings with large tables.
+// MoreEncodings knows the encodings with large tables. Package heavy sets it.
 var MoreEncodings func(name string) (encoding.Encoding, error)
 
 // NamedEncoding returns the encoding that the Encoding option names.

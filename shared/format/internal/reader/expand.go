@@ -105,7 +105,7 @@ func slurp(ctx context.Context, r io.Reader, check func(size int64) error) (*io.
 		}
 		n, err := r.Read(p[len(p)-1][at:])
 		size += int64(n)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return io.NewSectionReader(p, 0, size), nil
 		}
 		if err == nil && check != nil {

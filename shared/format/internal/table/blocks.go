@@ -123,7 +123,10 @@ type lane struct {
 	// long says that the last number was too long for scanNumber's short cut.
 	numeric, long bool
 	column        *column
-	codes         map[string]int
+	// above is the text of the last label, and filled says that the last cell was not empty.
+	above        []byte
+	filled, last bool
+	codes        map[string]int
 }
 
 func (b *bodyReader) parseBlock(text []byte, lines int, g *guess) bool {
@@ -133,50 +136,75 @@ func (b *bodyReader) parseBlock(text []byte, lines int, g *guess) bool {
 			lanes[i].values, lanes[i].numeric = c.values[g.slot:g.slot+lines], c.numeric
 		}
 	}
+	lanes[len(lanes)-1].last = true
 	g.labels, g.hasDate = map[*column][]string{}, map[*column]bool{}
+	for row := range lines {
+		n := b.parseLine(text, lanes, row, g)
+		if n == 0 {
+			return false
+		}
+		text = text[n:]
+	}
+	return len(text) == 0
+}
+
+// parseLine returns the length of the first line of text, or 0 if it is no ordinary row.
+func (b *bodyReader) parseLine(text []byte, lanes []lane, row int, g *guess) int {
 	delimiter, mark := b.Delimiter, b.mark
 	if mark == delimiter {
 		mark = 0
 	}
-	at := 0
-	for row := range lines {
-		filled := false
-		for i := range lanes {
-			if at >= len(text) {
-				return false
-			}
-			l, end := &lanes[i], delimiter
-			if i == len(lanes)-1 {
-				end = '\n'
-			}
-			if l.numeric {
-				// The text ends in a line feed, so a byte follows any number.
-				var v float64
-				var n int
-				if l.long {
-					v, n = scanAny(text[at:], mark)
-				} else {
-					v, n = scanNumber(text[at:], mark)
-				}
-				if n > 0 && text[at+n] == '\r' {
-					n++
-				}
-				if n > 0 && text[at+n] == end {
-					l.values[row], l.long, at, filled = v, n > 14, at+n+1, true
-					continue
-				}
-			}
-			cell, n := cut(text[at:], delimiter, i == len(lanes)-1)
-			if at += n; n == 0 || !b.parseCell(l, row, cell, g) {
-				return false
-			}
-			filled = filled || len(cell) > 0
+	at, filled := 0, false
+	for i := range lanes {
+		if at >= len(text) {
+			return 0
 		}
-		if !filled {
-			return false
+		l, end := &lanes[i], delimiter
+		if l.last {
+			end = '\n'
 		}
+		v, n := 0.0, 0
+		if l.long {
+			v, n = scanAny(text[at:], mark)
+		} else if l.numeric {
+			v, n = scanNumber(text[at:], mark)
+		}
+		// The text ends in a line feed, so a byte follows any number.
+		if n > 0 && text[at+n] == '\r' {
+			n++
+		}
+		if n > 0 && text[at+n] == end {
+			l.values[row], l.long, at, filled = v, n > 14, at+n+1, true
+			continue
+		}
+		if n = b.parseOther(l, row, text[at:], g); n == 0 {
+			return 0
+		}
+		at, filled = at+n, filled || l.filled
 	}
-	return at == len(text)
+	if !filled {
+		return 0
+	}
+	return at
+}
+
+// parseOther reads any cell but a bare number, and returns its length with what ends it, or 0.
+func (b *bodyReader) parseOther(l *lane, row int, text []byte, g *guess) int {
+	// A label mostly repeats the one above.
+	if n := len(l.above); n > 0 && n <= len(text) && string(text[:n]) == string(l.above) {
+		if l.values != nil {
+			l.values[row] = l.values[row-1]
+		}
+		return n
+	}
+	cell, n := cut(text, b.Delimiter, l.last)
+	if n == 0 || !b.parseCell(l, row, cell, g) {
+		return 0
+	}
+	if l.filled = len(cell) > 0; l.column.kind == word {
+		l.above = text[:n]
+	}
+	return n
 }
 
 // cut returns the cell at the start of text, and how far on the next one begins,
@@ -258,8 +286,9 @@ func (b *bodyReader) accept(block Block, g guess) error {
 			for i, label := range labels {
 				codes[i] = c.code([]byte(label))
 			}
-			for i, local := range c.values[b.rows:] {
-				c.values[b.rows+i] = codes[int(local)]
+			values := c.values[b.rows:]
+			for i, local := range values {
+				values[i] = codes[int(local)]
 			}
 		}
 	}

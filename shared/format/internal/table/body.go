@@ -263,10 +263,10 @@ func (b *bodyReader) addCell(c *column, cell []byte, row *Row) (err error) {
 		c.numeric = c.kind == number
 	}
 	v := math.NaN()
-	switch {
-	case c.kind == word:
+	switch c.kind {
+	case word:
 		v = c.code(cell)
-	case c.kind == clock:
+	case clock:
 		m, ok := parseClock(cell)
 		if !ok && !IsMissing(cell) {
 			return b.errorAt(row.Line, c, "%q is not a date or a time; --time-column none ignores the column", shorten(cell))
@@ -274,7 +274,7 @@ func (b *bodyReader) addCell(c *column, cell []byte, row *Row) (err error) {
 			m.dayFirst, m.monthFirst = v, v
 		}
 		v, c.monthFirst, c.hasDate = m.dayFirst, append(c.monthFirst, m.monthFirst), c.hasDate || m.hasDate
-	case c.kind == number:
+	case number:
 		v, err = b.number(c, cell, row)
 	}
 	c.values = append(c.values, v)

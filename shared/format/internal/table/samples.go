@@ -46,54 +46,57 @@ func (s stretch) part(lo, hi int) stretch {
 	return stretch{name: s.name, lo: s.lo + lo, hi: s.lo + hi}
 }
 
-func (s *stretch) add(row int) {
-	switch {
-	case s.len() == 0:
-		s.lo, s.hi = row, row+1
-	case s.rows == nil && row == s.hi:
-		s.hi++
-	default:
-		for ; s.lo < s.hi; s.lo++ {
-			s.rows = append(s.rows, s.lo)
-		}
-		s.rows = append(s.rows, row)
+// add appends rows lo to hi.
+func (s *stretch) add(lo, hi int) {
+	if s.len() == 0 {
+		s.lo, s.hi = lo, hi
+		return
+	}
+	for ; s.lo < s.hi; s.lo++ {
+		s.rows = append(s.rows, s.lo)
+	}
+	for ; lo < hi; lo++ {
+		s.rows = append(s.rows, lo)
 	}
 }
 
-// trials groups the rows by trial. An empty cell continues the trial above, as a merged cell does.
+// eachRun visits the unbroken runs of one trial. An empty cell continues the run, as a merged cell does.
+func (t *table) eachRun(visit func(trial, lo, hi int)) {
+	codes, lo := t.trial.values, 0
+	for row, code := range codes {
+		if code != codes[lo] && !math.IsNaN(code) {
+			visit(int(codes[lo]), lo, row)
+			lo = row
+		}
+	}
+	visit(int(codes[lo]), lo, len(codes))
+}
+
+// trials groups the rows by trial.
 func (t *table) trials() ([]stretch, error) {
 	if t.trial == nil {
 		return []stretch{{hi: t.rows}}, nil
 	}
+	if math.IsNaN(t.trial.values[0]) {
+		return nil, t.errorAt(t.line(0), t.trial, "the trial is missing")
+	}
 	trials := make([]stretch, len(t.trial.labels))
-	current, runs := -1, 0
-	for row, code := range t.trial.values {
-		if !math.IsNaN(code) && int(code) != current {
-			current = int(code)
-			runs++
-		} else if current < 0 {
-			return nil, t.errorAt(t.line(row), t.trial, "the trial is missing")
-		}
-		trials[current].name = t.trial.labels[current]
-		trials[current].add(row)
-	}
-	if t.events || t.channel != nil {
-		return trials, nil
-	}
-	if len(trials) == t.rows && t.rows > 2 {
+	runs := 0
+	t.eachRun(func(trial, lo, hi int) {
+		trials[trial].name = t.trial.labels[trial]
+		trials[trial].add(lo, hi)
+		runs++
+	})
+	switch {
+	case t.events || t.channel != nil:
+	case len(trials) == t.rows && t.rows > 2:
 		t.f.Notef("column %s only numbers the rows, so they are read as one trial", t.trial.title())
 		return []stretch{{hi: t.rows}}, nil
-	}
-	if runs > len(trials) && 2*runs < t.rows && t.time == nil {
+	case runs > len(trials) && 2*runs < t.rows && t.time == nil:
 		// Numbers that start again, as for each subject, do not continue the earlier trials.
 		t.f.Warnf("labels in column %s come back after others; each unbroken run of rows is read as its own trial", t.trial.title())
-		trials, current = nil, -1
-		for row, code := range t.trial.values {
-			if !math.IsNaN(code) && int(code) != current {
-				current, trials = int(code), append(trials, stretch{name: t.trial.labels[int(code)]})
-			}
-			trials[len(trials)-1].add(row)
-		}
+		trials = nil
+		t.eachRun(func(trial, lo, hi int) { trials = append(trials, stretch{name: t.trial.labels[trial], lo: lo, hi: hi}) })
 	}
 	return trials, nil
 }

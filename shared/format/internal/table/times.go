@@ -149,12 +149,11 @@ func (t *table) inOrder(trials []stretch) ([]stretch, error) {
 	sorted := false
 	for _, s := range trials {
 		times := s.of(t.time.values)
-		if i := slices.IndexFunc(times, math.IsNaN); i >= 0 {
-			return nil, t.errorAt(t.line(s.row(i)), t.time, "the time is missing; fill it in, or ignore the column with --time-column none")
-		}
 		var backs []int
-		for i := 1; i < len(times); i++ {
-			if times[i] < times[i-1] {
+		for i, v := range times {
+			if math.IsNaN(v) {
+				return nil, t.errorAt(t.line(s.row(i)), t.time, "the time is missing; fill it in, or ignore the column with --time-column none")
+			} else if i > 0 && v < times[i-1] {
 				backs = append(backs, i)
 			}
 		}
@@ -189,94 +188,20 @@ func (t *table) inOrder(trials []stretch) ([]stretch, error) {
 	return out, nil
 }
 
-// pace is how a time column advances.
-type pace struct {
-	// step is the usual step, or 0 if there is none.
-	step float64
-	// gapless says that no step is to be read as a gap.
-	gapless bool
-	// mean is the best estimate of the step, and doubt its relative error.
-	mean, doubt float64
-}
-
-func (t *table) measure(trials []stretch) pace {
-	var steps []float64
-	for _, s := range trials {
-		for i := 1; i < s.len(); i++ {
-			steps = append(steps, t.time.values[s.row(i)]-t.time.values[s.row(i-1)])
-		}
-	}
-	if len(steps) == 0 {
-		return pace{gapless: true}
-	}
-	slices.Sort(steps)
-	p := pace{step: steps[(len(steps)-1)/2]}
-	short, _ := slices.BinarySearch(steps, 0.45*p.step)
-	regular, _ := slices.BinarySearch(steps, 1.5*p.step)
-	jumps := len(steps) - regular
-	uneven := p.step == 0 || 50*short > len(steps) || 3*jumps > len(steps) && jumps > 3
-	if uneven || jumps >= 10 {
-		// Times rounded more coarsely than the step look uneven, but stay near a straight line.
-		if mean := sum(steps) / float64(len(steps)); mean > 0 && t.straying(trials, mean) <= 1.01*max(p.step, steps[firstPositive(steps)]) {
-			return pace{step: mean, gapless: true, mean: mean, doubt: steps[len(steps)-1] * float64(len(trials)) / sum(steps)}
-		}
-	}
-	if uneven || math.IsInf(p.step, 0) {
-		return pace{gapless: true}
-	}
-	even := steps[short:regular]
-	p.mean = sum(even) / float64(len(even))
-	p.doubt = (even[len(even)-1] - even[0]) * float64(jumps+len(trials)) / sum(even)
-	if steps[0] == 0 {
-		t.f.Warnf("some rows repeat the time of the row above; they are kept as samples")
-	}
-	return p
-}
-
-// firstPositive is the index of the first step above zero, or the last index.
-func firstPositive(steps []float64) int {
-	i, _ := slices.BinarySearch(steps, math.SmallestNonzeroFloat64)
-	return min(i, len(steps)-1)
-}
-
-func sum(values []float64) (total float64) {
-	for _, v := range values {
-		total += v
-	}
-	return total
-}
-
-// straying is the farthest that a time lies from where equal steps would put it.
-func (t *table) straying(trials []stretch, step float64) (most float64) {
-	for _, s := range trials {
-		for i := range s.len() {
-			most = max(most, math.Abs(t.time.values[s.row(i)]-t.time.values[s.row(0)]-float64(i)*step))
-		}
-	}
-	return most
-}
-
-// rate returns the roundest rate, or the rate of the roundest step, that the times allow.
-func (p pace) rate(unit float64) float64 {
-	step := seconds(p.mean, unit)
-	for digits := 1; digits < 12; digits++ {
-		for i, v := range []float64{1 / step, step} {
-			round, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
-			if math.Abs(round/v-1) <= min(p.doubt, 0.01)+1e-11 {
-				return []float64{round, 1 / round}[i]
-			}
-		}
-	}
-	return 1 / step
-}
-
 // placeInTime fills d with the trials, taking the rate, the start and the gaps from the time column.
 func (t *table) placeInTime(d *series.Data, signals []*column, trials []stretch) error {
 	trials, err := t.inOrder(trials)
 	if err != nil {
 		return err
 	}
-	p := t.measure(trials)
+	times := make([][]float64, len(trials))
+	for i, s := range trials {
+		times[i] = s.of(t.time.values)
+	}
+	p := measure(times)
+	if p.repeats {
+		t.f.Warnf("some rows repeat the time of the row above; they are kept as samples")
+	}
 	unit, stated, absolute := t.time.unitOf()
 	switch {
 	case t.time.role == indexRole:
@@ -311,21 +236,14 @@ func (t *table) placeInTime(d *series.Data, signals []*column, trials []stretch)
 	return nil
 }
 
-// skipped is the number of samples that a step jumps over.
-func (p pace) skipped(step float64) float64 {
-	if step < 1.5*p.step {
-		return 0
-	}
-	return max(1, math.Round(step/p.mean)-1)
-}
-
 // splitAtLongJumps begins a new trial wherever a gap would take too much memory.
 func (t *table) splitAtLongJumps(trials []stretch, p pace, width int) []stretch {
 	total, jumps := 0.0, 0.0
-	skipped := func(s stretch, i int) float64 { return p.skipped(t.time.values[s.row(i)] - t.time.values[s.row(i-1)]) }
 	for _, s := range trials {
-		for i := 1; i < s.len(); i++ {
-			total, jumps = total+skipped(s, i), jumps+min(1, skipped(s, i))
+		times := s.of(t.time.values)
+		for i := 1; i < len(times); i++ {
+			n := p.skipped(times, i)
+			total, jumps = total+n, jumps+min(1, n)
 		}
 	}
 	budget := float64(2*t.rows + (1<<18)/width)
@@ -334,9 +252,9 @@ func (t *table) splitAtLongJumps(trials []stretch, p pace, width int) []stretch 
 	}
 	var out []stretch
 	for _, s := range trials {
-		lo := 0
-		for i := 1; i <= s.len(); i++ {
-			if i == s.len() || skipped(s, i) > budget/jumps {
+		lo, times := 0, s.of(t.time.values)
+		for i := 1; i <= len(times); i++ {
+			if i == len(times) || p.skipped(times, i) > budget/jumps {
 				out, lo = append(out, s.part(lo, i)), i
 			}
 		}
@@ -350,12 +268,7 @@ func openGaps(trial series.Trial, times []float64, p pace) (added int) {
 	type gap struct{ before, length int }
 	var gaps []gap
 	for i := 1; i < len(times); i++ {
-		n := int(p.skipped(times[i] - times[i-1]))
-		// One time that is late or early makes a long step beside a short one, and no gap.
-		if n == 1 && (i > 1 && times[i]-times[i-2] < 2.5*p.step || i+1 < len(times) && times[i+1]-times[i-1] < 2.5*p.step) {
-			continue
-		}
-		if n > 0 {
+		if n := int(p.skipped(times, i)); n > 0 {
 			gaps, added = append(gaps, gap{i, n}), added+n
 		}
 	}

@@ -4,6 +4,7 @@ package text
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io"
 	"regexp"
 	"slices"
@@ -88,7 +89,7 @@ func (c *content) delimiter() (delimiter byte, skip int, err error) {
 func (c *content) sample() (lines [][]byte, err error) {
 	for r := newRows(c.open(), whole, 0); len(lines) < 400; {
 		line, err := r.scan()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return nil, err
