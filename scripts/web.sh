@@ -1,5 +1,7 @@
 # The static site in dist/: the app, the element and the lessons, on the engine as WebAssembly.
 
+web_modules=$PWD/frontend/node_modules/.cache/headwater
+
 web_has_node() {
 	command -v npm >/dev/null && node -e 'process.exit(parseInt(process.versions.node) < 20 ? 1 : 0)' 2>/dev/null
 }
@@ -28,12 +30,11 @@ web_assets() {
 		return
 	fi
 	need_frontend
-	local modules=$PWD/frontend/node_modules/.cache/headwater
-	GOOS=js GOARCH=wasm go build -trimpath -buildvcs=false -ldflags='-s -w' -o "$modules/engine.wasm" ./wasm
-	GOOS=js GOARCH=wasm go build -trimpath -buildvcs=false -ldflags='-s -w' -tags heavy -o "$modules/heavy.wasm" ./wasm
+	GOOS=js GOARCH=wasm go build -trimpath -buildvcs=false -ldflags='-s -w' -tags wasmsimd -o "$web_modules/engine.wasm" ./wasm
+	GOOS=js GOARCH=wasm go build -trimpath -buildvcs=false -ldflags='-s -w' -tags wasmsimd,heavy -o "$web_modules/heavy.wasm" ./wasm
 	web_tool esbuild frontend/build/site.ts --bundle --platform=node --format=esm --packages=external \
-		--log-level=warning --outfile="$modules/site.mjs"
-	(cd frontend && node "$modules/site.mjs" "$modules" "$(go env GOROOT)/lib/wasm/wasm_exec.js" ../dist)
+		--log-level=warning --outfile="$web_modules/site.mjs"
+	(cd frontend && node "$web_modules/site.mjs" "$web_modules" "$(go env GOROOT)/lib/wasm/wasm_exec.js" ../dist)
 	web_tool tsc -p frontend/tsconfig.types.json --outDir dist/types
 	echo 'export * from "./types/headwater.js";' >dist/headwater.d.ts
 }
@@ -42,10 +43,11 @@ web_lint() {
 	need_frontend
 	web_tool biome ci --error-on-warnings --colors=off
 	web_tool tsc -p frontend
-	GOOS=js GOARCH=wasm lint_go --build-tags heavy ./wasm/
+	GOOS=js GOARCH=wasm lint_go --build-tags wasmsimd,heavy ./wasm/ ./shared/internal/kernel/
 }
 
 web_test() {
 	need_browser
+	GOOS=js GOARCH=wasm go test -trimpath -tags wasmsimd -exec "node '$web_modules/exec.mjs'" ./shared/search
 	node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js
 }

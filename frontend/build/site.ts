@@ -6,6 +6,7 @@ import { copyFile, mkdir, readdir, readFile, rm, writeFile } from "node:fs/promi
 import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 import { type BuildOptions, build } from "esbuild";
+import { assembleKernel } from "./kernel.ts";
 import { writeLicences } from "./licences.ts";
 import { writePages } from "./pages.ts";
 
@@ -36,12 +37,9 @@ async function packModule(name: string): Promise<string> {
 }
 
 async function bundleWorker(): Promise<string> {
-  const { outputFiles } = await build({
-    ...common,
-    entryPoints: ["src/engine/worker.ts"],
-    alias: { "go-wasm-exec": wasmExec },
-    write: false,
-  });
+  const host = { ...common, alias: { "go-wasm-exec": wasmExec }, define: { KERNEL: JSON.stringify(await assembleKernel()) } };
+  await build({ ...host, entryPoints: ["build/exec.ts"], platform: "node", outfile: `${modules}/exec.mjs` });
+  const { outputFiles } = await build({ ...host, entryPoints: ["src/engine/worker.ts"], write: false });
   const content = outputFiles[0]?.contents ?? new Uint8Array();
   const file = hashed("worker", content, "js");
   await writeFile(`${out}/${file}`, content);

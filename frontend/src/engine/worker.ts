@@ -1,12 +1,8 @@
 // The script of a worker: it starts the Go program and passes calls to it.
 import "go-wasm-exec";
+import { link } from "./link.ts";
 import type { Attachment, FromWorker, Outcome, ToWorker } from "./protocol.ts";
 
-declare class Go {
-  importObject: WebAssembly.Imports;
-  exit: (code: number) => void;
-  run(instance: WebAssembly.Instance): Promise<void>;
-}
 declare const fs: { writeSync(descriptor: number, bytes: Uint8Array): number };
 declare function headwaterCall(
   operation: string,
@@ -29,7 +25,7 @@ async function start(module: WebAssembly.Module): Promise<void> {
   };
   const go = new Go();
   go.exit = () => crash(lastWords);
-  go.run(await WebAssembly.instantiate(module, go.importObject)).catch(crash);
+  go.run(await link(module, go.importObject)).catch(crash);
 }
 
 function crash(cause: unknown): void {
