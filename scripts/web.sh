@@ -48,6 +48,6 @@ web_lint() {
 
 web_test() {
 	need_browser
-	GOOS=js GOARCH=wasm go test -trimpath -tags wasmsimd -exec "node '$web_modules/exec.mjs'" ./shared/search
+	GOOS=js GOARCH=wasm go test -trimpath -tags wasmsimd -exec "node '$web_modules/exec.mjs'" -run SIMD ./shared/internal/kernel
 	node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js
 }

@@ -2,4 +2,12 @@
 
 package main
 
-import _ "github.com/headwater-net/headwater/shared/format/heavy"
+import (
+	"github.com/headwater-net/headwater/internal/export"
+	_ "github.com/headwater-net/headwater/shared/format/heavy"
+)
+
+func init() {
+	checkStored = export.Check
+	otherWriter = func(path, analysisName string) (writer, error) { return export.For(path, analysisName) }
+}

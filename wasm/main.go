@@ -5,7 +5,8 @@
 //	headwaterCall(operation, argumentsJSON, attachment, onProgress, onDone)
 //
 // onDone gets {text, bytes} or {error, kind}. frontend/src/engine/protocol.ts
-// types the operations. The build tag heavy adds the large readers.
+// types the operations. The build tag heavy adds the large readers and writers,
+// and wasmsimd the vector loops.
 package main
 
 import (
@@ -51,7 +52,7 @@ func main() {
 	operations := map[string]operation{
 		"read": taking(read), "simulate": taking(simulation),
 		"load": w.load, "plan": taking(w.plan), "unit": taking(w.unit), "gpu": w.probe,
-		"assemble": taking(assemble), "open": taking(open), "export": taking(export),
+		"assemble": taking(assemble), "open": taking(open), "export": taking(save),
 	}
 	js.Global().Set("headwaterCall", js.FuncOf(func(_ js.Value, args []js.Value) any {
 		c := call{context.Background(), []byte(args[1].String()), args[2], args[3]}

@@ -11,6 +11,15 @@ import (
 	"github.com/headwater-net/headwater/internal/option"
 	"github.com/headwater-net/headwater/internal/render"
 	"github.com/headwater-net/headwater/shared/analysis"
+	"github.com/headwater-net/headwater/shared/format"
+)
+
+type writer = func(io.Writer, *analysis.Result) error
+
+// Package export is large, so only the heavy module sets these.
+var (
+	checkStored = func(*analysis.Result) error { return format.ErrHeavy }
+	otherWriter = func(_, _ string) (writer, error) { return nil, format.ErrHeavy }
 )
 
 type assembleArguments struct {
@@ -32,10 +41,13 @@ func open(_ call, text string) (reply, error) {
 		}
 		return reply{}, err
 	}
+	if err := checkStored(result); err != nil {
+		return reply{}, err
+	}
 	return reply{value: map[string]any{"result": result, "args": append([]string{}, option.Args(result.Settings)...)}}, nil
 }
 
-var writers = map[string]func(io.Writer, *analysis.Result) error{
+var writers = map[string]writer{
 	"json": func(w io.Writer, r *analysis.Result) error { return render.JSON(w, r) },
 	"csv":  func(w io.Writer, r *analysis.Result) error { return render.Findings(r).WriteCSV(w) },
 }
@@ -45,12 +57,14 @@ type exportArguments struct {
 	Format string
 }
 
-func export(_ call, a exportArguments) (reply, error) {
+func save(_ call, a exportArguments) (_ reply, err error) {
 	write, ok := writers[a.Format]
 	if !ok {
-		return reply{}, fault.Inputf("a result cannot be written as %q", a.Format)
+		if write, err = otherWriter("result."+a.Format, a.Result.Analysis); err != nil {
+			return reply{}, err
+		}
 	}
 	var b bytes.Buffer
-	err := write(&b, a.Result)
+	err = write(&b, a.Result)
 	return reply{bytes: b.Bytes()}, err
 }

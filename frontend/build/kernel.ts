@@ -10,10 +10,12 @@ const unroll = 4;
 
 /** `%name` is short for reading a local. */
 const expand = (text: string): string => text.replace(/%(\w+)/g, "(local.get $$$1)");
-const each = (n: number, line: (i: number) => string): string => Array.from({ length: n }, (_, i) => line(i)).join("\n");
+const each = (n: number, line: (i: number) => string): string =>
+  Array.from({ length: n }, (_, i) => line(i)).join("\n");
 const int = (value: number): string => `(i32.const ${value})`;
 const set = (name: string, value: string): string => `(local.set $${name} ${value})`;
-const add = (name: string, value: string | number): string => set(name, `(i32.add %${name} ${typeof value === "number" ? int(value) : value})`);
+const add = (name: string, value: string | number): string =>
+  set(name, `(i32.add %${name} ${typeof value === "number" ? int(value) : value})`);
 const times = (value: string, factor: number): string => `(i32.mul ${value} ${int(factor)})`;
 const repeat = (body: string, condition: string): string => `(loop ${body} (br_if 0 ${condition}))`;
 const distance = (a: string, b: string): string => `(f32x4.abs (f32x4.sub ${a} ${b}))`;
@@ -32,14 +34,20 @@ function joint(i: number, wide: boolean): string {
 /** Does `step` with each joint distance, until the list's own distance reaches `eps` in every lane. */
 function walk(step: string, eps: string): string {
   const loop = (wide: boolean) =>
-    repeat(`${each(unroll, (i) => `${joint(i, wide)} ${step}`)} ${add("at", 8 * unroll)}`, `(v128.any_true (i32x4.lt_s ${listDistance(0)} ${eps}))`);
+    repeat(
+      `${each(unroll, (i) => `${joint(i, wide)} ${step}`)} ${add("at", 8 * unroll)}`,
+      `(v128.any_true (i32x4.lt_s ${listDistance(0)} ${eps}))`,
+    );
   return `${set("at", "%list")} ${set("first", "(v128.load %own)")}
     (if (i32.gt_u %columns ${int(1)}) (then ${loop(true)}) (else ${loop(false)}))`;
 }
 
 /** Does `body` for each four lanes, moving the named addresses along. */
 function parts(addresses: string[], body: string): string {
-  return repeat(`${body} ${addresses.map((name) => add(name, 16)).join(" ")} ${add("lanes", -4)}`, `(i32.gt_s %lanes ${int(0)})`);
+  return repeat(
+    `${body} ${addresses.map((name) => add(name, 16)).join(" ")} ${add("lanes", -4)}`,
+    `(i32.gt_s %lanes ${int(0)})`,
+  );
 }
 
 // From the top down, no rank waits for another.
@@ -90,7 +98,9 @@ const prefix = `${parts(
 )} %most`;
 
 /** Stores four points' entries, moving on past those that are kept. */
-const keep = (v: number): string => `${set("mask", `(i32x4.bitmask (v128.andnot (i32x4.gt_s %below %d${v}) (i32x4.gt_s %from %d${v})))`)}
+const keep = (
+  v: number,
+): string => `${set("mask", `(i32x4.bitmask (v128.andnot (i32x4.gt_s %below %d${v}) (i32x4.gt_s %from %d${v})))`)}
   (if %mask (then ${each(
     4,
     (l) => `(i32.store %at (i32.load offset=${16 * v + 4 * l} %offsets)) (v128.store32_lane offset=4 ${l} %at %d${v})
@@ -122,11 +132,46 @@ const dots = `${repeat(
   ${each(8, (s) => `(v128.store offset=${16 * s} %parts %s${s})`)}`;
 
 const functions = [
-  { name: "nearest", params: "x own columns list best ranks lanes", returns: true, ints: "at place column rank last", vectors: "d first b0 b1 b2 b3 reach", body: nearest },
-  { name: "prefix", params: "list length eps lanes n", returns: true, ints: `size half most ${each(4, (l) => `at${l} radius${l}`)}`, vectors: "", body: prefix },
-  { name: "count", params: "x own columns list eps lanes n", returns: false, ints: "at place column", vectors: "d first radius sum", body: count },
-  { name: "scan", params: "values stride query columns offsets points lo hi out", returns: true, ints: "at place column mask", vectors: "q from below d0 d1 d2 d3", body: scan },
-  { name: "dots", params: "a b0 b1 b2 b3 n parts", returns: false, ints: "at", vectors: each(8, (s) => `s${s}`), body: dots },
+  {
+    name: "nearest",
+    params: "x own columns list best ranks lanes",
+    returns: true,
+    ints: "at place column rank last",
+    vectors: "d first b0 b1 b2 b3 reach",
+    body: nearest,
+  },
+  {
+    name: "prefix",
+    params: "list length eps lanes n",
+    returns: true,
+    ints: `size half most ${each(4, (l) => `at${l} radius${l}`)}`,
+    vectors: "",
+    body: prefix,
+  },
+  {
+    name: "count",
+    params: "x own columns list eps lanes n",
+    returns: false,
+    ints: "at place column",
+    vectors: "d first radius sum",
+    body: count,
+  },
+  {
+    name: "scan",
+    params: "values stride query columns offsets points lo hi out",
+    returns: true,
+    ints: "at place column mask",
+    vectors: "q from below d0 d1 d2 d3",
+    body: scan,
+  },
+  {
+    name: "dots",
+    params: "a b0 b1 b2 b3 n parts",
+    returns: false,
+    ints: "at",
+    vectors: each(8, (s) => `s${s}`),
+    body: dots,
+  },
 ];
 
 const declare = (names: string, form: string): string => names.replace(/\w+/g, (name) => form.replace("_", name));

@@ -37,7 +37,11 @@ async function packModule(name: string): Promise<string> {
 }
 
 async function bundleWorker(): Promise<string> {
-  const host = { ...common, alias: { "go-wasm-exec": wasmExec }, define: { KERNEL: JSON.stringify(await assembleKernel()) } };
+  const host = {
+    ...common,
+    alias: { "go-wasm-exec": wasmExec },
+    define: { KERNEL: JSON.stringify(await assembleKernel()) },
+  };
   await build({ ...host, entryPoints: ["build/exec.ts"], platform: "node", outfile: `${modules}/exec.mjs` });
   const { outputFiles } = await build({ ...host, entryPoints: ["src/engine/worker.ts"], write: false });
   const content = outputFiles[0]?.contents ?? new Uint8Array();

@@ -2,7 +2,7 @@ import type { Recording } from "./engine/recording.ts";
 
 /** Quotes a word for a POSIX shell. */
 function quote(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  return /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 function line(words: readonly string[]): string {

@@ -8,6 +8,11 @@ export interface Link {
   lags: number[];
   value: number;
   p: number;
+  /** For spike trains, the value less the mean of its surrogates. */
+  corrected?: number;
+  /** In an ensemble analysis, how other links could account for this one, and through which processes. */
+  indirect?: "cascade" | "common_drive";
+  via?: string[];
 }
 
 /** A link with the reasons why it was selected. */
@@ -32,6 +37,37 @@ export interface Target {
   q: number;
   significant: boolean;
   sources: Evidence[];
+}
+
+/** One pair's transfer entropy by delay, in one window. */
+export interface Scan {
+  source: string;
+  target: string;
+  start: number;
+  end: number;
+  trials: number;
+  surrogates: number;
+  lag: number;
+  value: number;
+  p: number;
+  q: number;
+  threshold: number;
+  significant: boolean;
+  delays: number[];
+  values: number[];
+  single: number[];
+  /** The 2.5, 50 and 97.5% points of the surrogates, by delay. */
+  low: number[];
+  middle: number[];
+  high: number[];
+}
+
+/** A span of samples, `end` excluded, with what was found in it. */
+export interface TimeWindow {
+  start: number;
+  end: number;
+  links: Link[];
+  scans?: Scan[];
 }
 
 /** The test of one direction between two oscillators. */
@@ -83,7 +119,9 @@ export interface Result {
   notes: string[];
   links?: Link[];
   targets?: Target[];
+  windows?: TimeWindow[];
   value?: number;
+  corrected?: number;
   p?: number;
   null?: number[];
   pairs?: Pair[];
@@ -96,6 +134,7 @@ export interface Part {
   warnings?: string[];
   target?: Target;
   pair?: Pair;
+  scan?: Scan;
 }
 
 export interface TrueLink {

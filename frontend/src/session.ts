@@ -8,6 +8,7 @@ import type { Job, Label, Progress, Runner, Watch } from "./engine/runner.ts";
 import { tab } from "./engine/tab.ts";
 import { asError, HeadwaterError } from "./errors.ts";
 import type { Part, Result, Truth } from "./result.ts";
+import { sketch } from "./sketch.ts";
 
 /** Makes a job whose settings also record how its data was read. */
 export function jobFor(method: string, recording: Recording, settings: Settings, backend: string): Job {
@@ -140,7 +141,7 @@ export class Session {
       onProgress: (progress) => {
         if (signal.aborted) return;
         this.running = { ...progress, since };
-        if (progress.part?.target || progress.part?.pair) {
+        if (progress.part && (progress.part.target || progress.part.pair || progress.part.scan)) {
           parts.push(progress.part);
           this.#provisional = { result: sketch(job, parts), command, truth, provisional: true };
         }
@@ -150,22 +151,4 @@ export class Session {
     const result = await runner.run(job, watch, { ...this.label, command, truth });
     return { result, command, truth, notice };
   }
-}
-
-/** The result so far. */
-function sketch({ method, recording, settings }: Job, parts: readonly Part[]): Result {
-  const targets = parts.flatMap((part) => part.target ?? []);
-  const pairs = parts.flatMap((part) => part.pair ?? []);
-  const chosen = settings.processes;
-  return {
-    format: 1,
-    analysis: method,
-    processes: recording.names.filter((name) => !Array.isArray(chosen) || chosen.includes(name)),
-    settings,
-    data: { trials: recording.trials.length, samples: 0, rate: recording.rate },
-    warnings: [],
-    notes: [],
-    ...(pairs.length > 0 ? { pairs } : { targets, links: targets.flatMap((target) => target.sources) }),
-    run: { backend: "", threads: 0, seconds: 0, platform: "" },
-  };
 }

@@ -1,18 +1,29 @@
 // Results as files.
 import { commandLine } from "../command.ts";
 import type { Result } from "../result.ts";
-import { callEither, pool } from "./pool.ts";
+import { callEither } from "./pool.ts";
 
 /** Checks a stored result, and gives it in today's format with the command that repeats it. */
 export async function openStored(text: string): Promise<{ result: Result; command: string }> {
-  const { value } = await pool.use({ urgent: true }, (thread) => thread.call("open", text));
+  const { value } = await callEither(undefined, (thread) => thread.call("open", text));
   return {
     result: value.result,
     command: commandLine(value.result.analysis, value.result.run.files ?? [], value.args),
   };
 }
 
-export const resultFormats = { json: "application/json", csv: "text/csv" };
+const resultFormats = {
+  json: "application/json",
+  csv: "text/csv",
+  "matrix.csv": "text/csv",
+  html: "text/html",
+  pdf: "application/pdf",
+  svg: "image/svg+xml",
+  png: "image/png",
+  graphml: "application/graphml+xml",
+  dot: "text/vnd.graphviz",
+  mat: "application/x-matlab-data",
+};
 export type ResultFormat = keyof typeof resultFormats;
 
 /** Writes a result as the command's `-o` does. */

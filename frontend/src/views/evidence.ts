@@ -1,33 +1,36 @@
 // Why a link was accepted.
 import { html, nothing, type TemplateResult } from "lit";
-import type { Evidence, Result, Target } from "../result.ts";
-import { amount, count, probability, short } from "../words.ts";
-import { type Edge, keyOf, unitOf } from "./edges.ts";
-import { figures, nullName } from "./facts.ts";
+import type { Evidence, Result, Target, TimeWindow } from "../result.ts";
+import { amount, capital, count, probability } from "../words.ts";
+import { type Edge, type Ends, keyOf, unitOf } from "./edges.ts";
+import { scanEvidence } from "./ensemble.ts";
+import { figures, lagText, nullName } from "./facts.ts";
 import { nullPlot } from "./null.ts";
 import { pairEvidence } from "./pair.ts";
 
-export function evidence(result: Result, edge: Edge): TemplateResult {
+export function evidence(result: Result, edge: Ends & Pick<Edge, "wrong">, window?: TimeWindow): TemplateResult {
   const key = keyOf(edge);
-  const pair = result.pairs?.find(({ forward, backward }) => keyOf(forward) === key || keyOf(backward) === key);
+  const same = (other: Ends) => keyOf(other) === key;
+  const scan = window?.scans?.find(same);
+  const pair = result.pairs?.find(({ forward, backward }) => same(forward) || same(backward));
   const target = result.targets?.find(({ name }) => name === edge.target);
   const link = target?.sources.find(({ source }) => source === edge.source);
   return html`<h3>${edge.source} → ${edge.target}
-      ${edge.wrong ? html`<span class="tag alert">not in the true network</span>` : nothing}</h3>
+      ${edge.wrong ? html`<span class="tag alert">not in the true network</span>` : nothing}
+      ${scan && !scan.significant ? html`<span class="tag">not significant</span>` : nothing}</h3>
+    ${scan ? scanEvidence(result, scan, window?.links.find(same)) : nothing}
     ${pair ? pairEvidence(pair, unitOf(result)) : nothing} ${target && link ? linkEvidence(result, target, link) : nothing}`;
 }
 
 function linkEvidence(result: Result, target: Target, link: Evidence): TemplateResult {
   const unit = unitOf(result);
   const spikes = result.analysis === "spikes";
-  const { rate } = result.data;
-  const lag = rate && !spikes ? `${link.lag} (${short((1000 * link.lag) / rate)} ms)` : String(link.lag);
   const step = spikes ? "interval" : "lag";
   const [strongest] = link.variables;
   return html`${figures([
-    [spikes ? "Rate" : "Nats", amount(link.value)],
+    [spikes ? "Corrected rate" : "Nats", amount(link.corrected ?? link.value)],
     ["p", probability(link.p)],
-    [spikes ? "Interval" : "Lag", lag],
+    spikes ? ["Raw rate", amount(link.value)] : ["Lag", lagText(result, link.lag)],
   ])}
     ${strongest && link.null?.length ? nullPlot(strongest.value, link.null, unit) : nothing}
     <p class="hint">Its strongest ${step} against ${nullName(target.null, target.surrogates)}, allowing for the search among all candidates.</p>
@@ -55,9 +58,10 @@ export function single(result: Result, value: number): TemplateResult {
     result.analysis === "spikes"
       ? `${list(source)} → ${target}${condition}`
       : `I(${list(source)}; ${target}${condition})`;
+  const corrected = result.corrected === undefined ? [] : [["Less its bias", amount(result.corrected)] as const];
   const tested = result.p === undefined ? [] : [["p", probability(result.p)] as const];
   return html`<div class="single"><h3>${title}</h3>
-    ${figures([[unitOf(result).replace("n", "N"), amount(value)], ...tested])}
+    ${figures([[capital(unitOf(result)), amount(value)], ...corrected, ...tested])}
     ${
       result.null?.length
         ? html`${nullPlot(value, result.null, unitOf(result))}

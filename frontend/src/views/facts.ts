@@ -1,4 +1,6 @@
 import { html, type TemplateResult } from "lit";
+import type { Result } from "../result.ts";
+import { short } from "../words.ts";
 
 /** A row of headline numbers. */
 export function figures(entries: readonly (readonly [name: string, value: string])[]): TemplateResult {
@@ -7,4 +9,8 @@ export function figures(entries: readonly (readonly [name: string, value: string
 
 export function nullName(kind: string, surrogates: number): string {
   return kind === "analytic" ? "the analytic null" : `${surrogates} ${kind} surrogates`;
+}
+
+export function lagText({ data: { rate } }: Result, lag: number): string {
+  return rate ? `${lag} (${short((1000 * lag) / rate)} ms)` : String(lag);
 }

@@ -3,12 +3,15 @@ import { select } from "d3-selection";
 import { zoom, zoomIdentity } from "d3-zoom";
 import { html, nothing, type PropertyValues, svg, type TemplateResult } from "lit";
 import { clip, count } from "../words.ts";
+import { type Arrow, arrow, labelPlaces } from "./arrow.ts";
 import { describe, type Edge, type Ends, keyOf } from "./edges.ts";
 import { fewNodes, layOut, type Point } from "./layout.ts";
 import { define, onActivate, SizedView } from "./view.ts";
 
 export interface GraphSpec {
   label: string;
+  /** The label is also drawn. */
+  titled: boolean;
   names: readonly string[];
   edges: readonly Edge[];
   /** The links that place the nodes, so that two graphs can share a layout. */
@@ -46,7 +49,7 @@ class GraphView extends SizedView {
 
   get #size(): { height: number; rx: number; ry: number } {
     const { names, height: wanted } = this.spec;
-    const height = names.length === 2 ? 130 : Math.min(this.#few ? wanted : wanted * 1.5, this.width * 1.05);
+    const height = names.length === 2 ? 130 : Math.min(this.#few ? wanted : wanted * 1.5, this.width * 1.15);
     const ry = height / 2 - 30;
     const rx = this.width / 2 - (this.#inside || !this.#few ? 28 : 52);
     return { height, ry, rx: Math.min(rx, names.length === 2 ? 130 : ry * (this.#few ? 1.3 : 1.8)) };
@@ -70,19 +73,29 @@ class GraphView extends SizedView {
     const strongest = edges.reduce((most, edge) => Math.max(most, edge.value), Number.MIN_VALUE);
     const keys = new Set(edges.map(keyOf));
     const mutual = (edge: Edge) => keys.has(keyOf({ source: edge.target, target: edge.source }));
-    return html`<svg class="figure" role=${onSelect ? "group" : "img"} width=${this.width} height=${height}
-        viewBox="0 0 ${this.width} ${height}" text-anchor="middle"
+    const shapes = edges.map((edge) => {
+      const strength = Math.max(0, edge.value) / strongest;
+      const thickness = this.#few ? 1.5 + 2.5 * strength : 0.8 + 1.6 * strength;
+      return {
+        edge,
+        thickness,
+        ...arrow(this.#at(edge.source), this.#at(edge.target), this.#radius, thickness, mutual(edge)),
+      };
+    });
+    const places = edges.length > manyEdges ? [] : labelPlaces(shapes);
+    const top = this.spec.titled ? 20 : 0;
+    return html`<svg class="figure" role=${onSelect ? "group" : "img"} width=${this.width} height=${height + top}
+        viewBox="0 ${-top} ${this.width} ${height + top}" text-anchor="middle"
         aria-label="${label}: ${onSelect ? count(edges.length, "link") : edges.map(describe).join("; ") || "no links"}">
-        ${edges.map((edge) => this.#edge(edge, Math.max(0, edge.value) / strongest, mutual(edge)))}
+        ${top ? svg`<text x=${this.width / 2} y="-7" font-size="12" font-weight="600" fill="var(--muted)">${label}</text>` : nothing}
+        ${shapes.map((shape, i) => this.#edge(shape, places[i]))}
         ${names.map((name) => this.#node(name))}
       </svg>
       ${this.#few ? nothing : html`<p class="hint">Drag to pan. Ctrl and the wheel, or a double click, zoom.</p>`}`;
   }
 
-  #edge(edge: Edge, strength: number, mutual: boolean): TemplateResult {
+  #edge({ edge, thickness, line, head }: Arrow & { edge: Edge; thickness: number }, middle?: Point): TemplateResult {
     const { selected, onSelect, edges } = this.spec;
-    const thickness = this.#few ? 1.5 + 3 * strength : 0.8 + 1.6 * strength;
-    const { line, head, middle } = arrow(this.#at(edge.source), this.#at(edge.target), this.#radius, thickness, mutual);
     const colour = edge.wrong ? colours[edge.wrong] : onSelect ? "var(--accent)" : "var(--ink)";
     const dimmed = this.pointed !== undefined && this.pointed !== edge.source && this.pointed !== edge.target;
     const chosen = selected === keyOf(edge);
@@ -92,10 +105,10 @@ class GraphView extends SizedView {
         aria-pressed=${onSelect ? chosen : nothing} @click=${choose} @keydown=${onActivate(choose)}>
       <title>${describe(edge)}</title>
       <path class="halo" d=${line} fill="none" stroke=${colour} stroke-opacity="0" stroke-width=${thickness + 12} stroke-linecap="round" />
-      <path d=${line} fill="none" stroke=${colour} stroke-width=${thickness} stroke-dasharray=${edge.wrong ? "6 4" : nothing} />
+      <path d=${line} fill="none" stroke=${colour} stroke-width=${thickness} stroke-dasharray=${edge.wrong ? "6 4" : edge.indirect ? "2 3" : nothing} />
       <path d=${head} fill=${colour} />
       ${
-        edge.lag === undefined || edges.length > manyEdges
+        edge.lag === undefined || !middle
           ? nothing
           : svg`<circle cx=${middle.x} cy=${middle.y} r="10" fill="var(--panel)" stroke=${colour} />
             <text x=${middle.x} y=${middle.y} dy="0.35em" font-size="11" font-weight="600" fill="var(--ink)">${edge.lag}</text>`
@@ -147,27 +160,6 @@ class GraphView extends SizedView {
   }
 }
 define("headwater-graph", GraphView);
-
-/** The paths of an arrow between two nodes. It bends if another runs the opposite way. */
-function arrow(from: Point, to: Point, radius: number, thickness: number, bent: boolean) {
-  const bend = bent ? 0.16 : 0;
-  const control = { x: (from.x + to.x) / 2 + (to.y - from.y) * bend, y: (from.y + to.y) / 2 - (to.x - from.x) * bend };
-  const toward = (p: Point, distance: number, aside = 0) => {
-    const length = Math.hypot(control.x - p.x, control.y - p.y) || 1;
-    const [ux, uy] = [(control.x - p.x) / length, (control.y - p.y) / length];
-    return `${(p.x + ux * distance - uy * aside).toFixed(1)} ${(p.y + uy * distance + ux * aside).toFixed(1)}`;
-  };
-  const [tip, base] = [radius + 3, radius + 7 + 2.4 * thickness];
-  const wing = 2 + 1.2 * thickness;
-  // Off centre, so that the labels of links that cross at their middles stay apart.
-  const t = 0.42;
-  const along = (a: number, b: number, c: number) => (1 - t) ** 2 * a + 2 * t * (1 - t) * b + t ** 2 * c;
-  return {
-    line: `M${toward(from, tip)}Q${control.x} ${control.y} ${toward(to, base - 1)}`,
-    head: `M${toward(to, tip)}L${toward(to, base, wing)}L${toward(to, base, -wing)}Z`,
-    middle: { x: along(from.x, control.x, to.x), y: along(from.y, control.y, to.y) },
-  };
-}
 
 export function graph(spec: GraphSpec): TemplateResult {
   return html`<headwater-graph .spec=${spec}></headwater-graph>`;

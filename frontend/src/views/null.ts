@@ -38,7 +38,7 @@ export function nullPlot(value: number, quantiles: readonly number[], unit: stri
           fontWeight: 600,
           ...side(value),
         }),
-        Plot.text(["surrogates"], { x: least, y: tallest * 1.1, fill: "var(--muted)", textAnchor: "start" }),
+        Plot.text(["null"], { x: least, y: tallest * 1.1, fill: "var(--muted)", textAnchor: "start" }),
       ],
     };
   });

@@ -43,7 +43,8 @@ class TableView extends View {
           ${sorted.map(
             (edge) => html`<tr class=${selected === keyOf(edge) ? "selected" : ""} @click=${() => onSelect(edge)}>
               <td><button class="plain" aria-label=${describe(edge)}>${edge.source}</button></td>
-              <td>${edge.target} ${edge.wrong ? html`<span class="tag alert">false</span>` : nothing}</td>
+              <td>${edge.target} ${edge.wrong ? html`<span class="tag alert">false</span>` : nothing}
+                ${edge.indirect ? html`<span class="tag">perhaps indirect</span>` : nothing}</td>
               ${lags ? html`<td class="number">${edge.lag}</td>` : nothing}
               <td class="number">${amount(edge.value)}</td>
               <td class="number">${probability(edge.p ?? 1)}</td>
