@@ -31,6 +31,14 @@ export const examples: readonly [Example, ...Example[]] = [
     settings: { max_lag: "3" },
   },
   {
+    title: "Trials in which a link switches on",
+    system: "ar",
+    parameters: { trials: "50", samples: "900", onset: "300", delay: "5", scenario: "bidirectional" },
+    method: "ensemble",
+    settings: { estimator: "gaussian", windows: "50:900", width: "50", delays: "1:12", alpha: "0.01" },
+  },
+  { title: "Spike trains: a mother and two daughters", system: "mother", parameters: { spikes: "600" }, method: "spikes", settings: { alpha: "0.01", surrogates: "200" } },
+  {
     title: "A linear network of 100 signals",
     system: "var",
     parameters: { processes: "100", samples: "2000", degree: "2" },

@@ -59,7 +59,7 @@ export interface Control {
   range?: { min: number; max: number; step: number };
 }
 
-/** Reads a list such as `system-coupling=0:0.5:0.05 null=shift|shuffle bivariate`. */
+/** Reads a list such as `system-coupling=0:0.5:0.05 null=shift|shuffle bivariate`. An empty choice unsets the option. */
 export function parseControls(text: string, options: Request["options"]): Control[] {
   return (text.match(/\S+/g) ?? []).map((word) => {
     const [attribute = "", values] = word.split("=");
@@ -71,7 +71,7 @@ export function parseControls(text: string, options: Request["options"]): Contro
       );
     if (values === undefined) return { attribute, option };
     if (values.includes("|"))
-      return { attribute, option: { ...option, choices: values.split("|"), default: option.default ?? "default" } };
+      return { attribute, option: { ...option, choices: values.split("|") } };
     const [min = Number.NaN, max = Number.NaN, step = option.kind === "int" ? 1 : (max - min) / 20] = values
       .split(":")
       .map(Number);

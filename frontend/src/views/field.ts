@@ -1,4 +1,4 @@
-import { html, nothing, type TemplateResult } from "lit";
+import { html, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Option } from "../catalog.ts";
 import { capital } from "../words.ts";
@@ -27,8 +27,8 @@ export function field(
   const chosen = value ?? option.default ?? "";
   const input = option.choices
     ? html`<select id=${id} aria-describedby="${id}-help" @change=${typed}>
-        ${option.default ? nothing : html`<option value="" .selected=${live(chosen === "")}>automatic</option>`}
-        ${option.choices.map((choice) => html`<option .selected=${live(choice === chosen)}>${choice}</option>`)}
+        ${[...new Set([...(option.default ? [] : [""]), ...option.choices, chosen])]
+          .map((choice) => html`<option value=${choice} .selected=${live(choice === chosen)}>${choice || "not set"}</option>`)}
       </select>`
     : html`<input id=${id} type="text" inputmode=${option.kind === "int" ? "numeric" : "text"} autocomplete="off" autocapitalize="off" spellcheck="false"
         aria-describedby="${id}-help" placeholder=${option.default ?? ""} .value=${live(value ?? "")} @input=${typed}>`;
