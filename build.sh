@@ -12,6 +12,7 @@ usage: ./build.sh                 build bin/headwater
        ./build.sh lint [PART...]  only lint
        ./build.sh bench [PART...] measure speed beside a peer
        ./build.sh study [PART...] run the long statistical studies
+       ./build.sh dist [OS/ARCH...] write archives, a wheel and an npm tarball to packages/
 parts: ${parts[*]}
 EOF
 }
@@ -67,6 +68,10 @@ lint) step lint "$@" ;;
 bench | study)
 	build
 	step "$command" "$@"
+	;;
+dist)
+	build
+	make_packages "$@"
 	;;
 -h | --help | help) usage ;;
 *)

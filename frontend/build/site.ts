@@ -66,7 +66,7 @@ const { metafile } = await build({
   chunkNames: "shared-[hash]",
   outdir: out,
   loader: { ".woff2": "file" },
-  define: { ASSETS: JSON.stringify({ engine, heavy, worker }) },
+  define: { "ASSETS.engine": `"./${engine}"`, "ASSETS.heavy": `"./${heavy}"`, "ASSETS.worker": `"./${worker}"` },
   metafile: true,
 });
 await writeLicences(`${out}/licences.txt`, Object.keys(metafile.inputs));

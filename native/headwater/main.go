@@ -32,7 +32,7 @@ func newRoot() *cobra.Command {
 		Example: indent(`headwater simulate var -o data.csv
 headwater infer data.csv
 headwater infer --help`),
-		SilenceUsage: true, SilenceErrors: true,
+		Version: version, SilenceUsage: true, SilenceErrors: true,
 	}
 	cobra.EnableCommandSorting = false
 	for _, request := range analysis.Requests() {
