@@ -37,7 +37,13 @@ export const examples: readonly [Example, ...Example[]] = [
     method: "ensemble",
     settings: { estimator: "gaussian", windows: "50:900", width: "50", delays: "1:12", alpha: "0.01" },
   },
-  { title: "Spike trains: a mother and two daughters", system: "mother", parameters: { spikes: "600" }, method: "spikes", settings: { alpha: "0.01", surrogates: "200" } },
+  {
+    title: "Spike trains: a mother and two daughters",
+    system: "mother",
+    parameters: { spikes: "600" },
+    method: "spikes",
+    settings: { alpha: "0.01", surrogates: "200" },
+  },
   {
     title: "A linear network of 100 signals",
     system: "var",

@@ -70,8 +70,7 @@ export function parseControls(text: string, options: Request["options"]): Contro
         `controls: there is no option "${attribute}"; the options are ${[...options.keys()].join(", ")}`,
       );
     if (values === undefined) return { attribute, option };
-    if (values.includes("|"))
-      return { attribute, option: { ...option, choices: values.split("|") } };
+    if (values.includes("|")) return { attribute, option: { ...option, choices: values.split("|") } };
     const [min = Number.NaN, max = Number.NaN, step = option.kind === "int" ? 1 : (max - min) / 20] = values
       .split(":")
       .map(Number);

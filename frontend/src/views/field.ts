@@ -27,8 +27,10 @@ export function field(
   const chosen = value ?? option.default ?? "";
   const input = option.choices
     ? html`<select id=${id} aria-describedby="${id}-help" @change=${typed}>
-        ${[...new Set([...(option.default ? [] : [""]), ...option.choices, chosen])]
-          .map((choice) => html`<option value=${choice} .selected=${live(choice === chosen)}>${choice || "not set"}</option>`)}
+        ${[...new Set([...(option.default ? [] : [""]), ...option.choices, chosen])].map(
+          (choice) =>
+            html`<option value=${choice} .selected=${live(choice === chosen)}>${choice || "not set"}</option>`,
+        )}
       </select>`
     : html`<input id=${id} type="text" inputmode=${option.kind === "int" ? "numeric" : "text"} autocomplete="off" autocapitalize="off" spellcheck="false"
         aria-describedby="${id}-help" placeholder=${option.default ?? ""} .value=${live(value ?? "")} @input=${typed}>`;
