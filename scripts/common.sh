@@ -2,6 +2,8 @@
 
 cache=${HEADWATER_CACHE:-$PWD/.cache}
 export PATH="$cache/bin:$cache/venv/bin:$PATH"
+# With one set of flags, builds, tests and linters share what Go has compiled.
+export GOFLAGS="${GOFLAGS:-} -trimpath"
 
 say() { printf '== %s\n' "$*" >&2; }
 

@@ -16,7 +16,7 @@ cuda_stubs() {
 # with_cuda COMMAND... runs a Go tool that compiles code with the tag cuda.
 with_cuda() {
 	need_python cuda/requirements.txt && once "stubs $(cat cuda/requirements.txt)" cuda_stubs &&
-		GOFLAGS="${GOFLAGS:-} -trimpath" CGO_CFLAGS="-O1 -w '-I$(cuda_include)'" CGO_LDFLAGS="'-L$cache/cuda/link'" "$@"
+		CGO_CFLAGS="-O1 -w '-I$(cuda_include)'" CGO_LDFLAGS="'-L$cache/cuda/link'" "$@"
 }
 
 cuda_executable() { with_cuda go build -tags cuda -o bin/headwater-cuda ./native/headwater-cuda; }

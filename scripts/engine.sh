@@ -1,7 +1,7 @@
 # The Go engine and the command.
 
 engine_build() {
-	local command=(-trimpath -o bin/headwater ./native/headwater)
+	local command=(-o bin/headwater ./native/headwater)
 	if have_cgo && go build -tags wgpu "${command[@]}"; then
 		say "bin/headwater has the back ends cpu and webgpu"
 	else
