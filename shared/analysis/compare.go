@@ -20,6 +20,7 @@ import (
 // data has the first condition's trials and then the second's; see JoinConditions.
 type Compare struct {
 	Pairwise
+	Shortcuts
 	FirstTrials int `json:"first_trials,omitempty" min:"1" help:"with one recording: how many of its trials are the first condition"`
 }
 
@@ -37,11 +38,12 @@ type Difference struct {
 	// LagA and LagB are its delay in each, within a subject.
 	LagA int `json:"lag_a,omitempty"`
 	LagB int `json:"lag_b,omitempty"`
-	// P is two-sided, and Q is P corrected over links and windows. A test that
-	// cannot pass stops early, so a large P is coarse.
+	// P is two-sided, and Q is P corrected over links and windows.
 	P           float64 `json:"p"`
 	Q           float64 `json:"q"`
 	Significant bool    `json:"significant"`
+	// Shortcut is set if the test stopped early.
+	Shortcut *Shortcut `json:"shortcut,omitempty"`
 }
 
 // About implements Request.
@@ -136,7 +138,7 @@ func (r *Compare) compare(ctx context.Context, n *scans, unit int, backend searc
 			return nil
 		})
 	}}
-	table, err := c.Until(ctx, r.Alpha)
+	outcome, err := c.Maximum(ctx, significance.Rule{Alpha: r.Alpha, Finest: n.finest(), Exhaustive: r.NoShortcuts})
 	if err != nil {
 		return Part{}, err
 	}
@@ -144,13 +146,15 @@ func (r *Compare) compare(ctx context.Context, n *scans, unit int, backend searc
 	if err != nil {
 		return Part{}, err
 	}
-	d.P, d.LagA, d.LagB = table.Rank(0, n.finest()).P, pair.Delays[floats.MaxIdx(a)], pair.Delays[floats.MaxIdx(b)]
+	d.P, d.Shortcut = outcome.P, shortcutOf(outcome)
+	d.LagA, d.LagB = pair.Delays[floats.MaxIdx(a)], pair.Delays[floats.MaxIdx(b)]
 	return Part{Difference: d}, nil
 }
 
 func (r *Compare) conclude(result *Result, parts []Part) (err error) {
 	result.Differences, err = outcomes(parts, r.countUnits(), func(p Part) *Difference { return p.Difference })
 	correctDifferences(result.Differences, r.Alpha, r.NoFDR)
+	noteShortcuts(result, result.Differences, "differences", func(d Difference) *Shortcut { return d.Shortcut })
 	return err
 }
 

@@ -31,6 +31,7 @@ type Infer struct {
 	Local        bool     `json:"local,omitempty" help:"also give each link's value at every sample"`
 	Estimation
 	Testing
+	Shortcuts
 	Common
 }
 
@@ -95,7 +96,7 @@ func (r *Infer) plan(s *setup) (*plan, error) {
 		if err = cmp.Or(err, r.checkSize(rows.Len, 1)); err != nil {
 			return nil, err
 		}
-		p.work += expectedEstimates(n.problem(n.targets[unit]), m.Null) * r.cost(rows.Len)
+		p.work += n.expectedEstimates(n.problem(n.targets[unit]), m.Null) * r.cost(rows.Len)
 	}
 	return p, nil
 }
@@ -175,7 +176,7 @@ func (n *inference) problem(target int) network.Problem {
 	candidates := func(process, first, last int) []lagged.Var {
 		return slices.DeleteFunc(lagged.Lags(process, first, last, n.LagStep), func(v lagged.Var) bool { return slices.Contains(n.given, v) })
 	}
-	p := network.Problem{Bivariate: n.Bivariate, Alpha: n.Alpha, Corrected: !n.NoFDR}
+	p := n.pose(network.Problem{Bivariate: n.Bivariate}, n.Alpha, len(n.targets), n.NoFDR)
 	p.Given = slices.DeleteFunc(slices.Clone(n.given), func(v lagged.Var) bool { return v == lagged.Var{Process: target} })
 	if n.MaxTargetLag != nil {
 		p.Past = candidates(target, 1, *n.MaxTargetLag)
@@ -201,8 +202,13 @@ func (n *inference) measure(unit int, backend search.Backend) (*network.Sampled,
 }
 
 // expectedEstimates is for a target with two sources, as a typical one may have.
-func expectedEstimates(p network.Problem, null *surrogate.Null) float64 {
-	return float64((null.Count + 1) * (2*len(p.Past) + 2*len(slices.Concat(p.Sources...)) + 3))
+func (n *inference) expectedEstimates(p network.Problem, null *surrogate.Null) float64 {
+	all := null.Count + 1
+	perCandidate := 3 * all
+	if !n.NoShortcuts {
+		perCandidate = min(perCandidate, 120)
+	}
+	return float64(perCandidate*(len(p.Past)+len(slices.Concat(p.Sources...))) + 4*all)
 }
 
 func (n *inference) run(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
@@ -213,7 +219,7 @@ func (n *inference) run(ctx context.Context, unit int, backend search.Backend, a
 		return Part{}, err
 	}
 	// A greedy search cannot know its length, so its share only approaches 1.
-	var made, expected = 0.0, expectedEstimates(problem, m.Null)
+	var made, expected = 0.0, n.expectedEstimates(problem, m.Null)
 	m.Tick = func(estimates int) {
 		made += float64(estimates)
 		advance(0.99 * math.Tanh(made/expected))
@@ -230,7 +236,7 @@ func (n *inference) run(ctx context.Context, unit int, backend search.Backend, a
 		}
 	}
 	if !holds && shiftInstead(&part, m, n.names[target]) {
-		made, expected = 0, expectedEstimates(problem, m.Null)
+		made, expected = 0, n.expectedEstimates(problem, m.Null)
 		if found, err = network.Search(ctx, m, problem); err != nil {
 			return Part{}, err
 		}

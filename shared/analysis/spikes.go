@@ -33,6 +33,7 @@ type Spikes struct {
 	Targets        []string `json:"targets,omitempty" help:"network: look for links into these units only"`
 	Sources        []string `json:"sources,omitempty" help:"network: look for links from these units only"`
 	NoFDR          bool     `json:"no_fdr,omitempty" help:"network: test each target at alpha, without correcting over targets"`
+	Shortcuts
 	Common
 }
 
@@ -92,8 +93,8 @@ func (r *Spikes) settleMode() error {
 		r.SourceHistory = cmp.Or(r.SourceHistory, 3)
 	case r.Source == r.Target:
 		return fault.Inputf("--source and --target are both %q; name two different units", r.Source)
-	case len(r.Sources) > 0 || len(r.Targets) > 0 || r.NoFDR:
-		return fault.Inputf("--sources, --targets and --no-fdr apply to a network; leave them out, or leave out --source and --target")
+	case len(r.Sources) > 0 || len(r.Targets) > 0 || r.NoFDR || r.NoShortcuts:
+		return fault.Inputf("--sources, --targets, --no-fdr and --no-shortcuts apply to a network; leave them out, or leave out --source and --target")
 	default:
 		r.SourceHistory = cmp.Or(r.SourceHistory, 1)
 	}
@@ -105,7 +106,12 @@ func (j *spikeJob) expectedEstimates() float64 {
 	if j.isPair() {
 		return float64(j.Surrogates + 1)
 	}
-	return float64((j.Surrogates + 1) * (3 + 5*len(j.sources)/2))
+	all := j.Surrogates + 1
+	perSource := 3 * all
+	if !j.NoShortcuts {
+		perSource = min(perSource, 160)
+	}
+	return float64(perSource*len(j.sources) + 6*all)
 }
 
 // target prepares a unit, and tells advance the share that its estimates make.
@@ -155,8 +161,7 @@ func (j *spikeJob) runNetwork(ctx context.Context, unit int, _ search.Backend, a
 	target := j.targets[unit]
 	// A greedy search cannot know its length, so its share only approaches 1.
 	t := j.target(unit, func(share float64) { advance(0.99 * math.Tanh(share)) })
-	problem := t.Problem(j.sources, j.given, j.TargetHistory, j.SourceHistory)
-	problem.Alpha, problem.Corrected = j.Alpha, !j.NoFDR
+	problem := j.pose(t.Problem(j.sources, j.given, j.TargetHistory, j.SourceHistory), j.Alpha, len(j.targets), j.NoFDR)
 	found, err := network.Search(ctx, t, problem)
 	if err != nil {
 		return Part{}, err

@@ -19,9 +19,12 @@ type Target struct {
 	Storage  float64 `json:"storage"`
 	StorageP float64 `json:"storage_p"`
 	// P is that of the best of all candidate sources, and Q the same corrected over
-	// targets. A test that cannot pass stops early, so a large P is coarse.
+	// targets.
 	P float64 `json:"p"`
 	Q float64 `json:"q"`
+	// Shortcut and StorageShortcut are set if the test behind P or StorageP stopped early.
+	Shortcut        *Shortcut `json:"shortcut,omitempty"`
+	StorageShortcut *Shortcut `json:"storage_shortcut,omitempty"`
 	// Significant says that it has Sources and that they survive the correction.
 	Significant bool       `json:"significant"`
 	Sources     []Evidence `json:"sources"`
@@ -51,8 +54,8 @@ type Variable struct {
 
 func newTarget(names []string, target int, found *network.Found) *Target {
 	t := &Target{
-		Name: names[target], Past: []int{}, Storage: found.Storage, StorageP: found.StorageP,
-		P: found.First.P, Sources: []Evidence{},
+		Name: names[target], Past: []int{}, Storage: found.Storage, StorageP: found.StorageTest.P,
+		P: found.First.P, Shortcut: shortcutOf(found.First), StorageShortcut: shortcutOf(found.StorageTest), Sources: []Evidence{},
 	}
 	for _, v := range found.Past {
 		t.Past = append(t.Past, v.Lag)
@@ -80,6 +83,7 @@ func concludeNetwork(r *Result, parts []Part, units int, alpha float64, correcte
 		return err
 	}
 	r.Links = []Link{}
+	noteShortcuts(r, r.Targets, "targets", func(t Target) *Shortcut { return t.Shortcut })
 	for i, q := range adjusted(r.Targets, func(t Target) float64 { return t.P }) {
 		t := &r.Targets[i]
 		if t.Q, t.Significant = q, len(t.Sources) > 0 && (q <= alpha || !corrected); t.Significant {

@@ -63,6 +63,7 @@ class Infer(Shared, total=False):
     jitter: Annotated[float | None, "ksg: noise that breaks ties, as a share of the step between a process's values; 0 for none (default 0.01)"]
     null: Annotated[Literal["auto", "trials", "shift", "shuffle", "block", "local", "conditional", "iaaft", "analytic"] | None, "how surrogates are made; auto exchanges trials if there are enough, and otherwise shifts the source in time [auto|trials|shift|shuffle|block|local|conditional|iaaft|analytic] (default auto)"]
     block: Annotated[int | None, "block and local nulls: length of a block or range, in samples (default a tenth of a trial)"]
+    no_shortcuts: Annotated[bool | None, "draw every surrogate, also in tests whose outcome is already clear"]
 
 
 class Estimate(Shared, total=False):
@@ -117,6 +118,7 @@ class Spikes(Shared, total=False):
     targets: Annotated[Items, "network: look for links into these units only"]
     sources: Annotated[Items, "network: look for links from these units only"]
     no_fdr: Annotated[bool | None, "network: test each target at alpha, without correcting over targets"]
+    no_shortcuts: Annotated[bool | None, "draw every surrogate, also in tests whose outcome is already clear"]
 
 
 class Direction(Shared, total=False):
@@ -149,6 +151,7 @@ class Compare(Shared, total=False):
     k: Annotated[int | None, "ksg: number of neighbours (default 4)"]
     theiler: Annotated[int | None, "ksg: leave out neighbours this close in time, in samples (default 0; infer takes 10 for slow signals)"]
     jitter: Annotated[float | None, "ksg: noise that breaks ties, as a share of the step between a process's values; 0 for none (default 0.01)"]
+    no_shortcuts: Annotated[bool | None, "draw every surrogate, also in tests whose outcome is already clear"]
     first_trials: Annotated[int | None, "with one recording: how many of its trials are the first condition"]
 
 

@@ -105,7 +105,8 @@ func Compare(e Estimator, q Query, null *surrogate.Null, tick func(estimates int
 	// maps and on the time between ticks.
 	const mostRows, mostWork = 1 << 23, 1 << 28
 	step := max(1, min(mostRows, mostWork/len(q.Sources))/max(null.Rows, 1))
-	c := significance.Comparison{Surrogates: null.Count}
+	_, light := e.(*ksg) // a mean over points, and so nearly normal
+	c := significance.Comparison{Surrogates: null.Count, Light: light}
 	c.Draw = func(ctx context.Context, from, to int) ([][]float64, error) {
 		var all [][]float64
 		for steps := (to - from + step - 1) / step; steps > 0; steps-- {

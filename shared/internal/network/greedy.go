@@ -35,17 +35,20 @@ type Problem struct {
 	// InOrder offers only the first candidate of each process that is not yet selected.
 	InOrder bool
 	Alpha   float64
-	// Corrected says that Found.First will be corrected over targets, so that it
-	// must resolve small values, and nothing can stand if it fails.
-	Corrected bool
+	// Corrected is the number of targets over which Found.First will be corrected,
+	// or 0. It must then resolve small values, and nothing can stand if it fails.
+	Corrected int
+	// Exhaustive draws every surrogate of every test.
+	Exhaustive bool
 }
 
 // Found is what the search selected.
 type Found struct {
 	Past []Var
-	// Storage is the active information storage I(Past; target), and StorageP the
-	// p-value of its first variable.
-	Storage, StorageP float64
+	// Storage is the active information storage I(Past; target), and StorageTest
+	// the test of its first variable.
+	Storage     float64
+	StorageTest significance.Outcome
 	// First is the first test of sources, over all their candidates. Unlike later
 	// tests it is not of variables picked for being extreme, so it is the one to correct.
 	First significance.Outcome
@@ -89,14 +92,11 @@ func Search(ctx context.Context, m Measure, p Problem) (*Found, error) {
 	}
 	given := slices.Concat(p.Given, found.Past)
 	all := slices.Concat(p.Sources...)
-	first, err := s.test(ctx, all, given, false)
-	if err != nil {
+	if found.First, err = s.test(ctx, all, given, false, p.Corrected); err != nil {
 		return nil, err
 	}
-	if found.First = first.Rank(0, p.Alpha); p.Corrected {
-		if found.First = first.Rank(0, 0); found.First.P > p.Alpha {
-			return found, nil
-		}
+	if p.Corrected > 0 && found.First.P > p.Alpha {
+		return found, nil
 	}
 	if !p.Bivariate {
 		found.Links, err = s.sources(ctx, all, given, &found.First)
@@ -114,16 +114,15 @@ func Search(ctx context.Context, m Measure, p Problem) (*Found, error) {
 
 // ownPast is step 1.
 func (s *search) ownPast(ctx context.Context) (*Found, error) {
-	found := &Found{StorageP: 1}
+	found := &Found{StorageTest: significance.Outcome{P: 1}}
 	if len(s.Past) == 0 {
 		return found, nil
 	}
-	table, err := s.test(ctx, s.Past, s.Given, true)
+	first, err := s.test(ctx, s.Past, s.Given, true, 0)
 	if err != nil {
 		return nil, err
 	}
-	first := table.Rank(0, s.Alpha)
-	found.StorageP = first.P
+	found.StorageTest = first
 	if found.Past, err = s.include(ctx, s.Past, s.Given, true, &first); err != nil || found.Past == nil {
 		return found, err
 	}
@@ -144,9 +143,13 @@ func (s *search) sources(ctx context.Context, candidates, given []Var, first *si
 	return s.confirm(ctx, selected, given, table)
 }
 
-// test draws the maximum statistic of the candidates for as long as it may pass.
-func (s *search) test(ctx context.Context, candidates, given []Var, own bool) (*significance.Table, error) {
-	return s.measure.Compare(slices.Collect(slices.Chunk(s.offered(candidates), 1)), given, own).Until(ctx, s.Alpha)
+// test is the maximum statistic of the candidates, to be corrected over some tests or none.
+func (s *search) test(ctx context.Context, candidates, given []Var, own bool, tests int) (significance.Outcome, error) {
+	rule := significance.Rule{Alpha: s.Alpha, Finest: s.Alpha, Tests: tests, Exhaustive: s.Exhaustive}
+	if tests > 0 {
+		rule.Finest = 0
+	}
+	return s.measure.Compare(slices.Collect(slices.Chunk(s.offered(candidates), 1)), given, own).Maximum(ctx, rule)
 }
 
 // offered returns the candidates that may be selected next.
@@ -163,11 +166,11 @@ func (s *search) include(ctx context.Context, candidates, given []Var, own bool,
 	var selected []Var
 	for ; len(candidates) > 0; best = nil {
 		if best == nil {
-			table, err := s.test(ctx, candidates, slices.Concat(given, selected), own)
+			outcome, err := s.test(ctx, candidates, slices.Concat(given, selected), own, 0)
 			if err != nil {
 				return nil, err
 			}
-			best = new(table.Rank(0, s.Alpha))
+			best = &outcome
 		}
 		if best.P > s.Alpha {
 			break

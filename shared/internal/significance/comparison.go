@@ -4,7 +4,6 @@ package significance
 import (
 	"context"
 	"math"
-	"slices"
 )
 
 // Comparison sets some estimates against their values under a null hypothesis.
@@ -19,6 +18,9 @@ type Comparison struct {
 	Exact func(value float64) float64
 	// Tail fits the maximum's far tail. Nil means Gumbel.
 	Tail Tail
+	// Light says that the maximum's tail is no heavier than a Gumbel's, so that a
+	// few surrogates bound it.
+	Light bool
 }
 
 // Table is a comparison that has been drawn.
@@ -40,35 +42,6 @@ func (c Comparison) All(ctx context.Context) (*Table, error) {
 		return nil, err
 	}
 	return &Table{rows[0], rows[1:], c.Exact, c.Tail}, nil
-}
-
-// Until draws surrogates until the maximum can no longer pass at alpha. It looks
-// at fixed counts only, so that every back end stops alike. A p-value from fewer
-// surrogates is coarser but valid (Besag and Clifford 1991), and above alpha.
-func (c Comparison) Until(ctx context.Context, alpha float64) (*Table, error) {
-	last := c.Surrogates + 1
-	rows, err := c.Draw(ctx, 0, min(32, last))
-	if err != nil {
-		return nil, err
-	}
-	t := &Table{rows[0], rows[1:], c.Exact, c.Tail}
-	for from := len(rows); from < last; from += len(rows) {
-		reached := Reached(t.ranked(0), slices.Max(t.Observed))
-		if reached >= enough && P(reached, c.Surrogates) > alpha {
-			break
-		}
-		// A test that looks like passing will need all its surrogates, and one
-		// large batch is cheaper than several.
-		to := min(3*from, last)
-		if reached == 0 {
-			to = min(10*from, last)
-		}
-		if rows, err = c.Draw(ctx, from, to); err != nil {
-			return nil, err
-		}
-		t.Null = append(t.Null, rows...)
-	}
-	return t, nil
 }
 
 // Join sets tables with the same surrogates side by side.

@@ -18,6 +18,8 @@ type Outcome struct {
 	Surrogates int
 	// Fitted says that P was read from a fitted tail.
 	Fitted bool
+	// Shortcut names the reason why fewer surrogates were drawn than exist, if so.
+	Shortcut string
 }
 
 // Rank tests the estimate of some rank, 0 being the largest, against the

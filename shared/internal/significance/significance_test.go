@@ -18,7 +18,7 @@ func fixed(rows [][]float64) Comparison {
 
 func TestRanks(t *testing.T) {
 	table, _ := fixed([][]float64{{2, 9, 5}, {9, 1, 1}, {3, 3, 3}, {6, 6, 0}}).All(t.Context())
-	for rank, want := range []Outcome{{1, 9, 0.5, 3, false}, {2, 5, 0.5, 3, false}, {0, 2, 0.5, 3, false}} {
+	for rank, want := range []Outcome{{1, 9, 0.5, 3, false, ""}, {2, 5, 0.5, 3, false, ""}, {0, 2, 0.5, 3, false, ""}} {
 		if got := table.Rank(rank, 0.5); got != want {
 			t.Errorf("rank %d: got %+v, want %+v", rank, got, want)
 		}
@@ -51,19 +51,58 @@ func draws(r *rand.Rand, rows, columns int, draw func(*rand.Rand) float64) [][]f
 	return all
 }
 
-func TestStoppingEarlyChangesNoDecision(t *testing.T) {
-	r, drawn := rand.New(rand.NewPCG(1, 2)), 0
-	for range 500 {
-		c := fixed(draws(r, 201, 3, (*rand.Rand).Float64))
-		all, _ := c.All(t.Context())
-		some, _ := c.Until(t.Context(), 0.05)
-		if a, b := all.Rank(0, 0.05).P, some.Rank(0, 0.05).P; a != b && min(a, b) <= 0.05 {
-			t.Fatalf("p is %g in full and %g when stopped", a, b)
+func TestShortcutsRarelyChangeADecision(t *testing.T) {
+	const tests = 3000
+	r := rand.New(rand.NewPCG(1, 2))
+	drawn, gained, lost, reasons := 0, 0, 0, map[string]int{}
+	for i := range tests {
+		rows := draws(r, 201, 3, (*rand.Rand).NormFloat64)
+		rows[0][0] += []float64{0, 2, 12}[i%3]
+		c := fixed(rows)
+		c.Light = true
+		all, _ := c.Maximum(t.Context(), Rule{Alpha: 0.05, Finest: 0.05, Exhaustive: true})
+		some, _ := c.Maximum(t.Context(), Rule{Alpha: 0.05, Finest: 0.05})
+		switch {
+		case all.Shortcut != "" || all.Surrogates != 200, some.Shortcut == "" && some != all, (some.Shortcut == "") != (some.Surrogates == 200):
+			t.Fatalf("got %+v in full and %+v with shortcuts", all, some)
+		case some.P <= 0.05 && all.P > 0.05:
+			gained++
+		case some.P > 0.05 && all.P <= 0.05:
+			lost++
 		}
-		drawn += len(some.Null)
+		drawn += some.Surrogates
+		reasons[some.Shortcut]++
 	}
-	if drawn > 500*80 {
-		t.Errorf("%d surrogates a test on average", drawn/500)
+	if gained > 0 || lost > tests/1000 || drawn > tests*90 || reasons[FarAbove] < tests/4 || reasons[CannotPass] < tests/4 {
+		t.Errorf("%d false passes, %d lost, %d surrogates a test, by %v", gained, lost, drawn/tests, reasons)
+	}
+}
+
+// The maxima are Gumbel, the heaviest tail that Light allows.
+func TestEarlyBoundKeepsItsLevel(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	const fits = 20000
+	for _, n := range []int{15, 31, 127} {
+		for _, level := range []float64{2.5e-3, 5e-4, 1e-5} {
+			var chance float64
+			maxima := make([]float64, n)
+			for range fits {
+				for i := range maxima {
+					maxima[i] = -math.Log(r.ExpFloat64())
+				}
+				// The bound reaches the level at this reduced value; the true chance of that is known.
+				y := float64(n) / 2 * (math.Pow(level, -2/float64(n)) - 1)
+				zero, one := reduced(maxima, 0), reduced(maxima, 1)
+				value := (y - zero) / (one - zero)
+				if got := gumbelBound(maxima, value); math.Abs(got/level-1) > 1e-6 {
+					t.Fatalf("the bound is %g, not %g", got, level)
+				}
+				chance -= math.Expm1(-math.Exp(-value)) / fits
+			}
+			if chance > level {
+				t.Errorf("with %d maxima, %g of null bounds are at most %g", n, chance, level)
+			}
+		}
 	}
 }
 

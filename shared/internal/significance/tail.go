@@ -15,13 +15,25 @@ type Tail func(null [][]float64, value float64) float64
 // Gumbel fits an extreme-value distribution to maxima by their moments, and
 // returns its chance of reaching value; NaN if the maxima are all alike.
 func Gumbel(maxima []float64, value float64) float64 {
+	return -math.Expm1(-math.Exp(-reduced(maxima, value)))
+}
+
+// gumbelBound is Gumbel with room for the error of a fit to few maxima. An
+// exponential tail whose scale is known from ν values is a power of ν; the
+// spread of n maxima is worth nearly n, and half of that is cautious.
+func gumbelBound(maxima []float64, value float64) float64 {
+	freedom := float64(len(maxima)) / 2
+	return math.Pow(1+max(reduced(maxima, value), 0)/freedom, -freedom)
+}
+
+// reduced puts value on the scale of a standard Gumbel.
+func reduced(maxima []float64, value float64) float64 {
 	const eulerGamma = 0.5772156649015329
 	mean, sd := stat.MeanStdDev(maxima, nil)
 	if !(sd > 1e-9*math.Abs(mean)) {
 		return math.NaN()
 	}
-	scale := sd * math.Sqrt(6) / math.Pi
-	return -math.Expm1(-math.Exp(-(value-mean)/scale - eulerGamma))
+	return (value-mean)/(sd*math.Sqrt(6)/math.Pi) + eulerGamma
 }
 
 // ScaledChiSquare is the tail for Gaussian estimates of some degrees of freedom.
