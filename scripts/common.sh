@@ -25,7 +25,7 @@ once() {
 have_cgo() { [[ $(go env CGO_ENABLED) == 1 ]] && command -v "$(go env CC | cut -d ' ' -f 1)" >/dev/null; }
 
 # need_go_tool PACKAGE@VERSION
-need_go_tool() { once "$1" env GOBIN="$cache/bin" go install "$1"; }
+need_go_tool() { once "$1" env -u GOOS -u GOARCH GOBIN="$cache/bin" go install "$1"; }
 
 # need_python REQUIREMENTS_FILE installs into the project's own environment.
 need_python() {
