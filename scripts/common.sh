@@ -2,8 +2,6 @@
 
 cache=${HEADWATER_CACHE:-$PWD/.cache}
 export PATH="$cache/bin:$cache/venv/bin:$PATH"
-# With one set of flags, builds, tests and linters share what Go has compiled.
-export GOFLAGS="${GOFLAGS:-} -trimpath"
 
 say() { printf '== %s\n' "$*" >&2; }
 
@@ -11,6 +9,11 @@ die() {
 	printf 'build.sh: %s\n' "$*" >&2
 	exit 1
 }
+
+command -v go >/dev/null || die "Go 1.26 or later is missing; see https://go.dev/doc/install"
+# With one set of flags, builds, tests and linters share what Go has compiled.
+GOFLAGS="$(go env GOFLAGS) -trimpath"
+export GOFLAGS
 
 # once KEY COMMAND... runs COMMAND unless it has succeeded before under KEY.
 once() {
