@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/internal/render"
+	"github.com/headwater-net/headwater/internal/spreadsheet"
 )
 
 // A graph is a result's links, in the form that every export starts from.
@@ -70,7 +71,7 @@ func (g *graph) matrix(l layer) [][]float64 {
 func (g *graph) matrixTable() render.Table {
 	header := append(slices.Clone(g.layerKeys), "source")
 	for _, name := range g.nodes {
-		header = append(header, render.Inert(name))
+		header = append(header, spreadsheet.Inert(name))
 	}
 	return render.Table{Header: header, Rows: func(yield func([]any) bool) {
 		for _, l := range g.layers {

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/headwater-net/headwater/internal/spreadsheet"
 )
 
 // Table is rows of cells: strings, numbers, booleans, []int, or nil for none.
@@ -46,7 +48,7 @@ func (t Table) WriteCSV(w io.Writer) error {
 		cells := make([]string, len(row))
 		for i, cell := range row {
 			if text, ok := cell.(string); ok {
-				cells[i] = Inert(text)
+				cells[i] = spreadsheet.Inert(text)
 			} else {
 				cells[i] = plain(cell)
 			}
@@ -55,14 +57,6 @@ func (t Table) WriteCSV(w io.Writer) error {
 	}
 	c.Flush()
 	return c.Error()
-}
-
-// Inert puts an apostrophe before text that a spreadsheet would run as a formula.
-func Inert(text string) string {
-	if text != "" && strings.ContainsRune("=+-@\t\r", rune(text[0])) {
-		return "'" + text
-	}
-	return text
 }
 
 func plain(cell any) string {

@@ -20,6 +20,7 @@ import (
 var foreign = [][2]string{
 	{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or one with a password; save it as .xlsx or .csv"},
 	{"\x80\x02", pickled}, {"\x80\x03", pickled}, {"\x80\x04", pickled}, {"\x80\x05", pickled},
+	{`{"`, isJSON}, {"{\n", isJSON}, {"{\r\n", isJSON}, {`[{"`, isJSON}, {"[[", isJSON}, {"[\n", isJSON}, {"[\r\n", isJSON},
 	{"PAR1", "it is a Parquet file; save the table as .csv"},
 	{"\x00\x00\x00\x64\x00\x00\x00\x1f", "it is a FIF file; export it from MNE as EDF, BrainVision or EEGLAB"},
 	{"# Created by Octave", "it is in Octave's own format; save it with save -v7"},
@@ -28,6 +29,7 @@ var foreign = [][2]string{
 
 const (
 	pickled         = "it is a Python pickle, which is refused because loading one can run code; save the array with np.save"
+	isJSON          = "it is JSON; save data as a table, or give a saved result to headwater report"
 	otherwisePacked = "it is compressed with something other than gzip; unpack it first"
 )
 

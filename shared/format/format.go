@@ -90,6 +90,7 @@ func readOne(ctx context.Context, fsys fs.FS, name string, opts Options) (part, 
 
 // settle applies what is common to all formats, and checks the reader's work.
 func settle(f *reader.File, d *series.Data) error {
+	f.MarkMissing(d)
 	switch {
 	case f.WantsEvents() && !d.Events:
 		return f.Errorf("it holds sampled signals, not spike times")

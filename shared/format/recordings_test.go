@@ -70,6 +70,7 @@ var recordingCases = []struct{ name, flags, main, markers, data, want string }{
 	{"spikes wanted", "events", paused, "", "", "error: not spike times"},
 
 	{"multiplexed", "", vhdr, vmrk, eeg, "a,b=[1 3 5 7] c=[4 8 12 16] @300Hz in [µV mV] ~ \"S  1\" ×1"},
+	{"saved as UTF-16", "epochs=1 to=1", utf16LE("\ufeff" + strings.ToValidUTF8(vhdr, "µ")), utf16LE("\ufeff" + vmrk), eeg, "a,b=[3] c=[8] @300Hz in [µV mV]"},
 	{"vectorized", "from=1", vhdr + "DataOrientation=VECTORIZED", vmrk, eeg, "a,b=[2 3 4] c=[12 14 16] @300Hz from 0.00333333 in [µV mV]"},
 	{"big-endian", "to=1", vhdr + "[Binary Infos]\nUseBigEndianOrder=YES", vmrk, eeg, "a,b=[256] c=[1024] @300Hz in [µV mV]"},
 	{"text", "", vhdr + "DataFormat=ASCII\n[ASCII Infos]\nSkipLines=1", vmrk, "a c\n1,5 2\n3 4\n", "a,b=[0.75 1.5] c=[2 4] @300Hz in [µV mV]"},

@@ -30,6 +30,7 @@ class Shared(TypedDict, total=False):
     from_: Annotated[Text, "start reading here, in samples or as a time such as -200ms; with --epochs, counted from the event"]
     to: Annotated[Text, "stop reading here, in samples or as a time such as 800ms; with --epochs, counted from the event"]
     spike_times: Annotated[bool | None, "the file's numbers are spike times, not samples"]
+    missing: Annotated[float | None, "a number that marks a gap, such as -9999"]
     clusters: Annotated[Literal["good", "neural", "all"] | None, "which clusters of a Kilosort or Phy folder to read (neural, the default, is all but noise) [good|neural|all]"]
     delimiter: Annotated[Text, "what separates a text file's cells: comma, semicolon, tab, space or any one character"]
     decimal: Annotated[Literal["point", "comma"] | None, "a table's decimal mark [point|comma]"]

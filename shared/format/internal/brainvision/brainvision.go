@@ -18,24 +18,23 @@ import (
 	"github.com/headwater-net/headwater/shared/series"
 )
 
-var signature = regexp.MustCompile(`^\x{feff}?Brain ?Vision [\w -]*(Header|Marker) File`)
+var signature = regexp.MustCompile(`^\s*Brain ?Vision [\w -]*(Header|Marker) File`)
 
 // Recognise reports whether a file begins like a header or a marker file.
-func Recognise(head string) bool { return signature.MatchString(head) }
+func Recognise(head string) bool { return signature.Match(reader.Unmarked([]byte(head))) }
 
 // settings maps "section/key", in lower case, to its value.
 type settings map[string]string
 
 // readSettings reads an INI file, and also returns its markers in order.
 func readSettings(f *reader.File) (s settings, markers []string, err error) {
-	if f.Size() > 1<<27 {
-		return nil, nil, f.Errorf("it is too large for a BrainVision header or marker file")
+	lines, err := f.Lines()
+	if err != nil {
+		return nil, nil, err
 	}
-	b, err := f.Bytes(0, f.Size(), "the header")
 	s = settings{}
 	section := ""
-	for raw := range bytes.FieldsFuncSeq(b, func(c rune) bool { return c == '\r' || c == '\n' }) {
-		line := reader.Text(raw)
+	for _, line := range lines {
 		key, value, ok := strings.Cut(line, "=")
 		switch {
 		case strings.HasPrefix(line, "["):
@@ -47,7 +46,7 @@ func readSettings(f *reader.File) (s settings, markers []string, err error) {
 			s[section+"/"+strings.ToLower(strings.TrimSpace(key))] = strings.TrimSpace(value)
 		}
 	}
-	return s, markers, err
+	return s, markers, nil
 }
 
 func (s settings) is(key, value string) bool { return strings.EqualFold(s[key], value) }
@@ -77,7 +76,7 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 		return nil, err
 	}
 	header := f
-	if m := signature.FindSubmatch(f.Head(256)); m == nil || string(m[1]) != "Header" {
+	if m := signature.FindSubmatch(reader.Unmarked(f.Head(256))); m == nil || string(m[1]) != "Header" {
 		var err error
 		if header, err = f.Companion(ctx, "", ".vhdr"); err != nil {
 			return nil, err

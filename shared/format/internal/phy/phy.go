@@ -81,7 +81,7 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 	return keepLabelled(ctx, f, trains)
 }
 
-var rateLine = regexp.MustCompile(`(?m)^\s*sample_rate\s*=\s*([0-9.eE+_]+)`)
+var rateLine = regexp.MustCompile(`^\s*sample_rate\s*=\s*(?:[\w.]+\()?([0-9.eE+_]+)\)?\s*(?:#|$)`)
 
 // sampleRate reads params.py as text; it is never run.
 func sampleRate(ctx context.Context, f *reader.File) (float64, error) {
@@ -95,42 +95,27 @@ func sampleRate(ctx context.Context, f *reader.File) (float64, error) {
 		return 0, f.Errorf("there is no params.py beside it to give the recording's sampling rate; give --rate")
 	}
 	defer file.Close()
-	if m := rateLine.FindSubmatch(file.Head(1 << 20)); m != nil {
-		if rate, err := strconv.ParseFloat(strings.ReplaceAll(string(m[1]), "_", ""), 64); err == nil && rate > 0 {
-			return rate, nil
+	lines, err := file.Lines()
+	if err != nil {
+		return 0, err
+	}
+	for _, line := range lines {
+		if m := rateLine.FindStringSubmatch(line); m != nil {
+			if rate, err := strconv.ParseFloat(strings.ReplaceAll(m[1], "_", ""), 64); err == nil && rate > 0 {
+				return rate, nil
+			}
 		}
 	}
 	return 0, file.Errorf("it has no valid sample_rate; give --rate")
 }
 
-// readLabels returns each cluster's label: the curator's if there are any, else the sorter's.
-func readLabels(ctx context.Context, f *reader.File) (map[int]string, error) {
-	labels := map[int]string{}
-	for _, name := range []string{"cluster_group.tsv", "cluster_groups.csv", "cluster_KSLabel.tsv"} {
-		file, err := first(ctx, f, name)
-		if err != nil {
-			return nil, err
-		} else if file == nil {
-			continue
-		}
-		for line := range strings.Lines(string(file.Head(1 << 26))) {
-			if cells := strings.Fields(strings.ReplaceAll(line, ",", " ")); len(cells) >= 2 {
-				if id, err := strconv.Atoi(cells[0]); err == nil {
-					labels[id] = strings.ToLower(cells[1])
-				}
-			}
-		}
-		if file.Close(); len(labels) > 0 {
-			break
-		}
-	}
-	return labels, nil
-}
-
 func keepLabelled(ctx context.Context, f *reader.File, trains map[int][]float64) (*series.Data, error) {
-	labels, err := readLabels(ctx, f)
-	if err != nil {
-		return nil, err
+	var labels map[int]string
+	if f.Clusters != "all" {
+		var err error
+		if labels, err = readLabels(ctx, f); err != nil {
+			return nil, err
+		}
 	}
 	d := &series.Data{Events: true, Trials: make([]series.Trial, 1)}
 	for _, id := range slices.Sorted(maps.Keys(trains)) {

@@ -1,6 +1,8 @@
 package reader
 
 import (
+	"bytes"
+	"iter"
 	"strings"
 	"unicode/utf8"
 
@@ -43,4 +45,31 @@ func Text(b []byte) string {
 		b, _ = charmap.Windows1252.NewDecoder().Bytes(b) // every byte has a meaning
 	}
 	return strings.Trim(string(b), " \x00")
+}
+
+// Unmarked returns text as UTF-8 if a byte-order mark says that it is UTF-16, and without the mark.
+func Unmarked(b []byte) []byte {
+	if bytes.HasPrefix(b, []byte("\xff\xfe")) || bytes.HasPrefix(b, []byte("\xfe\xff")) {
+		b, _ = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(b) // it replaces what is invalid
+	}
+	return bytes.TrimPrefix(b, []byte("\ufeff"))
+}
+
+// Lines yields the numbered lines of a small text file that goes with a recording, however an editor has saved it.
+func (f *File) Lines() (iter.Seq2[int, string], error) {
+	const most = 1 << 26
+	if f.Size() > most {
+		return nil, f.Errorf("it is larger than the limit of %d MiB for a file of settings, markers or labels", most>>20)
+	}
+	b, err := f.Bytes(0, f.Size(), "the text")
+	return func(yield func(int, string) bool) {
+		number := 0
+		for long := range bytes.Lines(Unmarked(b)) {
+			for line := range bytes.SplitSeq(bytes.TrimRight(long, "\r\n"), []byte{'\r'}) {
+				if number++; !yield(number, Text(line)) {
+					return
+				}
+			}
+		}
+	}, err
 }

@@ -11,15 +11,16 @@ import (
 
 // Options say how to read a file. The zero value detects everything.
 type Options struct {
-	Axes       string  `json:"axes,omitempty" help:"order of an array's axes in the letters p (process), s (sample) and r (trial), such as psr; ps also reads a table with a process in each row"`
-	Variable   string  `json:"variable,omitempty" help:"which variable of a MATLAB or .npz file to read"`
-	Sheet      string  `json:"sheet,omitempty" help:"which sheet of a workbook to read, by name or number"`
-	Rate       float64 `json:"rate,omitempty" above:"0" help:"sampling rate in Hz, where the file gives none or a wrong one"`
-	Epochs     string  `json:"epochs,omitempty" help:"cut a trial around each event with this name (or these: a,b), from --from to --to"`
-	From       string  `json:"from,omitempty" help:"start reading here, in samples or as a time such as -200ms; with --epochs, counted from the event"`
-	To         string  `json:"to,omitempty" help:"stop reading here, in samples or as a time such as 800ms; with --epochs, counted from the event"`
-	SpikeTimes bool    `json:"spike_times,omitempty" help:"the file's numbers are spike times, not samples"`
-	Clusters   string  `json:"clusters,omitempty" enum:"good,neural,all" help:"which clusters of a Kilosort or Phy folder to read (neural, the default, is all but noise)"`
+	Axes       string   `json:"axes,omitempty" help:"order of an array's axes in the letters p (process), s (sample) and r (trial), such as psr; ps also reads a table with a process in each row"`
+	Variable   string   `json:"variable,omitempty" help:"which variable of a MATLAB or .npz file to read"`
+	Sheet      string   `json:"sheet,omitempty" help:"which sheet of a workbook to read, by name or number"`
+	Rate       float64  `json:"rate,omitempty" above:"0" help:"sampling rate in Hz, where the file gives none or a wrong one"`
+	Epochs     string   `json:"epochs,omitempty" help:"cut a trial around each event with this name (or these: a,b), from --from to --to"`
+	From       string   `json:"from,omitempty" help:"start reading here, in samples or as a time such as -200ms; with --epochs, counted from the event"`
+	To         string   `json:"to,omitempty" help:"stop reading here, in samples or as a time such as 800ms; with --epochs, counted from the event"`
+	SpikeTimes bool     `json:"spike_times,omitempty" help:"the file's numbers are spike times, not samples"`
+	Missing    *float64 `json:"missing,omitempty" help:"a number that marks a gap, such as -9999"`
+	Clusters   string   `json:"clusters,omitempty" enum:"good,neural,all" help:"which clusters of a Kilosort or Phy folder to read (neural, the default, is all but noise)"`
 
 	Delimiter   string `json:"delimiter,omitempty" help:"what separates a text file's cells: comma, semicolon, tab, space or any one character"`
 	Decimal     string `json:"decimal,omitempty" enum:"point,comma" help:"a table's decimal mark"`
@@ -55,7 +56,7 @@ func Span(o Options) (s span.Span, err error) {
 // Accept refuses every option that is set, but is neither among flags nor
 // common to all formats. kind names the format, as in "an EDF file".
 func (f *File) Accept(kind string, flags ...string) error {
-	flags = append(slices.Clip(flags), "rate", "from", "to")
+	flags = append(slices.Clip(flags), "rate", "from", "to", "missing")
 	if f.Expanded {
 		flags = append(flags, "max-expanded")
 	}

@@ -164,7 +164,8 @@ func (s shape) covers(r headRow) bool {
 		}
 	}
 	return filled >= 2 && 2*filled >= used || filled == used ||
-		filled > 0 && filled == used-1 && r.cells[0] == "" || len(r.cells) >= 2 && r.length == s.length-1
+		filled > 0 && r.cells[0] == "" && (filled == used-1 || filled == used-2 && r.cells[1] == "" && s.kinds[1] != missing) ||
+		len(r.cells) >= 2 && r.length == s.length-1
 }
 
 // firstData finds the first row of data, or returns len(t.head).
@@ -223,7 +224,7 @@ func (t *table) isDirty(s shape, i int) bool {
 			above--
 		}
 		return above >= 0 && s.covers(t.head[above]) && (s.isBlank(r) || t.hasKnownLabel(s, i) ||
-			slices.Equal(t.head[above].cells, []string{"unit", "time"}) && !isUnits(r))
+			namesSpikes(t.head[above].cells) && !isUnits(r) && !namesSpikes(r.cells))
 	}
 	if i > 0 && s.covers(t.head[i-1]) {
 		return true
@@ -237,6 +238,10 @@ func (t *table) isDirty(s shape, i int) bool {
 		}
 	}
 	return text < values && !t.isFractional(i, 0)
+}
+
+func namesSpikes(cells []string) bool {
+	return slices.Equal(cells, []string{"unit", "time"}) || slices.Equal(cells, []string{"time"})
 }
 
 // hasKnownLabel reports whether a word in a column of labels comes again below row i.
@@ -351,6 +356,10 @@ func (t *table) guessHeader(s shape) (header, units headRow) {
 		t.first--
 	}
 	at := t.first - 1
+	indexed := t.namesTheIndex(s, at)
+	if indexed {
+		at--
+	}
 	isHeader := func(i int) bool {
 		return i >= 0 && s.covers(t.head[i]) && (t.Delimiter != ' ' || t.events || t.head[i].length <= s.length)
 	}
@@ -360,6 +369,12 @@ func (t *table) guessHeader(s shape) (header, units headRow) {
 	case isHeader(at-1) && isUnitsUnder(t.head[at-1], t.head[at]):
 		units, at = t.head[at], at-1
 	case isHeader(at):
+		if header, top := t.stacked(s, at); top < at || indexed {
+			if t.noteSkipped(top); indexed {
+				header.cells = append([]string{t.head[at+1].cells[0]}, header.cells[1:]...)
+			}
+			return header, units
+		}
 		if isHeader(at-1) && !slices.Contains(t.head[at-1].kinds, number) && t.head[at-1].line == t.head[at].line-1 {
 			t.f.Warnf("took %s %d for the names, and %[1]s %[3]d for a title; --header-row chooses another", t.RowWord, t.head[at].line, t.head[at-1].line)
 		}

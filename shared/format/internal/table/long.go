@@ -128,8 +128,18 @@ func (t *table) spikes() (*series.Data, error) {
 		}
 		t.time.process, t.f.Unnamed, units = "x1", true, []*column{t.time}
 	}
-	if labels := t.signals(word); len(labels) > 0 || len(units) == 0 {
-		return nil, t.f.Errorf("not every column holds spike times; for a table with a row per spike, name its columns unit and time")
+	for _, c := range t.signals(word) {
+		// Beside fewer columns, or under such a name, words are more likely the units.
+		if len(units) < 2 || !t.hasHeader || named(c.name, channelNames) {
+			return nil, t.f.Errorf("column %s holds words, not spike times; for a table with a row per spike, name its columns unit and time", c.title())
+		}
+		if err := t.checkLabels(c); err != nil {
+			return nil, err
+		}
+		t.f.Warnf("left out column %s, which holds words, and read each other column as a unit's spike times", c.title())
+	}
+	if len(units) == 0 {
+		return nil, t.f.Errorf("no column holds spike times")
 	}
 	d := &series.Data{Events: true}
 	for _, c := range units {
@@ -146,7 +156,8 @@ func (t *table) spikeRows(trials []stretch) (*series.Data, error) {
 	if len(trials)*len(d.Names) > sparsest(t.rows)/4 {
 		return nil, t.f.Errorf("%s in %s are too many for %s", reader.Count(len(d.Names), "unit"), reader.Count(len(trials), "trial"), reader.Count(t.rows, "spike"))
 	}
-	runs, last, untimed := 0, -1, false
+	runs, last := 0, -1
+	untimed := !slices.ContainsFunc(t.time.values, func(v float64) bool { return !math.IsNaN(v) })
 	for _, s := range trials {
 		trial := series.Trial{Name: s.name, Values: make([][]float64, len(d.Names))}
 		for i := range s.len() {

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/headwater-net/headwater/internal/spreadsheet"
 )
 
 // role is what a column is for.
@@ -35,8 +37,12 @@ var (
 	trialNames        = set("trial trials trialid trialno trialnr trialnum trialnumber trialindex epoch replication repetition")
 	channelNames      = set(`channel chan ch channelname variable signal process sensor electrode series name label roi region node
 		unit units unitid neuron neuronid cell cellid cluster clusterid train`)
-	valueNames   = set("value values val amplitude reading measurement voltage data")
-	summaryNames = set("total totals sum mean average avg sd std stdev min max median summe mittelwert")
+	subjectNames = set("subject subj subjectid participant participantid patient patientid session sessionid")
+	yearNames    = set("year yr yyyy jahr")
+	// calendarNames are the parts of a date that may follow a column of years.
+	calendarNames = set("month mon mo mm monat day dy dd tag doy week quarter hour hh minute second")
+	valueNames    = set("value values val amplitude reading measurement voltage data")
+	summaryNames  = set("total totals sum mean average avg sd std stdev min max median summe mittelwert")
 
 	secondsPer = map[string]float64{
 		"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3, "millis": 1e-3, "milliseconds": 1e-3,
@@ -109,18 +115,19 @@ func isUnit(cell string) bool {
 // formula, or that Read would take for a comment, a gap or a total. Read removes it.
 func GuardLabel(text string) string {
 	bare := strings.TrimLeft(text, "'")
-	if _, plain := parsePlain([]byte(bare), '.'); !plain && (isMissingLabel(bare) || isSummary([]byte(bare)) || strings.ContainsAny(bare[:1], "=+-@#%\t\r")) {
+	if _, plain := parsePlain([]byte(bare), '.'); !plain && (isMissingLabel(bare) || isSummary([]byte(bare)) || spreadsheet.IsFormula(bare) || strings.ContainsAny(bare[:1], "#%")) {
 		return "'" + text
 	}
 	return text
 }
 
 // GuardName is GuardLabel for a process's name, which also must not read as a
-// number or as the name of a time or trial column.
+// number or as the name of a column of times, trials or subjects.
 func GuardName(name string) string {
 	bare := strings.TrimLeft(name, "'")
 	sure, _, _ := timeName(bare)
-	if sure || named(bare, trialNames) || kindOf([]byte(bare)) != word || strings.HasPrefix(bare, "sep=") {
+	if sure || named(bare, trialNames) || named(bare, subjectNames) || named(bare, yearNames) ||
+		kindOf([]byte(bare)) != word || strings.HasPrefix(bare, "sep=") {
 		return "'" + name
 	}
 	return GuardLabel(name)

@@ -96,7 +96,7 @@ func (t *table) assignRoles() (err error) {
 	switch t.f.TrialColumn {
 	case "none":
 	case "":
-		t.trial = t.find(func(c *column) bool { return named(c.name, trialNames) })
+		t.trial = t.find(func(c *column) bool { return named(c.name, trialNames) || t.isOuterIndex(c) })
 	default:
 		if t.trial, err = t.chosen("trial-column", t.f.TrialColumn); err != nil {
 			return err
@@ -106,6 +106,7 @@ func (t *table) assignRoles() (err error) {
 	switch t.f.TimeColumn {
 	case "none":
 	case "":
+		t.findCalendar()
 		t.findTime()
 	default:
 		if t.time, err = t.chosen("time-column", t.f.TimeColumn); err != nil {
@@ -125,6 +126,33 @@ func (t *table) assignRoles() (err error) {
 		return t.f.Errorf("--dates does not apply, because the table has no column of dates")
 	}
 	return t.nameSignals()
+}
+
+// isOuterIndex reports whether c is the first of two nameless columns of trials and samples, as pandas writes them.
+func (t *table) isOuterIndex(c *column) bool {
+	return c.index == 0 && len(t.columns) > 2 && c.name == "" && t.columns[1].name == "" && t.columns[2].name != "" &&
+		t.isLabelling(c) && t.repeats(c) && (t.columns[1].kind == clock || rises(t.head[t.first:], 1))
+}
+
+// findCalendar sets aside a date that is spread over columns such as year, month and day.
+func (t *table) findCalendar() {
+	year := t.find(func(c *column) bool {
+		years := headNumbers(t.head[t.first:], c.index)
+		return named(c.name, yearNames) && len(years) > 0 && t.isLabelling(c) && slices.Min(years) > 1000 && slices.Max(years) < 3000
+	})
+	if year == nil || t.events {
+		return
+	}
+	titles := []string{year.title()}
+	for _, c := range t.signals(number, word) {
+		if named(c.name, calendarNames) && t.isLabelling(c) && !slices.Contains(t.f.Processes, c.name) {
+			c.role, titles = unused, append(titles, c.title())
+		}
+	}
+	if len(titles) > 1 {
+		year.role = unused
+		t.f.Notef("columns %s hold the date, so they are not signals; --time-column none keeps them", reader.List(titles))
+	}
 }
 
 func (t *table) findTime() {

@@ -115,7 +115,7 @@ func (t *table) samples() (*series.Data, error) {
 			return nil, err
 		}
 	}
-	signals, err := t.keptSignals()
+	signals, err := t.keptSignals(len(trials))
 	if err != nil {
 		return nil, err
 	}
@@ -134,6 +134,9 @@ func (t *table) samples() (*series.Data, error) {
 	}
 	for _, s := range trials {
 		d.Trials = append(d.Trials, s.trial(signals))
+	}
+	if c := signals[0]; len(signals) == 1 && t.rows >= 20 && slices.IsSorted(c.values) && !rises(t.head[t.first:], c.index) {
+		t.f.Notef("the values never fall; if they are spike times, give --spike-times")
 	}
 	return d, nil
 }
@@ -161,7 +164,7 @@ func (c *column) isDiscrete() bool {
 
 // keptSignals leaves out the columns that are empty or hold labels. Words are
 // symbols if they are asked for, or if nothing in the table is continuous.
-func (t *table) keptSignals() ([]*column, error) {
+func (t *table) keptSignals(trials int) ([]*column, error) {
 	all := t.signals(number, word, missing)
 	continuous := len(t.signals(word)) > 0 && slices.ContainsFunc(all, func(c *column) bool { return c.kind == number && !c.isDiscrete() })
 	var kept []*column
@@ -173,6 +176,11 @@ func (t *table) keptSignals() ([]*column, error) {
 			if c.name != "" {
 				empty = append(empty, c.title())
 			}
+		case !asked && named(c.name, subjectNames) && (c.kind == word || t.isLabelling(c)):
+			labels = append(labels, c.title())
+			if trials == 1 && t.time == nil && slices.Max(c.values) != slices.Min(c.values) {
+				t.f.Warnf("column %s tells several recordings apart, but their rows are read as one; --trial-column %[1]s makes them trials", c.title())
+			}
 		case c.kind != word:
 			kept = append(kept, c)
 		case len(c.labels) > mostSymbols && asked:
@@ -183,6 +191,7 @@ func (t *table) keptSignals() ([]*column, error) {
 			}
 			labels = append(labels, c.title())
 		default:
+			t.doubtLookalikes(c)
 			kept, symbols = append(kept, c), append(symbols, c.process)
 		}
 	}

@@ -82,7 +82,7 @@ func Read(ctx context.Context, f *reader.File, source Source) (*series.Data, err
 			return nil, err
 		}
 	}
-	if t.events {
+	if t.tidyLabels(); t.events {
 		return t.spikes()
 	}
 	return t.samples()

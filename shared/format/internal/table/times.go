@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -210,10 +211,10 @@ func (t *table) placeInTime(d *series.Data, signals []*column, trials []stretch)
 	case p.step == 0:
 	case stated || t.f.Rate > 0:
 		d.Rate = p.rate(unit)
-		t.f.Notef("column %s gives a rate of %.6g Hz", t.time.title(), d.Rate)
+		t.f.Notef("column %s gives %s", t.time.title(), spellRate(d.Rate))
 	default:
 		d.Rate = p.rate(unit)
-		t.f.Notef("column %s, taken to be in seconds, gives a rate of %.6g Hz; --rate sets another", t.time.title(), d.Rate)
+		t.f.Notef("column %s, taken to be in seconds, gives %s; --rate sets another", t.time.title(), spellRate(d.Rate))
 	}
 	if !p.gapless {
 		trials = t.splitAtLongJumps(trials, p, len(signals))
@@ -228,12 +229,24 @@ func (t *table) placeInTime(d *series.Data, signals []*column, trials []stretch)
 		d.Trials, starts = append(d.Trials, trial), append(starts, seconds(t.time.values[s.row(0)], unit))
 	}
 	if filled > 0 {
-		t.f.Warnf("column %s jumps over %s, now marked as missing", t.time.title(), reader.Count(filled, "sample"))
+		t.f.Warnf("column %s jumps over %s, now marked as missing; --time-column none takes the rows as consecutive",
+			t.time.title(), reader.Count(filled, "sample"))
 	}
 	if !absolute {
 		t.f.Align(d, starts)
 	}
 	return nil
+}
+
+func spellRate(rate float64) string {
+	if rate < 1.0/59 {
+		step := 1 / rate
+		if step > 2*day {
+			return fmt.Sprintf("a sample every %.4g days", step/day)
+		}
+		return "a sample every " + strings.Replace(strings.Replace(time.Duration(step*1e9).Round(time.Millisecond).String(), "m0s", "m", 1), "h0m", "h", 1)
+	}
+	return fmt.Sprintf("a rate of %.6g Hz", rate)
 }
 
 // splitAtLongJumps begins a new trial wherever a gap would take too much memory.

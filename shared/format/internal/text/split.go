@@ -63,7 +63,7 @@ func (r *rows) Next() (*table.Row, error) {
 	r.row.Line, r.row.Comment = r.line, 0
 	rest := table.Trim(line)
 	switch {
-	case len(rest) == 0 && (r.delimiter != '\t' || bytes.IndexByte(line, '\t') < 0):
+	case isRule(rest), len(rest) == 0 && (r.delimiter != '\t' || bytes.IndexByte(line, '\t') < 0):
 		r.row.Cells = r.row.Cells[:0]
 	case isComment(rest, r.delimiter):
 		r.row.Comment = rest[0]
@@ -81,6 +81,11 @@ func (r *rows) Next() (*table.Row, error) {
 		return nil, fmt.Errorf("line %d has more than the limit of %d cells", r.line, mostCells)
 	}
 	return &r.row, nil
+}
+
+// isRule reports whether a line only underlines the header, as in Markdown and printed tables.
+func isRule(line []byte) bool {
+	return len(bytes.TrimLeft(line, "-=_+|: ")) == 0 && (bytes.Contains(line, []byte("---")) || bytes.Contains(line, []byte("===")))
 }
 
 // isComment tells a comment from a row that begins with #N/A or the like.
