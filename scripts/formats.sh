@@ -5,6 +5,11 @@ formats_python() {
 	need_python tests/formats/requirements.txt
 }
 
+formats_lint() {
+	formats_python
+	mypy --strict --cache-dir "$cache/mypy-formats" --config-file tests/formats/mypy.ini tests/bench/formats.py tests/formats/seeds.py
+}
+
 formats_test() {
 	formats_python
 	pytest -q tests/formats
@@ -12,15 +17,17 @@ formats_test() {
 
 formats_bench() {
 	formats_python
-	python tests/bench/formats.py
+	python tests/bench/formats.py bin/headwater
 }
 
-# One target at a time, each for FUZZ_TIME (default ten minutes) on FUZZ_WORKERS cores (default all).
+# Every fuzz target of the project in turn, each for FUZZ_TIME (default ten minutes) on FUZZ_WORKERS cores (default all).
 formats_study() {
-	local target
-	for target in FuzzText FuzzArrays FuzzRecordings FuzzWorkbook; do
-		go test ./shared/format -run '^$' -fuzz "^$target\$" -fuzztime "${FUZZ_TIME:-10m}" -fuzzminimizetime 20x \
-			-parallel "${FUZZ_WORKERS:-$(getconf _NPROCESSORS_ONLN)}"
-		say "$target: no panic (target: none)"
+	local package target
+	for package in $(go list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.Dir}}{{end}}' ./... | sed "s|^$PWD|.|"); do
+		for target in $(sed -n 's/^func \(Fuzz[A-Za-z0-9]*\).*/\1/p' "$package"/*_test.go); do
+			go test "$package" -run '^$' -fuzz "^$target\$" -fuzztime "${FUZZ_TIME:-10m}" -fuzzminimizetime 20x \
+				-parallel "${FUZZ_WORKERS:-$(getconf _NPROCESSORS_ONLN)}"
+			say "$package $target: no panic (target: none)"
+		done
 	done
 }

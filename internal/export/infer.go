@@ -75,6 +75,7 @@ func inferMethods(p *prose, r *analysis.Result) {
 	p.greedyTests(s.Alpha)
 	p.nulls(s.Testing, s.Surrogates)
 	p.correction(r, s.Alpha, !s.NoFDR)
+	p.shortcuts(stoppedEarly(r))
 }
 
 func (p *prose) greedyTests(alpha float64) {
@@ -89,6 +90,10 @@ func (p *prose) correction(r *analysis.Result, alpha float64, corrected bool) {
 		p.sayf("A target's p-value was that of its first maximum-statistic test.")
 	}
 	p.fittedTail(slices.ContainsFunc(r.Targets, func(t analysis.Target) bool { return belowCounting(t.P, t.Surrogates) }))
+}
+
+func stoppedEarly(r *analysis.Result) bool {
+	return slices.ContainsFunc(r.Targets, func(t analysis.Target) bool { return t.Shortcut != nil || t.StorageShortcut != nil })
 }
 
 var estimateKind = kind{

@@ -52,6 +52,9 @@ func (p *prose) data(r *analysis.Result) {
 	} else if span != "" {
 		p.sayf("Only the span%s of the recording was read.", span)
 	}
+	if o.Missing != nil {
+		p.sayf("Values of %g were treated as missing.", *o.Missing)
+	}
 	p.preparation(r.Settings.Base().Preparation)
 }
 
@@ -133,6 +136,12 @@ func belowCounting(p float64, surrogates int) bool {
 func (p *prose) fittedTail(used bool) {
 	if used {
 		p.sayf("P-values too small for the surrogates to resolve were read from a tail fitted to them.")
+	}
+}
+
+func (p *prose) shortcuts(used bool) {
+	if used {
+		p.sayf("A test stopped before its last surrogate once its outcome was clear, and its p-value then rests on those drawn.")
 	}
 }
 

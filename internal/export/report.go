@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/option"
@@ -69,11 +70,24 @@ func writeHTML(w io.Writer, r *analysis.Result) error {
 		}
 		page.Rows = append(page.Rows, cells)
 	}
+	page.dropEmptyColumns()
 	t, err := template.New("report").Parse(reportPage)
 	if err != nil {
 		return err
 	}
 	return t.Execute(w, page)
+}
+
+func (r *report) dropEmptyColumns() {
+	for c := len(r.Header) - 1; c >= 0; c-- {
+		if slices.ContainsFunc(r.Rows, func(row []reportCell) bool { return row[c].Text != "" }) {
+			continue
+		}
+		r.Header = slices.Delete(r.Header, c, c+1)
+		for i, row := range r.Rows {
+			r.Rows[i] = slices.Delete(row, c, c+1)
+		}
+	}
 }
 
 // writeText is the report without its figures, to paste from.

@@ -72,4 +72,5 @@ func spikesMethods(p *prose, r *analysis.Result) {
 		choose(len(s.Sources) < len(r.Processes), listed(s.Sources), "the other units"), s.MinSpikes)
 	p.greedyTests(s.Alpha)
 	p.correction(r, s.Alpha, !s.NoFDR)
+	p.shortcuts(stoppedEarly(r))
 }

@@ -126,6 +126,7 @@ func compareMethods(p *prose, r *analysis.Result) {
 	p.sayf("The difference between the conditions' largest values over the delays was tested, two-sided, against up to %d exchanges of trials between them.", s.Surrogates)
 	p.falseDiscoveries(s.Alpha, s.NoFDR, "pairs and windows")
 	p.fittedTail(slices.ContainsFunc(r.Differences, func(d analysis.Difference) bool { return belowCounting(d.P, s.Surrogates) }))
+	p.shortcuts(slices.ContainsFunc(r.Differences, func(d analysis.Difference) bool { return d.Shortcut != nil }))
 }
 
 func contrastMethods(p *prose, r *analysis.Result) {

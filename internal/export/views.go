@@ -37,8 +37,8 @@ func strongest[T any](items []T, most int, score func(T) float64, what string) (
 	return kept, fmt.Sprintf("The %d strongest of %d %s are shown.", most, len(items), what)
 }
 
-// byLayer draws a chart of each layer, over a key to what it shows.
-func byLayer(g *graph, key string, chart func(layer) figure.Chart) *figure.Figure {
+// byLayer draws a chart of each layer, over a key to what it shows. A crowded one takes the page's width.
+func byLayer(g *graph, key string, crowded bool, chart func(layer) figure.Chart) *figure.Figure {
 	columns, most := 3, mostPanels
 	if len(g.nodes) > 12 || len(g.layers) == 4 {
 		columns, most = 2, 6
@@ -54,7 +54,7 @@ func byLayer(g *graph, key string, chart func(layer) figure.Chart) *figure.Figur
 	for _, l := range layers {
 		panels = append(panels, figure.Panel{Heading: l.heading, Chart: chart(l)})
 	}
-	if len(panels) == 1 && len(g.nodes) <= 20 {
+	if len(panels) == 1 && len(g.nodes) <= 20 && !crowded {
 		return figure.Narrow(panels[0], footnote)
 	}
 	return figure.Wide(columns, panels, footnote)
@@ -65,7 +65,11 @@ func networkFigure(_ *analysis.Result, g *graph) *figure.Figure {
 	low, high := g.span()
 	key := when(g.has(func(l layer, e edge) bool { return e.label != "" && len(l.edges) <= figure.MostLabels }), " Numbers give "+g.labels+".") +
 		when(g.has(func(_ layer, e edge) bool { return e.dashed }), " Dashed links "+g.dashes+".") + when(low < 0, " Orange links are negative.")
-	f := byLayer(g, key, func(l layer) figure.Chart {
+	// A column has no room to tell which of many numbers belongs to which arrow.
+	crowded := g.has(func(l layer, e edge) bool {
+		return e.label != "" && len(l.edges) > figure.MostLabels/2 && len(l.edges) <= figure.MostLabels
+	})
+	f := byLayer(g, key, crowded, func(l layer) figure.Chart {
 		n := figure.Network{Nodes: g.nodes, Largest: max(high, -low), Unit: g.unit}
 		for _, e := range l.edges {
 			n.Arrows = append(n.Arrows, figure.Arrow{From: index[e.source], To: index[e.target], Value: e.value, Label: e.label, Dashed: e.dashed})
@@ -79,7 +83,7 @@ func networkFigure(_ *analysis.Result, g *graph) *figure.Figure {
 func matrixFigure(_ *analysis.Result, g *graph) *figure.Figure {
 	low, high := g.span()
 	labelled := len(g.nodes) <= 20 && g.has(func(_ layer, e edge) bool { return e.label != "" })
-	f := byLayer(g, when(labelled, "Numbers give "+g.labels+"."), func(l layer) figure.Chart {
+	f := byLayer(g, when(labelled, "Numbers give "+g.labels+".")+when(low == high, " No significant links."), false, func(l layer) figure.Chart {
 		values, labels := g.matrix(l), map[[2]string]string{}
 		for _, e := range l.edges {
 			labels[[2]string{e.source, e.target}] = when(labelled, e.label)
@@ -109,6 +113,8 @@ func testsFigure(rows []figure.Test, axis, dots, band string) *figure.Figure {
 	}, "tests")
 	if len(rows) == 0 {
 		footnote = "No significant links."
+	} else {
+		footnote = "Filled dots are significant. " + when(band != "", "Grey bars span the null. ") + footnote
 	}
 	f := figure.Narrow(figure.Panel{Chart: figure.Tests{Rows: rows, Title: axis}}, footnote)
 	f.Caption = "Dots give " + dots + ", and are filled where it is significant." + when(band != "", " Grey bars span "+band+".")

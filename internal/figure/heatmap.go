@@ -60,7 +60,8 @@ func (h Heatmap) colour(v float64) color.RGBA {
 
 func (h Heatmap) draw(f *Figure) {
 	const barGap, barWidth = 7, 6
-	if !(h.High > h.Low) {
+	blank := !(h.High > h.Low)
+	if blank {
 		h.High = h.Low + 1
 	}
 	scale := newAxis(5, []float64{h.Low, h.High})
@@ -101,6 +102,9 @@ func (h Heatmap) draw(f *Figure) {
 	f.label(label{at: point{corner.x + extent.x/2, end.y + depth + 11}, text: h.ColumnTitle, size: normal, anchor: centre})
 	f.height = end.y + depth + 17
 
+	if blank {
+		return // a scale would only show made-up values
+	}
 	const steps = 64
 	x := end.x + barGap
 	scale.start, scale.end = end.y, max(corner.y, end.y-150)

@@ -31,13 +31,13 @@ const fewNodes = 10
 func (n Network) draw(f *Figure) {
 	count := float64(len(n.Nodes))
 	// Few names stand upright around the circle, and many radiate from it.
-	upright := count <= fewNodes
+	upright := count <= fewNodes || count <= 2*fewNodes && f.width > 30*count
 	size := min(normal+0.5, 1.8*f.width/count)
 	room := min(widest(n.Nodes, size), f.width/5)
 	node := min(4, 0.7*f.width/count)
 	radius := f.width/2 - room - node - 4
 	if upright {
-		radius = min(radius, 45+9*count)
+		radius = min(radius, 45+9*count+float64(2*len(n.Arrows)))
 	}
 	places := make([]point, len(n.Nodes))
 	var top, bottom float64
@@ -166,7 +166,8 @@ func (n Network) legend(f *Figure) {
 		f.label(label{at: point{f.width / 2, y}, text: "no significant links", size: small, anchor: centre, colour: grey})
 		return
 	}
-	values := []float64{n.Largest / 4, n.Largest}
+	thick := roundBelow(n.Largest)
+	values := []float64{roundBelow(thick / 4), thick}
 	texts := []string{Number(values[0]), Number(values[1]) + " " + n.Unit}
 	const line, space = 14, 9
 	x := (f.width - 2*(line+3) - space - textWidth(texts[0]+texts[1], small)) / 2
@@ -175,4 +176,18 @@ func (n Network) legend(f *Figure) {
 		f.label(label{at: point{x + line + 3, y}, text: texts[i], size: small})
 		x += line + 3 + textWidth(texts[i], small) + space
 	}
+}
+
+// roundBelow is the largest of 1, 2 or 5 times a power of ten that does not exceed v.
+func roundBelow(v float64) float64 {
+	if !(v > 0) {
+		return v
+	}
+	power := math.Pow10(int(math.Floor(math.Log10(v))))
+	for _, digit := range []float64{5, 2} {
+		if digit*power <= v {
+			return digit * power
+		}
+	}
+	return power
 }

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"runtime"
 	"strings"
@@ -110,6 +111,8 @@ func TestBigEndianMATLAB(t *testing.T) {
 func TestClaimsAndBombsAreRefusedCheaply(t *testing.T) {
 	const claim, limit = "error: truncated or corrupt", "error: --max-expanded"
 	zeros := strings.Repeat("\x00", 96<<20)
+	noise := make([]byte, 4<<20)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
 	header := "{'descr': '<f8', 'fortran_order': False, 'shape': (12000000,), }"
 	// The dataset's shape is 6 × 2, and then its limits.
 	hdf5 := strings.ReplaceAll(sample(t, "old.h5"), littleEndian([]uint64{6, 2, 6, 2}), littleEndian([]uint64{1 << 33, 2, 1 << 33, 2}))
@@ -121,6 +124,7 @@ func TestClaimsAndBombsAreRefusedCheaply(t *testing.T) {
 		"MATLAB 7":     {compressed5(matrix5(7e6)), "error: corrupt"},
 		"HDF5":         {hdf5, claim},
 		"gzip bomb":    {strings.Repeat(gzipped(zeros[:16<<20]), 500), limit},
+		"sheltered":    {gzipped(string(noise)) + strings.Repeat(gzipped(zeros[:16<<20]), 100), limit},
 		"npz bomb":     {zipped(zip.Deflate, "x.npy", npy(header, zeros)), limit},
 		"MATLAB bomb":  {compressed5(matrix5(12e6) + zeros), limit},
 		"xlsx bomb":    {zipped(zip.Deflate, "xl/workbook.xml", bookXML, "xl/_rels/workbook.xml.rels", linksXML, "xl/a.xml", zeros, "xl/b.xml", ""), limit},

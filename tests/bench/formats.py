@@ -1,17 +1,17 @@
-"""Times the reading of a 200 MB CSV file beside pandas, and measures its memory and its growth."""
+"""Times the reading of a 200 MB CSV file beside pandas, and the refusal of files that claim too much."""
 
-import os
+import gzip
 import subprocess
 import sys
 import tempfile
-import time
+import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from harness import command, report
 
-HEADWATER = Path(__file__).parents[2] / "bin" / "headwater"
 COLUMNS = 20
 PANDAS = (
     "import sys, time, pandas; t = time.perf_counter(); "
@@ -49,36 +49,46 @@ KINDS: dict[str, Callable[[Path, float], int]] = {
 }
 
 
-def headwater(path: Path) -> tuple[float, int]:
-    """Returns the seconds and the peak bytes of the whole command."""
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [HEADWATER, "convert", path], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"headwater could not read {path}")
-    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-
 def pandas(path: Path) -> float:
     """Returns the seconds of read_csv alone, without starting Python."""
     return float(subprocess.check_output([sys.executable, "-c", PANDAS, path]))
 
 
-def main() -> None:
-    print("200 MB of     headwater  pandas  speed (≥ 1)  memory (≤ 2)  time for 10x rows (≈ 10)")
-    with tempfile.TemporaryDirectory() as folder:
-        large, small = Path(folder, "large.csv"), Path(folder, "small.csv")
-        for kind, make in KINDS.items():
-            values, few = make(large, 200e6), make(small, 20e6)
-            runs = [(*headwater(large), pandas(large), headwater(small)[0]) for _ in range(5)]
-            ours, _, theirs, short = (min(column) for column in zip(*runs, strict=True))
-            memory = max(run[1] for run in runs) / (8 * values)
-            growth = ours / short * 10 * few / values
-            speed = theirs / ours
-            print(f"{kind:13} {ours:7.2f} s {theirs:5.2f} s {speed:11.2f}x {memory:12.2f}x {growth:24.1f}x")
+def loading(folder: Path) -> None:
+    large, small = folder / "large.csv", folder / "small.csv"
+    for kind, make in KINDS.items():
+        values, few = make(large, 200e6), make(small, 20e6)
+        runs = [(command("convert", large), pandas(large), command("convert", small)) for _ in range(3)]
+        ours, theirs = min(run[0].seconds for run in runs), min(run[1] for run in runs)
+        memory = max(run[0].peak_mib for run in runs) * 2**20 / (8 * values)
+        growth = ours / min(run[2].seconds for run in runs) * 10 * few / values
+        figure = f"200 MB of {kind}: {ours:.2f} s, pandas {theirs:.2f} s, {theirs / ours:.1f} times as fast"
+        report(figure, "at least 1", ours <= theirs)
+        report(f"  {memory:.2f} times the memory of its numbers", "at most 2", memory <= 2)
+        report(f"  ten times the rows take {growth:.1f} times as long", "about 10", growth < 13)
+
+
+def refusing(folder: Path) -> None:
+    zeros = bytes(2**23)
+    header = {"descr": "<f8", "fortran_order": False, "shape": (2**20, 128)}
+    with (folder / "lying.npy").open("wb") as file:
+        np.lib.format.write_array_header_1_0(file, header)
+    (folder / "bomb.csv.gz").write_bytes(gzip.compress(b"0,0\n" * 2**21) * 1280)
+    with (
+        zipfile.ZipFile(folder / "bomb.npz", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("x.npy", "w") as member,
+    ):
+        member.write((folder / "lying.npy").read_bytes())
+        for _ in range(128):
+            member.write(zeros)
+    for name in ("lying.npy", "bomb.csv.gz", "bomb.npz"):
+        run = command("convert", folder / name, expected_status=2)
+        megabytes = run.peak_mib * 2**20 / 1e6
+        figure = f"{name} is refused in {run.seconds:.2f} s and {megabytes:.0f} MB"
+        report(figure, "1 s and 200 MB", run.seconds < 1 and megabytes < 200)
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as temporary:
+        refusing(Path(temporary))
+        loading(Path(temporary))

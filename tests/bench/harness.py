@@ -17,7 +17,7 @@ class Run:
     peak_mib: float
 
 
-def command(*args: object) -> Run:
+def command(*args: object, expected_status: int = 0) -> Run:
     """Times one whole process, start-up and reading included."""
     start = time.perf_counter()
     words = [sys.argv[1], *map(str, args), "--json"]
@@ -25,10 +25,10 @@ def command(*args: object) -> Run:
         assert child.stdout
         text = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
-    if status != 0:
+    if os.waitstatus_to_exitcode(status) != expected_status:
         sys.exit(f"failed: {' '.join(words)}")
     unit = 2**20 if sys.platform == "darwin" else 2**10
-    return Run(json.loads(text), time.perf_counter() - start, usage.ru_maxrss / unit)
+    return Run(json.loads(text or "{}"), time.perf_counter() - start, usage.ru_maxrss / unit)
 
 
 def fastest(repeats: int, *args: object) -> Run:

@@ -4,23 +4,22 @@ import os
 import statistics
 import subprocess
 import tempfile
-import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import headwater
 import mne
 import numpy as np
 import pandas as pd
+from harness import best_seconds, report
 
 TARGET = 0.1
 ROUNDS = 21
 
 
-def seconds(call: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
+def call(data: Any) -> pd.DataFrame:
+    return headwater.infer(data, estimator="gaussian").links
 
 
 def main() -> None:
@@ -40,13 +39,13 @@ def main() -> None:
         for name, data in forms.items():
             alone, added = [], []
             for _ in range(ROUNDS):
-                alone.append(seconds(lambda: subprocess.run(command, check=True, capture_output=True)))
-                call = seconds(lambda data=data: headwater.infer(data, estimator="gaussian").links)
-                added.append(call - alone[-1])
+                alone.append(
+                    best_seconds(1, partial(subprocess.run, command, check=True, capture_output=True))
+                )
+                added.append(best_seconds(1, partial(call, data)) - alone[-1])
             own, extra = statistics.median(alone), statistics.median(added)
-            verdict = "met" if extra < TARGET else "MISSED"
-            print(f"{name}: the command takes {own:.3f} s, and Python adds {extra:.3f} s", end=" ")
-            print(f"(target under {TARGET} s: {verdict})")
+            figure = f"{name}: the command takes {own:.3f} s, and Python adds {extra:.3f} s"
+            report(figure, f"under {TARGET} s", extra < TARGET)
 
 
 if __name__ == "__main__":

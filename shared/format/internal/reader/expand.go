@@ -41,9 +41,12 @@ func (f *File) gunzip(ctx context.Context) error {
 	r, err := gzip.NewReader(packed)
 	if err == nil {
 		// Gzip states no size that can be trusted, so the ratio is watched on the way.
+		// What expands less earns no credit, or a little noise would shelter a large bomb.
+		var spare float64
 		f.SectionReader, err = slurp(ctx, r, func(size int64) error {
 			used, _ := packed.Seek(0, io.SeekCurrent)
-			return f.checkExpansion(float64(used), float64(size))
+			spare = max(spare, float64(used)-float64(size)/ratio)
+			return f.checkExpansion(float64(used)-spare, float64(size))
 		})
 	}
 	f.Expanded = true
