@@ -47,7 +47,9 @@ func pythonOptions(t *testing.T, command string) (lines []string) {
 	return lines
 }
 
-func pythonLiteral(choices []string) string { return `Literal["` + strings.Join(choices, `", "`) + `"]` }
+func pythonLiteral(choices []string) string {
+	return `Literal["` + strings.Join(choices, `", "`) + `"]`
+}
 
 func pythonType(o option.Option) string {
 	switch {

@@ -40,7 +40,7 @@ func TestHandover(t *testing.T) {
 		d, err := read(t, c.flags, "data", "data", handed(c.header, c.count))
 		if err == nil && !strings.HasPrefix(spell(d), c.want) {
 			t.Errorf("%s: got %s, want %s", c.header, spell(d), c.want)
-		} else if err != nil && !(fault.IsInput(err) && strings.Contains(err.Error(), c.want)) {
+		} else if err != nil && (!fault.IsInput(err) || !strings.Contains(err.Error(), c.want)) {
 			t.Errorf("%s: got %v, want %s", c.header, err, c.want)
 		}
 	}
