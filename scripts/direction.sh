@@ -4,7 +4,3 @@ direction_bench() {
 	need_python tests/requirements.txt
 	python tests/bench/direction.py bin/headwater
 }
-
-direction_study() {
-	go run ./tests/study/direction
-}

@@ -12,13 +12,14 @@ engine_build() {
 
 engine_lint() {
 	lint_go ./...
-	GOOS=js GOARCH=wasm go vet ./shared/...
+	GOOS=js GOARCH=wasm go build ./shared/...
+	GOARCH=arm64 go vet ./shared/internal/kernel
 	# The kernels' assembly must be what their generator writes.
 	local kernel=shared/internal/kernel before
-	(cd $kernel/_generate && lint_go --config ../../../../.golangci.yml .)
-	before=$(cat $kernel/kernel_amd64.s $kernel/stubs_amd64.go)
+	(cd $kernel/_generate && lint_go --config ../../../../.golangci.yml ./...)
+	before=$(cat $kernel/*.s $kernel/stubs_amd64.go)
 	go generate ./$kernel
-	[[ $before == "$(cat $kernel/kernel_amd64.s $kernel/stubs_amd64.go)" ]] || die "$kernel was out of date, and has been generated again"
+	[[ $before == "$(cat $kernel/*.s $kernel/stubs_amd64.go)" ]] || die "$kernel was out of date, and has been generated again"
 	need_python tests/requirements.txt
 	ruff check .
 	ruff format --check .
@@ -26,6 +27,10 @@ engine_lint() {
 
 engine_test() {
 	go test ./...
+	if [[ $(go env GOARCH) != arm64 ]]; then
+		need_debian qemu-user
+		GOARCH=arm64 go test -exec qemu-aarch64 -run 'Dots|Conformance|BruteForce|Terms' ./shared/internal/kernel ./shared/search
+	fi
 	need_python tests/requirements.txt
 	pytest -q tests/command
 }
@@ -33,9 +38,4 @@ engine_test() {
 engine_bench() {
 	need_python tests/requirements.txt
 	python tests/bench/engine.py bin/headwater
-}
-
-engine_study() {
-	go run ./tests/study/network
-	go run ./tests/study/ensemble
 }

@@ -4,7 +4,3 @@ spikes_bench() {
 	need_python tests/requirements.txt
 	python tests/bench/spikes.py bin/headwater
 }
-
-spikes_study() {
-	go run ./tests/study/spikes
-}

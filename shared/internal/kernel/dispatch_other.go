@@ -1,4 +1,4 @@
-//go:build !amd64 && !(js && wasmsimd)
+//go:build !amd64 && !arm64 && !(js && wasmsimd)
 
 package kernel
 

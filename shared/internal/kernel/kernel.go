@@ -7,6 +7,7 @@
 package kernel
 
 //go:generate go run -C _generate . -out ../kernel_amd64.s -stubs ../stubs_amd64.go -pkg kernel
+//go:generate go run -C _generate ./neon ../kernel_arm64.s
 
 const (
 	// Lanes is the number of estimates in a block.

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/headwater-net/headwater/shared/analysis"
+	"github.com/headwater-net/headwater/shared/simulate"
+)
+
+// oscillators are the Rössler pairs of Jelfs and Chan (2017) by number, and then noisy rhythms.
+var oscillators = []struct {
+	label, truth string
+	// target is the least share of right verdicts with the defaults.
+	target float64
+	paper  string
+}{
+	{"0: uncoupled", "none", 0.9, ""},
+	{"1: ω 0.85, 1.15; pull 0.05, 0", "a->b", 0.98, "100%"},
+	{"2: ω 0.5, 2.515; pull 0.1, 0", "a->b", 0.98, "100%"},
+	{"3: ω 0.5, 2.515; pull 0, 0.1", "b->a", 0.98, "100%"},
+	{"4: as 1; pull 0.02, 0.01", "a->b", 0, "89–92%"},
+	{"5: as 1; pull 0.005, 0.01", "b->a", 0, "82–85%"},
+	{"6: as 1; pull 0.01, 0.01", "both", 0, "10–17%"},
+	{"Unrelated noisy rhythms, band-passed", "none", 0, ""},
+}
+
+var directionSettings = []struct {
+	label         string
+	request       analysis.Direction
+	runs, systems int
+}{
+	{"defaults", analysis.Direction{}, 100, 8},
+	{"--null shift", analysis.Direction{Null: "shift"}, 30, 8},
+	{"--method ema", analysis.Direction{Method: "ema"}, 20, 8},
+	{"--method knn", analysis.Direction{Method: "knn", Common: analysis.Common{Surrogates: 40}}, 10, 8},
+	{"--null iaaft", analysis.Direction{Null: "iaaft", Common: analysis.Common{Surrogates: 40}}, 10, 4},
+	{"--rule paper", analysis.Direction{Rule: "paper", Bins: 16, Common: analysis.Common{Surrogates: 40}}, 10, 1},
+}
+
+func verdicts(r *trial, number int, request analysis.Direction) tally {
+	var system simulate.System = &simulate.Rossler{System: &number, Seeded: r.seeded()}
+	if number == len(oscillators)-1 {
+		system = &simulate.Unrelated{Kind: "rhythm", Size: simulate.Size{Processes: 2, Samples: 3000}, Seeded: r.seeded()}
+		request.Band = []string{"0.08:0.12"}
+	}
+	data, _ := r.simulate(system)
+	t := tally{}
+	for _, pair := range r.analyse(&request, data).Pairs {
+		t[pair.Verdict]++
+	}
+	return t
+}
+
+func directionSection() section {
+	columns := make([][]*experiment, len(directionSettings))
+	for i, s := range directionSettings {
+		for number := range s.systems {
+			columns[i] = append(columns[i], &experiment{fmt.Sprint("direction ", s.label, " ", number), s.runs, func(r *trial) tally {
+				return verdicts(r, number, s.request)
+			}})
+		}
+	}
+	return section{slices.Concat(columns...), func(p *page) {
+		p.text(`## Oscillators
+
+Right verdicts on the Rössler pairs of Jelfs and Chan (2017), with 10,000 samples. Pulls are 1→2, 2→1.
+The paper's figures are for its binned estimator, with 16, 4, 4, 64, 64 and 64 bins. The defaults were
+chosen on these same systems, with other seeds; their targets are 90% on system 0 and 98% on 1 to 3.
+The last three columns have 40 surrogates, and ´--rule paper´ has 16 bins.`)
+		headings := []string{"System", "Truth", "Paper", "Defaults", "Their other verdicts"}
+		for _, s := range directionSettings[1:] {
+			headings = append(headings, "´"+s.label+"´")
+		}
+		p.table(headings...)
+		for number, o := range oscillators {
+			right := func(e *experiment) string { return outOf(p.of(e).Tally[o.truth], float64(p.of(e).Runs)) }
+			r, others := p.of(columns[0][number]), ""
+			for _, verdict := range []string{"a->b", "b->a", "both", "none"} {
+				if verdict != o.truth && r.Tally[verdict] > 0 {
+					others += fmt.Sprintf("%.0f ´%s´ ", r.Tally[verdict], verdict)
+				}
+			}
+			cells := []string{o.label, "´" + o.truth + "´", o.paper, p.judge(right(columns[0][number]), r.mean(o.truth) >= o.target), others}
+			for _, column := range columns[1:] {
+				if cells = append(cells, ""); number < len(column) {
+					cells[len(cells)-1] = right(column[number])
+				}
+			}
+			p.row(cells...)
+		}
+	}}
+}
