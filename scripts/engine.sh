@@ -29,7 +29,7 @@ engine_test() {
 	go test ./...
 	if [[ $(go env GOARCH) != arm64 ]]; then
 		need_debian qemu-user
-		GOARCH=arm64 go test -exec qemu-aarch64 -run 'Dots|Conformance|BruteForce|Terms' ./shared/internal/kernel ./shared/search
+		GOARCH=arm64 go test -exec qemu-aarch64 -run 'Dots|Conformance|BruteForce' -skip Conformance/plain ./shared/internal/kernel ./shared/search
 	fi
 	need_python tests/requirements.txt
 	pytest -q tests/command

@@ -33,9 +33,11 @@ func everyCPU(t *testing.T) map[string]*search.CPU {
 
 func TestConformance(t *testing.T) {
 	for name, cpu := range everyCPU(t) {
-		if err := searchtest.Check(t.Context(), cpu); err != nil {
-			t.Errorf("%s: %v", name, err)
-		}
+		t.Run(name, func(t *testing.T) {
+			if err := searchtest.Check(t.Context(), cpu); err != nil {
+				t.Error(err)
+			}
+		})
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/headwater-net/headwater/shared/internal/lagged"
 	"github.com/headwater-net/headwater/shared/internal/parallel"
@@ -167,13 +168,17 @@ func (e *Linear) Local(_ context.Context, q Query) ([]float64, error) {
 }
 
 // White reports whether what given leaves of target passes for white noise, by
-// the test of Ljung and Box (1978). Only then does the analytic null hold.
+// the test of Ljung and Box (1978), and has no heavy tails, whose chance
+// coincidences look like links. Only then does the analytic null hold.
 func (e *Linear) White(target lagged.Var, given []lagged.Var) bool {
-	const lags, level = 30, 0.01
+	const lags, level, mostKurtosis = 30, 0.01, 2
 	rest := e.residuals(target, given)
 	variance := floats.Dot(rest, rest) / float64(len(rest))
 	if variance*float64(len(rest)) <= explained*e.products.covariance(target, target) {
 		return true
+	}
+	if stat.ExKurtosis(rest, nil) > mostKurtosis {
+		return false
 	}
 	var statistic, freedom float64
 	for lag := 1; lag <= min(lags, len(rest)/5); lag++ {

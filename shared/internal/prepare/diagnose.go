@@ -100,8 +100,15 @@ func (v variogram) stays(level float64, longest int) bool {
 }
 
 // drifts reports whether a process keeps over 3/4 of its autocorrelation up to
-// a fiftieth of the recording, as about 19 random walks in 20 do.
-func (v variogram) drifts() bool { return v.stays(0.75, v.longest) }
+// a fiftieth of the recording, as about 19 random walks in 20 do. Noise can hide
+// a drift, so in a long recording the first lag is the measure.
+func (v variogram) drifts() bool {
+	const keeps, least, fewestLags = 0.75, 0.25, 8
+	if first := v.correlation(1); first > least && v.longest >= fewestLags {
+		return v.stays(keeps*first, v.longest)
+	}
+	return v.stays(keeps, v.longest)
+}
 
 // oversampling returns a factor that brings the autocorrelation at maxLag down to about a half, or 0.
 func (v variogram) oversampling(maxLag int, drifting bool) int {

@@ -43,12 +43,12 @@ func (t *Table) Rank(rank int, finest float64) Outcome {
 	reached := Reached(null, o.Value)
 	o.P = P(reached, len(null))
 	if reached < enough && P(0, len(null)) > finest {
-		fitted := Gumbel(null, o.Value)
+		fit := func(v float64) float64 { return Gumbel(null, v) }
 		if t.tail != nil && rank == 0 {
-			fitted = t.tail(t.Null, o.Value)
+			fit = func(v float64) float64 { return t.tail(t.Null, v) }
 		}
-		// A null without spread has no tail to fit.
-		if !math.IsNaN(fitted) {
+		// A null without spread has no tail to fit. And no fit outweighs surrogates that do reach the value.
+		if fitted := checked(fit, null, o.Value); !math.IsNaN(fitted) && (reached == 0 || fitted > o.P) {
 			o.P, o.Fitted = max(fitted, smallest), true
 		}
 	}

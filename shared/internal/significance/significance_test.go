@@ -111,10 +111,11 @@ func TestFittedTailsKeepTheirLevel(t *testing.T) {
 		v := r.NormFloat64()
 		return v * v
 	}
+	heavy := func(r *rand.Rand) float64 { return squared(r) * squared(r) * squared(r) }
 	for name, c := range map[string]struct {
 		draw func(*rand.Rand) float64
 		tail Tail
-	}{"Gumbel": {(*rand.Rand).ExpFloat64, nil}, "chi-square": {squared, ScaledChiSquare(1)}} {
+	}{"Gumbel": {(*rand.Rand).ExpFloat64, nil}, "chi-square": {squared, ScaledChiSquare(1)}, "heavy": {heavy, ScaledChiSquare(1)}} {
 		const nulls, values, level = 100, 300, 0.002
 		r, below := rand.New(rand.NewPCG(3, 4)), 0.0
 		for range nulls {

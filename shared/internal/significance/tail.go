@@ -36,6 +36,28 @@ func reduced(maxima []float64, value float64) float64 {
 	return (value-mean)/(sd*math.Sqrt(6)/math.Pi) + eulerGamma
 }
 
+// checked is a fit's chance of reaching value, unless the largest surrogate
+// refutes the fit, as with heavy tails or rare events. A power law through the
+// largest surrogates (Hill 1975) then takes over where it is more cautious.
+func checked(fit func(value float64) float64, maxima []float64, value float64) float64 {
+	const top, level = 10, 0.05
+	p, n := fit(value), len(maxima)
+	sorted := slices.Sorted(slices.Values(maxima))
+	if n < 4*top || !(fit(sorted[n-1])*float64(n) < level) {
+		return p
+	}
+	median := sorted[n/2]
+	base := sorted[n-1-top] - median
+	if !(base > 0) {
+		return math.NaN()
+	}
+	var heaviness float64
+	for _, v := range sorted[n-top:] {
+		heaviness += math.Log((v-median)/base) / top
+	}
+	return max(p, top/float64(n)*math.Pow(max((value-median)/base, 1), -1/heaviness))
+}
+
 // ScaledChiSquare is the tail for Gaussian estimates of some degrees of freedom.
 // Each is a χ² times a scale of its own, which memory in the signals raises. The
 // surrogates' mean gives the scale, and F in place of χ² allows for its error.

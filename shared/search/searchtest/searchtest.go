@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"sync"
 
 	"github.com/headwater-net/headwater/shared/internal/parallel"
 	"github.com/headwater-net/headwater/shared/search"
@@ -42,7 +44,7 @@ func (s shape) check(ctx context.Context, backend search.Backend) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.name, err)
 	}
-	want := BruteForce(b)
+	want := s.truth()
 	if len(got) != len(want) {
 		return fmt.Errorf("%s: %d sums for %d lanes", s.name, len(got), len(want))
 	}
@@ -53,6 +55,14 @@ func (s shape) check(ctx context.Context, backend search.Backend) error {
 		}
 	}
 	return nil
+}
+
+// truths keeps each shape's sums by name, as brute force takes longer than any back end.
+var truths sync.Map
+
+func (s shape) truth() []int64 {
+	once, _ := truths.LoadOrStore(s.name, sync.OnceValue(func() []int64 { return BruteForce(s.batch()) }))
+	return once.(func() []int64)()
 }
 
 // BruteForce computes a batch's sums from their definition, pair by pair.
@@ -87,9 +97,9 @@ func move(columns [][]float32, rows []int32) [][]float32 {
 }
 
 func counts(b *search.Batch, x, z [][]float32, i int) (nz, nxz, nyz int) {
-	type distances struct{ x, y, z float32 }
+	type distances struct{ x, y, z uint32 }
 	others := make([]distances, 0, b.Points())
-	nearest := make([]float32, 0, b.K+1)
+	nearest := make([]uint32, 0, b.K+1)
 	for j := range b.Points() {
 		if j == i || b.Theiler > 0 && int(max(b.Times[i]-b.Times[j], b.Times[j]-b.Times[i])) <= b.Theiler {
 			continue
@@ -119,10 +129,11 @@ func counts(b *search.Batch, x, z [][]float32, i int) (nz, nxz, nyz int) {
 	return nz, nxz, nyz
 }
 
-func distance(columns [][]float32, i, j int) float32 {
-	var d float32
+// distance returns the bits of a float32, which order as it does.
+func distance(columns [][]float32, i, j int) uint32 {
+	var d uint32
 	for _, column := range columns {
-		d = max(d, column[i]-column[j], column[j]-column[i])
+		d = max(d, math.Float32bits(column[i]-column[j])&math.MaxInt32)
 	}
 	return d
 }
