@@ -60,8 +60,6 @@ cuda_ptx() {
 
 cuda_lint() {
 	with_cuda lint_go --build-tags cuda,standin ./cuda/... ./native/headwater-cuda/...
-	need_python tests/requirements.txt
-	mypy --strict cuda/ptx.py tests/bench/gpu.py
 }
 
 cuda_test() {

@@ -23,6 +23,7 @@ engine_lint() {
 	need_python tests/requirements.txt
 	ruff check .
 	ruff format --check .
+	mypy --cache-dir "$cache/mypy-engine" cuda/ptx.py tests/bench/{direction,engine,gpu,harness,peers,scaling,spikes}.py
 }
 
 engine_test() {
@@ -38,4 +39,7 @@ engine_test() {
 engine_bench() {
 	need_python tests/requirements.txt
 	python tests/bench/engine.py bin/headwater
+	python tests/bench/scaling.py bin/headwater
+	need_python tests/bench/requirements.txt
+	python tests/bench/peers.py bin/headwater
 }

@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/headwater-net/headwater/shared/analysis"
@@ -312,4 +314,45 @@ func TestInferRefuses(t *testing.T) {
 	})
 	refusals(t, parity(200), map[string]string{"infer k=3": "for having few distinct values"})
 	refusals(t, series.New(nil, []float64{1, 2}, []float64{1, math.Inf(1)}), map[string]string{"infer": `sample 1 of "x2" is infinite`})
+}
+
+func TestShortcutsAreNamedAndChangeNoLink(t *testing.T) {
+	data := simulated(t, "logistic processes=4 samples=400 links=x1-x2:2,x2-x3:1")
+	with, without := analysed(t, data, "infer max-lag=2"), analysed(t, data, "infer max-lag=2 no-shortcuts=true")
+	if len(with.Links) != 2 || !reflect.DeepEqual(with.Links, without.Links) {
+		t.Errorf("got %v with shortcuts and %v without", with.Links, without.Links)
+	}
+	reasons := map[string]bool{}
+	for i, target := range with.Targets {
+		full := without.Targets[i]
+		if full.Shortcut != nil || full.StorageShortcut != nil || target.Shortcut == nil && target.P != full.P {
+			t.Errorf("%s: got %+v with shortcuts and %+v without", target.Name, target, full)
+		}
+		if target.Shortcut != nil {
+			reasons[target.Shortcut.Reason] = true
+		}
+	}
+	if !reasons["far_above"] || !reasons["cannot_pass"] || !strings.Contains(strings.Join(with.Notes, " "), "--no-shortcuts") {
+		t.Errorf("the shortcuts are %v, and the notes %q", reasons, with.Notes)
+	}
+}
+
+func TestHeavyTailsRuleOutTheAnalyticNull(t *testing.T) {
+	data := simulated(t, "unrelated kind=white processes=2 samples=500")
+	for i, v := range data.Trials[0].Values[1] {
+		data.Trials[0].Values[1][i] = v * v * v
+	}
+	if r := analysed(t, data, "infer estimator=gaussian"); r.Targets[0].Null != "analytic" || r.Targets[1].Null != "shift" {
+		t.Errorf("the nulls are %s and %s", r.Targets[0].Null, r.Targets[1].Null)
+	}
+}
+
+func TestADriftUnderNoiseIsWarnedOf(t *testing.T) {
+	data := simulated(t, "unrelated kind=white processes=2 samples=1000")
+	for i := range data.Trials[0].Values[1] {
+		data.Trials[0].Values[1][i] += 1.5 * math.Sin(float64(i)/100)
+	}
+	if r := analysed(t, data, "infer estimator=gaussian"); len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], `"x2": the signal drifts`) {
+		t.Errorf("the warnings are %q", r.Warnings)
+	}
 }

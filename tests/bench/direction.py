@@ -1,42 +1,30 @@
 """Times `headwater direction` on 10,000 samples and 100 surrogates, beside NumPy."""
 
-import json
-import subprocess
-import sys
-import tempfile
-import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from harness import Array, agree, best_seconds, command, fastest, report, run_parts
+from numpy.typing import NDArray
 from scipy.signal import hilbert
 from scipy.special import xlogy
 
 SURROGATES = 100
-TARGET_SECONDS = 2
 
 
-def best_of(repeats, job):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        outcome = job()
-        times.append(time.perf_counter() - start)
-    return min(times), outcome
-
-
-def with_numpy(path, settings):
+def with_numpy(path: Path, settings: dict[str, Any]) -> float:
     """The same cmi estimates, each a bincount, with everything else shared."""
     q, step, longest = settings["bins"], settings["tau_step"], settings["max_tau"]
     x = np.loadtxt(path, delimiter=",", skiprows=1).T
     phases = np.unwrap(np.angle(hilbert(x - x.mean(axis=1, keepdims=True))))[:, 24:-24]
     n, rng = phases.shape[1] - longest, np.random.default_rng(1)
 
-    def bins(values):
-        return values.argsort().argsort() * q // n
+    def bins(values: Array) -> NDArray[np.intp]:
+        return np.asarray(values.argsort().argsort() * q // n)
 
-    def n_log_n(cells):
+    def n_log_n(cells: NDArray[np.intp]) -> float:
         counts = np.bincount(cells)
-        return xlogy(counts, counts).sum()
+        return float(xlogy(counts, counts).sum())
 
     values = []
     for driver, driven in (phases, phases[::-1]):
@@ -48,30 +36,22 @@ def with_numpy(path, settings):
             moved = np.roll(own, rng.integers(n) if surrogate else 0)
             joint = np.mean([n_log_n(cells + moved) for cells in yz])
             values.append((joint - n_log_n(z * q + moved) - base) / n)
-    return values[0]
+    return float(values[0])
 
 
-def main(command):
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "rossler.csv"
-        subprocess.run([command, "simulate", "rossler", "-o", path], check=True, stdout=subprocess.DEVNULL)
-
-        def run(repeats, flags):
-            line = [command, "direction", path, "--json", f"--surrogates={SURROGATES}", *flags.split()]
-            return best_of(repeats, lambda: json.loads(subprocess.check_output(line)))
-
-        seconds, result = run(5, "--threads 2")
-        print(f"cmi, two cores: {seconds:.3f} s (target: under {TARGET_SECONDS} s)")
-        alone, _ = run(5, "--threads 1")
-        peer, value = best_of(3, lambda: with_numpy(path, result["settings"]))
-        ours = result["pairs"][0]["forward"]["value"]
-        print(f"cmi, one core: {alone:.3f} s; NumPy {peer:.3f} s, or {peer / alone:.1f} times as long")
-        print(f"values: {ours:.4f} and {value:.4f} nats")
-        for flags in ("--null iaaft", "--method ema", "--method knn"):
-            print(f"{flags}, two cores: {run(2, '--threads 2 ' + flags)[0]:.2f} s")
-    if seconds >= TARGET_SECONDS or abs(ours - value) > 0.002:
-        sys.exit("the target was missed, or the two values disagree")
+def direction(folder: Path) -> None:
+    path = folder / "rossler.csv"
+    command("simulate", "rossler", "-o", path)
+    line = ("direction", path, "--surrogates", SURROGATES, "--threads")
+    run, alone = fastest(5, *line, 2), fastest(5, *line, 1).seconds
+    settings = run.result["settings"]
+    agree(run.result["pairs"][0]["forward"]["value"], with_numpy(path, settings), 0.002)
+    report(f"cmi, two cores: {run.seconds:.3f} s", "2 s", run.seconds < 2)
+    peer = best_seconds(3, lambda: with_numpy(path, settings))
+    print(f"cmi, one core: {alone:.3f} s, NumPy {peer:.3f} s, {peer / alone:.1f}x")
+    for flags in ("--null iaaft", "--method ema", "--method knn"):
+        print(f"{flags}, two cores: {command(*line, 2, *flags.split()).seconds:.2f} s")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    run_parts(direction)

@@ -3,18 +3,14 @@
 usage: engine.py HEADWATER [cells|idtxl|ensemble|memory]...
 """
 
-import sys
-import tempfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import best_seconds, command, fastest, report
-from numpy.typing import NDArray
+from harness import Array, agree, best_seconds, command, fastest, report, run_parts
 from scipy.spatial import cKDTree
 from scipy.special import digamma
 
-Array = NDArray[np.float64]
 ONE_CORE = ("--threads", 1, "--backend", "cpu")
 
 
@@ -37,11 +33,6 @@ def white(samples: int, conditions: int) -> Array:
     return np.asarray(values / values.std(axis=0))
 
 
-def agree(ours: float, theirs: float) -> None:
-    if abs(ours - theirs) > 2e-4:
-        sys.exit(f"the command gave {ours} and SciPy {theirs}, so they did not do the same work")
-
-
 def cells(folder: Path) -> None:
     ratios = []
     for samples in (1000, 10000):
@@ -49,53 +40,35 @@ def cells(folder: Path) -> None:
             values = white(samples, conditions)
             np.save(folder / "cell.npy", values)
             given = ",".join(f"x{3 + i}" for i in range(conditions))
-            test = (
-                "--source",
-                "x1",
-                "--target",
-                "x2",
-                "--given",
-                given,
-                "--null",
-                "shuffle",
-                "--surrogates",
-                1000,
-            )
-            run = fastest(3, "estimate", folder / "cell.npy", *test, *ONE_CORE)
+            test = f"--source x1 --target x2 --given {given} --null shuffle --surrogates 1000".split()
+            run = fastest(3 if samples < 10000 else 2, "estimate", folder / "cell.npy", *test, *ONE_CORE)
             peer = partial(with_scipy, values[:, :1], values[:, 1:2], values[:, 2:])
-            agree(run.result["value"], peer())
+            agree(run.result["value"], peer(), 2e-4)
             ours, theirs = run.seconds / 1001, best_seconds(3, peer)
             ratios.append(theirs / ours)
             figure = f"{samples} samples, {conditions} in Z: {ours * 1e3:.3f} ms, SciPy {theirs * 1e3:.1f} ms"
-            report(f"{figure}, {ratios[-1]:.0f}x", "40x", ratios[-1] >= 40)
+            report(f"{figure}, {ratios[-1]:.0f}x, {run.peak_mib:.0f} MiB", "100x", ratios[-1] >= 100)
     mean = float(np.exp(np.mean(np.log(ratios))))
-    report(f"geometric mean with the {run.result['run']['kernel']} kernel: {mean:.0f}x", "200x", mean >= 200)
+    report(f"geometric mean with the {run.result['run']['kernel']} kernel: {mean:.0f}x", "500x", mean >= 500)
 
 
 def idtxl(_: Path) -> None:
     """IDTxl 1.6 was timed on two cores of a machine where the yardstick took 21.9 ms."""
     values = white(1000, 3)
     scale = best_seconds(20, partial(with_scipy, values[:, :1], values[:, 1:2], values[:, 2:])) / 0.0219
-    for name, estimator, seconds, links, target in (
-        ("idtxl-clm-5x1000.npy", "ksg", 792, 8, 300),
-        ("idtxl-var-10x10000.npy", "gaussian", 129, 35, 500),
+    for name, flags, seconds, links, target in (
+        ("idtxl-clm-5x1000.npy", "--estimator ksg", 792, 8, 1000),
+        ("idtxl-clm-5x1000.npy", "--estimator ksg --no-shortcuts", 792, 8, 300),
+        ("idtxl-var-10x10000.npy", "--estimator gaussian", 129, 35, 500),
     ):
-        settings = (
-            "--estimator",
-            estimator,
-            "--surrogates",
-            200,
-            "--no-fdr",
-            "--threads",
-            2,
-            "--backend",
-            "cpu",
-        )
+        settings = f"{flags} --surrogates 200 --no-fdr --threads 2 --backend cpu".split()
         run = fastest(3, "infer", Path(__file__).parent / "data" / name, *settings)
         ratio, found = seconds * scale / run.seconds, len(run.result["links"])
-        figure = f"{name}: {run.seconds:.3f} s, IDTxl {seconds * scale:.0f} s (scaled by {scale:.2f})"
+        figure = f"{name} {flags}: {run.seconds:.3f} s, IDTxl {seconds * scale:.0f} s (scaled by {scale:.2f})"
         met = ratio >= target and found == links
-        report(f"{figure}, {ratio:.0f}x, {found} links", f"{target}x, {links} links", met)
+        report(
+            f"{figure}, {ratio:.0f}x, {found} links, {run.peak_mib:.0f} MiB", f"{target}x, {links} links", met
+        )
 
 
 def ensemble(folder: Path) -> None:
@@ -103,14 +76,7 @@ def ensemble(folder: Path) -> None:
         path, start, delay = folder / "trials.csv", 30, 10
         command("simulate", "ar", "--trials", trials, "--samples", start + width, "--onset", 0, "-o", path)
         unit = (
-            "--sources",
-            "x1",
-            "--windows",
-            f"{start}:{start + width}",
-            "--delays",
-            delay,
-            "--embedding",
-            dimension,
+            f"--sources x1 --windows {start}:{start + width} --delays {delay} --embedding {dimension}".split()
         )
         run = command("ensemble", path, *unit, "--surrogates", 500, *ONE_CORE)
 
@@ -123,7 +89,7 @@ def ensemble(folder: Path) -> None:
             )
             for p, first, n in ((0, delay, dimension), (1, 0, 1), (1, 1, dimension))
         )
-        agree(run.result["windows"][0]["scans"][0]["value"], with_scipy(x, y, z))
+        agree(run.result["windows"][0]["scans"][0]["value"], with_scipy(x, y, z), 2e-4)
         ours, theirs = run.seconds / 501, best_seconds(repeats, partial(with_scipy, x, y, z))
         figure = (
             f"{trials * width} points, {2 * dimension + 1} dimensions: {ours * 1e3:.2f} ms, "
@@ -147,7 +113,4 @@ def memory(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        for part in (cells, idtxl, ensemble, memory):
-            if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
-                part(Path(scratch))
+    run_parts(cells, idtxl, ensemble, memory)

@@ -4,10 +4,17 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
 
 
 @dataclass
@@ -46,3 +53,19 @@ def best_seconds(repeats: int, job: Callable[[], object]) -> float:
 
 def report(figure: str, target: str, met: bool) -> None:
     print(f"{figure} (target: {target}){'' if met else '  MISSED'}", flush=True)
+
+
+def agree(ours: float, theirs: float, tolerance: float) -> None:
+    if abs(ours - theirs) > tolerance:
+        sys.exit(f"the command gave {ours} and its peer {theirs}, so they did not do the same work")
+
+
+def run_parts(*parts: Callable[[Path], None]) -> None:
+    """Runs the parts that the command line names, or all, in a scratch folder."""
+    names = [part.__name__ for part in parts]
+    if unknown := set(sys.argv[2:]) - set(names):
+        sys.exit(f"there is no part {unknown.pop()}; the parts are {', '.join(names)}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in parts:
+            if part.__name__ in (sys.argv[2:] or names):
+                part(Path(scratch))

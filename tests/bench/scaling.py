@@ -1,0 +1,45 @@
+"""Shows how the time and memory of infer grow with cores, samples and processes.
+
+usage: scaling.py HEADWATER [cores|samples|processes]...
+"""
+
+from pathlib import Path
+
+from harness import Run, command, fastest, report, run_parts
+
+# One target with two sources, so that only the size differs.
+LINKS = ("--links", "x2-x1:2,x3-x1:4")
+
+
+def one_target(folder: Path, processes: int, samples: int, estimator: str) -> Run:
+    path = folder / "network.npy"
+    command("simulate", "var", "--processes", processes, "--samples", samples, *LINKS, "-o", path)
+    run = command("infer", path, "--targets", "x1", "--estimator", estimator, "--backend", "cpu")
+    print(
+        f"{estimator}, one target of {processes} x {samples}: {run.seconds:.2f} s, {run.peak_mib:.0f} MiB",
+        flush=True,
+    )
+    return run
+
+
+def cores(folder: Path) -> None:
+    path = folder / "network.npy"
+    command("simulate", "logistic", "--processes", 6, "--samples", 1000, "-o", path)
+    one, two = (fastest(3, "infer", path, "--backend", "cpu", "--threads", n).seconds for n in (1, 2))
+    report(f"6 x 1000: one core {one:.2f} s, two {two:.2f} s, {one / two:.2f}x", "1.8x", one / two >= 1.8)
+
+
+def samples(folder: Path) -> None:
+    for estimator in ("gaussian", "ksg"):
+        for length in (1000, 10000, 100000):
+            one_target(folder, 3, length, estimator)
+
+
+def processes(folder: Path) -> None:
+    for estimator in ("gaussian", "ksg"):
+        for count in (10, 30, 100):
+            one_target(folder, count, 1000, estimator)
+
+
+if __name__ == "__main__":
+    run_parts(cores, samples, processes)
