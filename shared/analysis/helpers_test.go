@@ -26,7 +26,7 @@ func configure(settings any, words []string) error {
 }
 
 // simulated runs a line such as "var samples=500".
-func simulated(t *testing.T, line string, args ...any) *series.Data {
+func simulated(t testing.TB, line string, args ...any) *series.Data {
 	t.Helper()
 	words := strings.Fields(fmt.Sprintf(line, args...))
 	system, err := simulate.NewSystem(words[0])
@@ -43,7 +43,7 @@ func simulated(t *testing.T, line string, args ...any) *series.Data {
 	return data
 }
 
-func attempt(t *testing.T, data *series.Data, line string) (*analysis.Result, error) {
+func attempt(t testing.TB, data *series.Data, line string) (*analysis.Result, error) {
 	words := strings.Fields(line)
 	request, err := analysis.NewRequest(words[0])
 	if err == nil {
@@ -56,7 +56,7 @@ func attempt(t *testing.T, data *series.Data, line string) (*analysis.Result, er
 }
 
 // analysed runs a line such as "infer max-lag=3 bivariate".
-func analysed(t *testing.T, data *series.Data, line string, args ...any) *analysis.Result {
+func analysed(t testing.TB, data *series.Data, line string, args ...any) *analysis.Result {
 	t.Helper()
 	r, err := attempt(t, data, fmt.Sprintf(line, args...))
 	if err != nil {
@@ -66,7 +66,7 @@ func analysed(t *testing.T, data *series.Data, line string, args ...any) *analys
 }
 
 // refusals checks that each line is bad input, with a message that holds its text.
-func refusals(t *testing.T, data *series.Data, cases map[string]string) {
+func refusals(t testing.TB, data *series.Data, cases map[string]string) {
 	t.Helper()
 	for line, want := range cases {
 		_, err := attempt(t, data, line)
@@ -74,7 +74,7 @@ func refusals(t *testing.T, data *series.Data, cases map[string]string) {
 	}
 }
 
-func wantBadInput(t *testing.T, what string, err error, want string) {
+func wantBadInput(t testing.TB, what string, err error, want string) {
 	t.Helper()
 	if !analysis.IsBadInput(err) || !strings.Contains(err.Error(), want) {
 		t.Errorf("%s: got %v, want bad input that says %q", what, err, want)

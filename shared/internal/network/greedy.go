@@ -145,11 +145,12 @@ func (s *search) sources(ctx context.Context, candidates, given []Var, first *si
 
 // test is the maximum statistic of the candidates, to be corrected over some tests or none.
 func (s *search) test(ctx context.Context, candidates, given []Var, own bool, tests int) (significance.Outcome, error) {
-	rule := significance.Rule{Alpha: s.Alpha, Finest: s.Alpha, Tests: tests, Exhaustive: s.Exhaustive}
+	sets := slices.Collect(slices.Chunk(s.offered(candidates), 1))
+	rule := significance.Rule{Alpha: s.Alpha, Finest: s.Alpha, Tests: tests, Estimates: len(sets), Exhaustive: s.Exhaustive}
 	if tests > 0 {
 		rule.Finest = 0
 	}
-	return s.measure.Compare(slices.Collect(slices.Chunk(s.offered(candidates), 1)), given, own).Maximum(ctx, rule)
+	return s.measure.Compare(sets, given, own).Maximum(ctx, rule)
 }
 
 // offered returns the candidates that may be selected next.

@@ -23,6 +23,8 @@ type Rule struct {
 	Finest float64
 	// Tests is the number of tests over which the p-value will be corrected, if any.
 	Tests int
+	// Estimates is the number that the maximum is over. With many, looks come sooner.
+	Estimates int
 	// Exhaustive draws every surrogate.
 	Exhaustive bool
 }
@@ -43,6 +45,8 @@ func (c Comparison) Maximum(ctx context.Context, r Rule) (Outcome, error) {
 	last, to := c.Surrogates+1, firstLook
 	if r.Exhaustive || last < 2*firstLook {
 		to = last
+	} else if r.Estimates >= 128 {
+		to /= 2
 	}
 	rows, err := c.Draw(ctx, 0, to)
 	if err != nil {
@@ -54,7 +58,7 @@ func (c Comparison) Maximum(ctx context.Context, r Rule) (Outcome, error) {
 			return o, nil
 		}
 		from := to
-		to = nextLook(from, last, len(t.Observed))
+		to = nextLook(from, last, r.Estimates)
 		if rows, err = c.Draw(ctx, from, to); err != nil {
 			return Outcome{}, err
 		}

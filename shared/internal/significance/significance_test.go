@@ -61,7 +61,7 @@ func TestShortcutsRarelyChangeADecision(t *testing.T) {
 		c := fixed(rows)
 		c.Light = true
 		all, _ := c.Maximum(t.Context(), Rule{Alpha: 0.05, Finest: 0.05, Exhaustive: true})
-		some, _ := c.Maximum(t.Context(), Rule{Alpha: 0.05, Finest: 0.05})
+		some, _ := c.Maximum(t.Context(), Rule{Alpha: 0.05, Finest: 0.05, Estimates: i % 2 * 200})
 		switch {
 		case all.Shortcut != "" || all.Surrogates != 200, some.Shortcut == "" && some != all, (some.Shortcut == "") != (some.Surrogates == 200):
 			t.Fatalf("got %+v in full and %+v with shortcuts", all, some)
@@ -82,7 +82,7 @@ func TestShortcutsRarelyChangeADecision(t *testing.T) {
 func TestEarlyBoundKeepsItsLevel(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	const fits = 20000
-	for _, n := range []int{15, 31, 127} {
+	for _, n := range []int{7, 15, 31, 127} {
 		for _, level := range []float64{2.5e-3, 5e-4, 1e-5} {
 			var chance float64
 			maxima := make([]float64, n)
