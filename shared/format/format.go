@@ -84,13 +84,15 @@ func readOne(ctx context.Context, fsys fs.FS, name string, opts Options) (part, 
 	if err != nil {
 		return part{}, f.Wrap(err)
 	}
+	if err := f.MarkMissing(ctx, d); err != nil {
+		return part{}, err
+	}
 	f.SectionReader = nil // it may hold the whole file in memory
 	return part{d, f}, settle(f, d)
 }
 
 // settle applies what is common to all formats, and checks the reader's work.
 func settle(f *reader.File, d *series.Data) error {
-	f.MarkMissing(d)
 	switch {
 	case f.WantsEvents() && !d.Events:
 		return f.Errorf("it holds sampled signals, not spike times")
