@@ -41,8 +41,12 @@ test("the unpacked archive serves the page", async (t) => {
   mkdirSync(cwd);
   execFileSync("tar", ["-xzf", packaged(".tar.gz"), "--strip-components=1"], { cwd });
   const page = await open(browser, await start(t, cwd, "./headwater", "serve", "--port=0"));
-  await page.locator("input[type=file]").first().setInputFiles(join(cwd, "examples/network.csv"));
   await appResult(page);
+  await page.locator("input[type=file]").first().setInputFiles(join(cwd, "examples/network.csv"));
+  await page.locator(".result .empty", { hasText: "Run the analysis" }).waitFor();
+  await page.locator("#run").click();
+  await appResult(page);
+  assert.match(await page.locator(".headline").textContent(), /^5 links/);
   await finish(page);
 });
 

@@ -32,6 +32,10 @@ def test_install_runs_the_examples(source, tmp_path):
             (tools / tool).symlink_to(shutil.which(tool))
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("HEADWATER", "PYTHON"))}
 
+    # The clone may belong to another user than the one who tests it.
+    (tmp_path / "gitconfig").write_text("[safe]\ndirectory = *\n")
+    kept["GIT_CONFIG_GLOBAL"] = str(tmp_path / "gitconfig")
+
     def run(*command):
         done = subprocess.run(command, cwd=tmp_path, env=kept | {"PATH": str(tools)}, capture_output=True)
         assert done.returncode == 0, done.stderr.decode()
