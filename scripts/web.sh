@@ -48,6 +48,17 @@ web_lint() {
 
 web_test() {
 	need_browser
+	need_debian mesa-vulkan-drivers libvulkan1
 	GOOS=js GOARCH=wasm go test -trimpath -tags wasmsimd -exec "node '$web_modules/exec.mjs'" -run SIMD ./shared/internal/kernel
 	node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js
+}
+
+web_bench() {
+	need_browser
+	node tests/bench/browser.js
+}
+
+web_study() {
+	need_frontend
+	node tests/browser/seeds.js
 }

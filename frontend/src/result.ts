@@ -100,6 +100,30 @@ export interface Pair {
   surrogates: number;
 }
 
+/** The test of one link over subjects or conditions, in a window if there is one. */
+interface Test {
+  source: string;
+  target: string;
+  start?: number;
+  end?: number;
+  p: number;
+  q: number;
+  significant: boolean;
+}
+
+/** A link that `count` of a group's `subjects` show. */
+export interface Tally extends Link, Test {
+  count: number;
+  subjects: number;
+}
+
+/** A link's value in two conditions. */
+export interface Difference extends Test {
+  a: number;
+  b: number;
+  difference: number;
+}
+
 export interface RunInfo {
   backend: string;
   kernel?: string;
@@ -125,6 +149,8 @@ export interface Result {
   p?: number;
   null?: number[];
   pairs?: Pair[];
+  tallies?: Tally[];
+  differences?: Difference[];
   run: RunInfo;
 }
 

@@ -6,7 +6,8 @@ import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { delimiter, extname, join } from "node:path";
+import { basename, delimiter, extname, join, resolve } from "node:path";
+import { after } from "node:test";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../../", import.meta.url));
@@ -86,7 +87,7 @@ export function launch({ webgpu = false } = {}) {
 export async function open(browser, url, { init, ...options } = {}) {
   const context = await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options });
   const page = await context.newPage();
-  page.setDefaultTimeout(120_000);
+  page.setDefaultTimeout(30_000);
   page.problems = [];
   page.on("console", (message) => message.type() === "error" && page.problems.push(`console: ${message.text()}`));
   page.on("pageerror", (error) => page.problems.push(`uncaught: ${error.stack}`));
@@ -129,4 +130,83 @@ export function appResult(page) {
 export async function download(page, name) {
   const [file] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name }).click()]);
   return readFile(await file.path());
+}
+
+/** Starts a site and a browser that last until a file's tests end. */
+export async function start({ webgpu, ...serving } = {}) {
+  const [site, browser] = await Promise.all([serve(serving), launch({ webgpu })]);
+  after(() => Promise.all([browser.close(), site.close()]));
+  return { site, browser };
+}
+
+/** A result without what may differ between the page and the command. */
+export function essence({ run: _, ...rest }) {
+  return rest;
+}
+
+/** Simulates a file in the scratch folder, from the words after `headwater simulate`. */
+export function simulate(line) {
+  headwater("simulate", ...line.split(" "));
+}
+
+/** The command's result for a line of words. */
+export function command(line, backend = "cpu") {
+  return JSON.parse(headwater(...line.split(" "), "--backend", backend, "--json"));
+}
+
+/** Gives the app files of the scratch folder, and waits until it has read them. */
+export async function upload(page, ...names) {
+  await page.setInputFiles(
+    "#files",
+    names.map((name) => resolve(scratch, name)),
+  );
+  await page.locator(".subject", { hasText: names.length > 2 ? "files" : basename(names[0]) }).waitFor();
+  await page.locator(".result .empty", { hasText: "Run the analysis" }).waitFor();
+}
+
+/** Sets a field of the app, which may be folded away. */
+export async function setField(page, id, value) {
+  const field = page.locator(id);
+  const isList = await field.evaluate((input) => {
+    input.closest("details")?.setAttribute("open", "");
+    return input.matches("select");
+  });
+  await (isList ? field.selectOption(value) : field.fill(value));
+}
+
+/** The JSON that the app offers, once it has a result. */
+export async function savedResult(page) {
+  await appResult(page);
+  return JSON.parse(await download(page, "Download JSON"));
+}
+
+/** Scrolls to an element and gives its result, or fails with its error. */
+export async function elementResult(element) {
+  await element.scrollIntoViewIfNeeded();
+  await element.locator('[aria-busy="false"] :is(.caption, .error)').waitFor();
+  assert.deepEqual(await element.locator(".error").allTextContents(), []);
+  return element.evaluate((self) => self.result);
+}
+
+/** Changes one of an element's controls as a reader would, and gives the result that it then fires. */
+export async function changeControl(element, name, value) {
+  await element.evaluate((self) => {
+    self.next = new Promise((resolve, reject) => {
+      self.addEventListener("result", ({ detail }) => resolve(detail), { once: true });
+      self.addEventListener("error", ({ detail }) => reject(detail), { once: true });
+    });
+  });
+  const control = element.locator(`[id="${name}-${name.replace("system-", "")}"], input[id="${name}"]`);
+  if (typeof value === "boolean") await control.setChecked(value);
+  else if (await control.evaluate((input) => input.matches("select"))) await control.selectOption(value);
+  else await control.fill(value);
+  return element.evaluate((self) => self.next);
+}
+
+/** Like deepEqual, to the 1e-9 within which values that are not counts agree between processors. */
+export function assertClose(got, want, path = "result") {
+  if (typeof want === "number") return assert.ok(Math.abs(got - want) <= 1e-9, `${path} is ${got}, not ${want}`);
+  if (typeof want !== "object" || want === null) return assert.equal(got, want, path);
+  assert.deepEqual(Object.keys(got).sort(), Object.keys(want).sort(), path);
+  for (const key of Object.keys(want)) assertClose(got[key], want[key], `${path}.${key}`);
 }

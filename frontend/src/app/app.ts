@@ -140,8 +140,8 @@ class App extends View {
   protected override render(): TemplateResult {
     const { recording, busy } = this.#input;
     const { leftOut } = this.#setup;
-    const toggle = (name: string) => {
-      if (!leftOut.delete(name)) leftOut.add(name);
+    const include = (names: readonly string[], wanted: boolean) => {
+      for (const name of names) leftOut[wanted ? "delete" : "add"](name);
       this.#changed();
     };
     return html`<div class="column side">
@@ -159,7 +159,7 @@ class App extends View {
         })}
         <headwater-companion class="card"></headwater-companion>
       </div>
-      <div class="column">${recording ? recordingPanel(recording, leftOut, toggle) : nothing} ${this.#result()}</div>`;
+      <div class="column">${recording ? recordingPanel(recording, leftOut, include) : nothing} ${this.#result()}</div>`;
   }
 
   #result(): TemplateResult {

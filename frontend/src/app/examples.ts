@@ -38,7 +38,7 @@ export const examples: readonly [Example, ...Example[]] = [
     settings: { estimator: "gaussian", windows: "50:900", width: "50", delays: "1:12", alpha: "0.01" },
   },
   {
-    title: "Spike trains: a mother and two daughters",
+    title: "Three spike trains",
     system: "mother",
     parameters: { spikes: "600" },
     method: "spikes",

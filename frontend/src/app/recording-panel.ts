@@ -10,7 +10,7 @@ import { count, short } from "../words.ts";
 export function recordingPanel(
   recording: Recording,
   leftOut: ReadonlySet<string>,
-  toggle: (name: string) => void,
+  include: (names: readonly string[], wanted: boolean) => void,
 ): TemplateResult {
   const { names, units, origin } = recording;
   const title = origin.simulation
@@ -25,11 +25,12 @@ export function recordingPanel(
     </div>
     ${traces(recording)}
     <div class="chips" role="group" aria-label="Processes to analyse">
+      ${names.length > 8 ? html`<button @click=${() => include(names, leftOut.size > 0)}>${leftOut.size > 0 ? "Tick all" : "Untick all"}</button>` : nothing}
       ${names.map(
         (
           name,
           i,
-        ) => html`<label class="chip"><input type="checkbox" .checked=${live(!leftOut.has(name))} @change=${() => toggle(name)}>${name}
+        ) => html`<label class="chip"><input type="checkbox" .checked=${live(!leftOut.has(name))} @change=${() => include([name], leftOut.has(name))}>${name}
           ${units?.[i] ? html`<span class="hint">${units[i]}</span>` : nothing}</label>`,
       )}
     </div>

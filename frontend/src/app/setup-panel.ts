@@ -15,9 +15,6 @@ export interface SetupActions {
   run(): void;
 }
 
-/** These take several results or recordings, which only the command reads. */
-const commandOnly = ["group", "compare"];
-
 export function setupPanel(setup: Setup, session: Session, actions: SetupActions): TemplateResult {
   const options = setup.entry?.options.filter(({ key }) => !isReading(key) && key !== "processes") ?? [];
   const advanced = options.filter((option) => !option.basic);
@@ -43,12 +40,9 @@ export function setupPanel(setup: Setup, session: Session, actions: SetupActions
     <h2 id="setup-title"><span class="step">2</span>Analysis</h2>
     <label class="stacked"><span class="unseen">Method</span>
       <select id="method" @change=${(event: Event) => actions.choose((event.target as HTMLSelectElement).value)}>
-        ${methods
-          .filter(({ name }) => !commandOnly.includes(name))
-          .map(
-            ({ name }) =>
-              html`<option value=${name} .selected=${live(name === setup.method)}>${capital(name)}</option>`,
-          )}
+        ${methods.map(
+          ({ name }) => html`<option value=${name} .selected=${live(name === setup.method)}>${capital(name)}</option>`,
+        )}
       </select>
       <span class="hint">${setup.entry?.summary}</span>
     </label>

@@ -6,10 +6,10 @@ import { callEither } from "./pool.ts";
 /** Checks a stored result, and gives it in today's format with the command that repeats it. */
 export async function openStored(text: string): Promise<{ result: Result; command: string }> {
   const { value } = await callEither(undefined, (thread) => thread.call("open", text));
-  return {
-    result: value.result,
-    command: commandLine(value.result.analysis, value.result.run.files ?? [], value.args),
-  };
+  const { analysis, run } = value.result;
+  // The command compare gives a contrast when its files are results.
+  const command = commandLine(analysis === "contrast" ? "compare" : analysis, run.files ?? [], value.args);
+  return { result: value.result, command };
 }
 
 const resultFormats = {

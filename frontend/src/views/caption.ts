@@ -10,6 +10,10 @@ export function caption({ analysis, settings, data, processes, run }: Result): s
     infer: `${settings.bivariate ? "Bivariate" : "Multivariate"} ${measure}`,
     ensemble: "Transfer entropy across trials",
     spikes: "Continuous-time transfer entropy",
+    estimate: "Conditional mutual information",
+    group: "Links that hold across subjects",
+    compare: "Two conditions within a subject",
+    contrast: "Two sets of subjects",
     direction: `Direction of phase coupling (${settings.method})`,
   };
   const place =
@@ -22,7 +26,7 @@ export function caption({ analysis, settings, data, processes, run }: Result): s
     count(processes.length, "process", "processes"),
     data.trials > 1 && count(data.trials, "trial"),
     `α = ${settings.alpha}`,
-    run.backend && `${duration(run.seconds)} on ${place}`,
+    run.seconds > 0 && `${duration(run.seconds)} on ${place}`,
   ]
     .filter(Boolean)
     .join(" · ");

@@ -16,7 +16,7 @@ function clock({ data: { rate, start = 0 } }: Result) {
   };
 }
 
-export function windowName(result: Result, { start, end }: TimeWindow): string {
+export function windowName(result: Result, { start, end }: Pick<TimeWindow, "start" | "end">): string {
   const { unit, time } = clock(result);
   return `${short(time(start))} to ${short(time(end))} ${unit}`;
 }
@@ -43,6 +43,9 @@ export interface MapsSpec {
 /** The estimator's bias differs between delays, so a map shows the excess over the surrogates' median. */
 const excess = (scan: Scan, i: number): number => (scan.values[i] ?? 0) - (scan.middle[i] ?? 0);
 
+/** The source's state is more than one sample. */
+const hasState = (scan: Scan): boolean => scan.single.some((value, i) => value !== scan.values[i]);
+
 export function maps(spec: MapsSpec): TemplateResult {
   const largest = (scan: Scan) =>
     Math.max(...scan.delays.map((_, i) => excess(scan, i)), scan.threshold - Math.min(...scan.middle));
@@ -57,6 +60,7 @@ export function maps(spec: MapsSpec): TemplateResult {
       <text x="99" y="12">${amount(most)} nats above surrogates</text>
     </svg>
     <p class="hint">A dot marks the delay of a significant link${spec.truth.length > 0 ? ", and a dashed line the true one" : ""}.
+      ${spec.pairs.flat().some(hasState) ? "The source's state spans several samples, so shorter delays can hold the true one too." : nothing}
       Click a map to choose a window.</p>`;
 }
 
@@ -118,7 +122,7 @@ function map(
     color: { type: "identity" },
     marks: [
       Plot.rect(cells, { ...span, y1: "y1", y2: "y2", fill: "fill", shapeRendering: "crispEdges" }),
-      Plot.ruleY(real, { ...span, y: "y", stroke: "#ff7b29", strokeWidth: 2, strokeDasharray: "5 4" }),
+      Plot.ruleY(real, { ...span, y: "y", stroke: "#e2480c", strokeWidth: 2, strokeDasharray: "5 4" }),
       Plot.dot(passed, {
         x: centre,
         y: (scan) => delay(scan.lag),
@@ -129,7 +133,7 @@ function map(
       }),
       Plot.rect(
         columns.filter(({ scan }) => scan.start === window.start && scan.end === window.end),
-        { ...span, stroke: "var(--accent)", strokeWidth: 2, insetTop: -2, insetBottom: -2 },
+        { ...span, stroke: "#8fd0ff", strokeWidth: 2, insetTop: 1, insetBottom: 1 },
       ),
       Plot.text([title], { frameAnchor: "top-left", dy: -20, fill: "var(--ink)", fontWeight: 600, fontSize: 13 }),
     ],
@@ -161,6 +165,7 @@ export function scanEvidence(result: Result, scan: Scan, link: Link | undefined)
       marks: [
         Plot.areaY(x, { x, y1: scan.low, y2: scan.high, fill: "var(--edge)", fillOpacity: 0.5 }),
         Plot.ruleY([scan.threshold], { stroke: "var(--muted)", strokeDasharray: "4 3" }),
+        hasState(scan) ? Plot.line(x, { x, y: scan.single, stroke: "var(--alert)", strokeWidth: 1.5 }) : null,
         Plot.line(x, { x, y: scan.values, stroke: "var(--accent)", strokeWidth: 2 }),
         Plot.dot(x, { x, y: scan.values, r: 2.5, fill: "var(--accent)" }),
       ],
@@ -168,6 +173,7 @@ export function scanEvidence(result: Result, scan: Scan, link: Link | undefined)
     <p class="hint">
       The band holds 95% of ${scan.surrogates} surrogates, made by exchanging ${scan.trials} trials, and the dashed line is the threshold for the
       best of all delays. Each value is conditioned on the past of ${scan.target}.
+      ${hasState(scan) ? "The thin orange curve takes one sample of the source, and its peak gives the delay." : nothing}
       ${scan.q ? `Corrected over pairs and windows, q = ${probability(scan.q)}.` : nothing}
     </p>
     ${link?.indirect ? html`<p class="message warning">It may be indirect: its delay fits ${kind} ${link.via?.join(", ")}.</p>` : nothing}`;

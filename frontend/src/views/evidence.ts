@@ -7,18 +7,23 @@ import { scanEvidence } from "./ensemble.ts";
 import { figures, lagText, nullName } from "./facts.ts";
 import { nullPlot } from "./null.ts";
 import { pairEvidence } from "./pair.ts";
+import { tallyEvidence } from "./subjects.ts";
 
 export function evidence(result: Result, edge: Ends & Pick<Edge, "wrong">, window?: TimeWindow): TemplateResult {
   const key = keyOf(edge);
   const same = (other: Ends) => keyOf(other) === key;
   const scan = window?.scans?.find(same);
   const pair = result.pairs?.find(({ forward, backward }) => same(forward) || same(backward));
+  const tally = result.tallies?.find(
+    (one) => same(one) && (one.start ?? 0) === (window?.start ?? 0) && one.end === window?.end,
+  );
   const target = result.targets?.find(({ name }) => name === edge.target);
   const link = target?.sources.find(({ source }) => source === edge.source);
   return html`<h3>${edge.source} → ${edge.target}
       ${edge.wrong ? html`<span class="tag alert">not in the true network</span>` : nothing}
       ${scan && !scan.significant ? html`<span class="tag">not significant</span>` : nothing}</h3>
     ${scan ? scanEvidence(result, scan, window?.links.find(same)) : nothing}
+    ${tally ? tallyEvidence(result, tally) : nothing}
     ${pair ? pairEvidence(pair, unitOf(result)) : nothing} ${target && link ? linkEvidence(result, target, link) : nothing}`;
 }
 

@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
-import type { TimeWindow, TrueLink } from "../result.ts";
+import type { Pair, TimeWindow, TrueLink } from "../result.ts";
 import type { Finding } from "../session.ts";
 import { capital, count } from "../words.ts";
 import { compare, type Edge, type Ends, edgesOf, keyOf, unitOf } from "./edges.ts";
@@ -9,6 +9,7 @@ import { evidence } from "./evidence.ts";
 import { graph } from "./graph.ts";
 import { matrix } from "./matrix.ts";
 import { pairEvidence, verdicts } from "./pair.ts";
+import { tallies } from "./subjects.ts";
 import { table } from "./table.ts";
 import { define, View } from "./view.ts";
 
@@ -54,6 +55,8 @@ class LinksView extends View {
     );
     const edges = edgesOf(result, window);
     const { found, known } = truth ? compare(edges, truth, window) : { found: edges, known: undefined };
+    // Spike trains have no lags in samples.
+    if (result.analysis === "spikes") for (const edge of known ?? []) delete edge.lag;
     if (provisional) for (const edge of known ?? []) delete edge.wrong;
     const key = this.selected && keyOf(this.selected);
     const strongest = this.compact ? undefined : found.toSorted((a, b) => b.value - a.value)[0];
@@ -75,11 +78,12 @@ class LinksView extends View {
         </div>
       </div>
       ${this.#pickers(scene)}
-      <div class="findings ${side === nothing || this.compact ? "" : "split"}">
+      <div class="findings ${side === nothing || this.compact || (shown === "graph" && this.#lonePair) ? "" : "split"}">
         <div class="stage">${this.#figure(shown, scene)}</div>
         ${side === nothing ? nothing : html`<div class="evidence" role="group" aria-label="Evidence">${side}</div>`}
       </div>
-      ${result.pairs && result.pairs.length > 1 ? verdicts(result.pairs) : nothing}`;
+      ${result.pairs && result.pairs.length > 1 ? verdicts(result.pairs) : nothing}
+      ${result.tallies?.length ? tallies(result, result.tallies) : nothing}`;
   }
 
   #headline({ found, known }: Scene): string {
@@ -104,17 +108,21 @@ class LinksView extends View {
       <label>Window <select @change=${(event: Event) => (this.windowIndex = index(event))}>
         ${result.windows?.map((one, i) => html`<option value=${i} .selected=${live(one === window)}>${windowName(result, one)} (${count(one.links.length, "link")})</option>`)}
       </select></label>
-      <label>Pair <select @change=${(event: Event) => (this.selected = window.scans?.[index(event)])}>
+      <label ?hidden=${!window.scans}>Pair <select @change=${(event: Event) => (this.selected = window.scans?.[index(event)])}>
         <option value="-1" .selected=${live(!chosen)}>Choose…</option>
         ${window.scans?.map((scan, i) => html`<option value=${i} .selected=${live(chosen && keyOf(scan) === keyOf(chosen))}>${scan.source} → ${scan.target}</option>`)}
       </select></label>
     </div>`;
   }
 
+  get #lonePair(): Pair | undefined {
+    const [pair, other] = this.finding.result.pairs ?? [];
+    return other ? undefined : pair;
+  }
+
   #side({ chosen, window }: Scene): Piece {
     const { result } = this.finding;
-    const [pair, other] = result.pairs ?? [];
-    if (pair && !other) return pairEvidence(pair, unitOf(result));
+    if (this.#lonePair) return pairEvidence(this.#lonePair, unitOf(result));
     return chosen ? evidence(result, chosen, window) : nothing;
   }
 
@@ -130,7 +138,7 @@ class LinksView extends View {
     if (shown === "maps" && window) return this.#maps(scene, window);
     if (shown === "table") return table({ ...choice, unit: unitOf(result) });
     if (shown === "matrix") return matrix({ ...choice, names, unit: unitOf(result) });
-    const height = this.compact ? (names.length > 4 ? 270 : 200) : 390;
+    const height = this.compact ? (names.length > 4 ? 270 : 200) : names.length > 4 ? 390 : 300;
     const frame = { names, skeleton: known ?? edges, height, titled: Boolean(known) };
     const inferred = graph({ ...choice, ...frame, label: "Inferred network" });
     const lags = edges.some((edge) => edge.lag !== undefined) ? "Numbers are lags, in samples. " : "";

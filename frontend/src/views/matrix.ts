@@ -11,56 +11,74 @@ export interface MatrixSpec {
   onSelect: (edge: Edge) => void;
 }
 
-/** Cells shrink no further than their labels can, and the matrix then scrolls. */
-const [leastCell, mostCell] = [10, 56];
-const faintest = 0.25;
+/** In pixels. Below `labelledCell` only some processes are named, and below `leastCell` the matrix scrolls. */
+const [leastCell, labelledCell, mostCell] = [2.5, 12, 56];
+const faintest = 0.35;
 
 class MatrixView extends SizedView {
-  static override properties = { spec: { attribute: false } };
+  static override properties = { spec: { attribute: false }, enlarged: { state: true }, pointed: { state: true } };
   declare spec: MatrixSpec;
+  declare enlarged: boolean;
+  /** The link under the pointer. */
+  declare pointed: Edge | undefined;
 
   protected override render(): TemplateResult {
-    const { names, edges, unit } = this.spec;
+    const { names, edges, unit, selected } = this.spec;
     const n = names.length;
     const labels = names.map((name) => clip(name, 14));
     const margin = 30 + 7 * Math.max(...labels.map((label) => label.length));
-    const cell = Math.max(leastCell, Math.min(mostCell, Math.floor((this.width - margin - 2) / n)));
+    const fitting = Math.min(mostCell, Math.floor((4 * (this.width - margin - 6)) / n) / 4);
+    const cell = Math.max(fitting, this.enlarged ? labelledCell : leastCell);
     const side = cell * n;
-    const [width, height] = [Math.max(margin + side + 1, 290), margin + side + 40];
+    const [width, height] = [Math.max(margin + side + 6, 290), margin + side + 40];
     const strongest = edges.reduce((most, edge) => Math.max(most, edge.value), 0);
-    const index = new Map(names.map((name, i) => [name, i * cell]));
+    const index = new Map(names.map((name, i) => [name, i]));
+    const place = (edge: Edge) => [index.get(edge.source) ?? 0, index.get(edge.target) ?? 0] as const;
+    const marked = this.pointed ?? edges.find((edge) => keyOf(edge) === selected);
+    const [row, column] = marked ? place(marked) : [];
     const grid = Array.from({ length: n + 1 }, (_, i) => `M0 ${i * cell}h${side}M${i * cell} 0v${side}`);
     const diagonal = names.map((_, i) => `M${i * cell} ${i * cell}h${cell}v${cell}h${-cell}Z`);
+    // The marked link's row and column are always named, and their neighbours make room.
+    const step = [1, 2, 5, 10].find((every) => every * cell >= labelledCell) ?? 10;
+    const axis = (chosen: number | undefined, turned: boolean) =>
+      labels.map((label, i) => {
+        const crowded = chosen !== undefined && Math.abs(i - chosen) * cell < labelledCell;
+        if (i !== chosen && (crowded || (i + 1) % step > 0)) return nothing;
+        return svg`<text transform=${turned ? "rotate(-90)" : nothing} x=${turned ? 6 : -6} y=${(i + 0.5) * cell} dy="0.35em"
+          text-anchor=${turned ? "start" : "end"} fill=${i === chosen ? "var(--accent)" : nothing} font-weight=${i === chosen ? 700 : nothing}>${label}</text>`;
+      });
+    const enlarge = (event: Event) => (this.enlarged = (event.target as HTMLInputElement).checked);
     return html`<div class="scroll" tabindex="0" role="group" aria-label="Matrix of links, from row to column">
-      <svg class="figure" width=${width} height=${height} viewBox="0 0 ${width} ${height}"
-        font-size=${Math.min(12, cell - 1)} fill="var(--ink)">
+      <svg class="figure" width=${width} height=${height} viewBox="0 0 ${width} ${height}" font-size=${cell < 16 ? 11 : 12} fill="var(--ink)">
         <g transform="translate(${margin} ${margin})">
           <g font-size="12" fill="var(--muted)" text-anchor="middle">
-            <text x=${Math.min(side / 2, 200)} y=${12 - margin}>Target</text>
-            <text transform="rotate(-90)" x=${-Math.min(side / 2, 200)} y=${12 - margin}>Source</text>
+            <text x=${Math.min(side / 2, 300)} y=${12 - margin}>Target</text>
+            <text transform="rotate(-90)" x=${-Math.min(side / 2, 300)} y=${12 - margin}>Source</text>
           </g>
-          <path d=${diagonal.join("")} fill="var(--raised)" />
-          <path d=${grid.join("")} stroke="var(--line)" />
-          <path d=${grid.filter((_, i) => n > 20 && i % 10 === 0).join("")} stroke="var(--edge)" />
-          ${labels.map(
-            (label, i) => svg`<text x="-6" y=${(i + 0.5) * cell} dy="0.35em" text-anchor="end">${label}</text>
-              <text transform="rotate(-90)" x="6" y=${(i + 0.5) * cell} dy="0.35em">${label}</text>`,
-          )}
-          ${edges.map((edge) => this.#cell(edge, index.get(edge.target) ?? 0, index.get(edge.source) ?? 0, cell, strongest))}
+          <path d=${diagonal.join("")} fill="var(--line)" />
+          ${row === undefined || column === undefined ? nothing : svg`<path d="M0 ${row * cell}h${side}v${cell}H0ZM${column * cell} 0h${cell}v${side}h${-cell}Z" fill="var(--tint)" />`}
+          <path d=${grid.filter((_, i) => cell >= labelledCell || i % 10 === 0).join("")} stroke="var(--line)" />
+          <rect width=${side} height=${side} fill="none" stroke="var(--edge)" />
+          ${axis(row, false)} ${axis(column, true)}
+          ${edges.map((edge) => this.#cell(edge, place(edge), cell, strongest))}
           ${strongest > 0 ? legend(side + 16, strongest, unit) : nothing}
         </g>
       </svg>
-    </div>`;
+    </div>
+    <p class="hint key">${cell >= 22 && edges.some((edge) => edge.lag !== undefined) ? "Numbers are lags, in samples." : nothing}
+      ${fitting < labelledCell ? html`<label><input type="checkbox" .checked=${this.enlarged} @change=${enlarge}> Enlarge, to name every process</label>` : nothing}
+      ${edges.some((edge) => edge.wrong) ? html`<span class="swatch false solid">false link</span>` : nothing}</p>`;
   }
 
-  #cell(edge: Edge, x: number, y: number, size: number, strongest: number): TemplateResult {
+  #cell(edge: Edge, [row, column]: readonly [number, number], size: number, strongest: number): TemplateResult {
     const { selected, onSelect, edges } = this.spec;
     const share = strongest > 0 ? Math.max(0, edge.value) / strongest : 0;
+    const [x, y, gap] = [column * size, row * size, size < labelledCell ? 0 : 0.5];
     const choose = () => onSelect(edge);
     return svg`<g class="cell" role="button" tabindex=${edges.length > 40 ? -1 : 0} aria-pressed=${selected === keyOf(edge)}
-        @click=${choose} @keydown=${onActivate(choose)}>
+        @click=${choose} @keydown=${onActivate(choose)} @pointerenter=${() => (this.pointed = edge)} @pointerleave=${() => (this.pointed = undefined)}>
       <title>${describe(edge)}</title>
-      <rect x=${x + 0.5} y=${y + 0.5} width=${size - 1} height=${size - 1} fill=${edge.wrong ? "var(--alert)" : "var(--accent)"}
+      <rect x=${x + gap} y=${y + gap} width=${size - 2 * gap} height=${size - 2 * gap} fill=${edge.wrong ? "var(--alert)" : "var(--accent)"}
         fill-opacity=${faintest + (1 - faintest) * share} />
       ${
         size < 22 || edge.lag === undefined

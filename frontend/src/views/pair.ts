@@ -5,6 +5,7 @@ import type { Coupling, Pair } from "../result.ts";
 import { amount, clip, probability } from "../words.ts";
 import { figures, nullName } from "./facts.ts";
 import { plot } from "./plot.ts";
+import { listing } from "./table.ts";
 
 const index = (value: number | null): string => value?.toFixed(2) ?? "none";
 
@@ -13,7 +14,7 @@ export function pairEvidence(pair: Pair, unit: string): TemplateResult {
   const label = both.map((c) => `${c.source} to ${c.target}: ${amount(c.value)}, p ${probability(c.p)}`).join("; ");
   const name = (c: Coupling) => `${clip(c.source, 10)} → ${clip(c.target, 10)}, p = ${probability(c.p)}`;
   const y = (_: Coupling, i: number) => i;
-  return html`<p>${pair.summary} ${pair.synchronised ? html`<span class="tag alert">synchronised</span>` : nothing}</p>
+  return html`<p class="verdict">${pair.summary} ${pair.synchronised ? html`<span class="tag alert">synchronised</span>` : nothing}</p>
     ${figures([
       ["Index", index(pair.index)],
       ["Raw index", index(pair.raw_index)],
@@ -47,11 +48,10 @@ export function pairEvidence(pair: Pair, unit: string): TemplateResult {
 
 /** Every pair's verdict, coupled or not. */
 export function verdicts(pairs: readonly Pair[]): TemplateResult {
-  return html`<div class="scroll rows" tabindex="0" role="group" aria-label="Verdicts"><table>
-    <thead><tr><th scope="col">Pair</th><th scope="col">Verdict</th><th scope="col" class="number">Index</th><th scope="col" class="number">Locking</th></tr></thead>
-    <tbody>${pairs.map(
-      (pair) => html`<tr><td>${pair.a}, ${pair.b}</td><td>${pair.summary}</td>
-        <td class="number">${index(pair.index)}</td><td class="number">${pair.locking.toFixed(2)}</td></tr>`,
-    )}</tbody>
-  </table></div>`;
+  return listing(
+    "Verdicts",
+    pairs,
+    { Pair: (pair) => `${pair.a}, ${pair.b}`, Verdict: (pair) => pair.summary },
+    { Index: (pair) => index(pair.index), Locking: (pair) => pair.locking.toFixed(2) },
+  );
 }

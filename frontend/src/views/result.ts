@@ -7,6 +7,7 @@ import { save, toPNG, toSVG } from "./download.ts";
 import { single } from "./evidence.ts";
 import { linksView } from "./links.ts";
 import { commandBox, problem, remarks } from "./status.ts";
+import { differences } from "./subjects.ts";
 import { define, View } from "./view.ts";
 
 const furtherFormats: readonly [ResultFormat, string][] = [
@@ -47,9 +48,7 @@ class ResultView extends View {
   #findings(): TemplateResult {
     const { result } = this.finding;
     if (result.value !== undefined) return html`<div class="stage">${single(result, result.value)}</div>`;
-    if (["infer", "spikes", "ensemble", "direction"].includes(result.analysis))
-      return linksView(this.finding, this.compact);
-    return html`<p>The page does not draw results of ${result.analysis}. The report, below, has its figures.</p>`;
+    return result.differences ? differences(result, result.differences) : linksView(this.finding, this.compact);
   }
 
   #downloads(): TemplateResult {

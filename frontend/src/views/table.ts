@@ -67,6 +67,18 @@ class TableView extends View {
 }
 define("headwater-table", TableView);
 
+type Columns<T> = Record<string, (row: T) => unknown>;
+
+/** A plain table, with columns of words and then of numbers, by their headings. */
+export function listing<T>(label: string, rows: readonly T[], words: Columns<T>, numbers: Columns<T>): TemplateResult {
+  const columns = Object.entries({ ...words, ...numbers });
+  const kind = (heading: string) => (heading in numbers ? "number" : "");
+  return html`<div class="scroll rows" tabindex="0" role="group" aria-label=${label}><table>
+    <thead><tr>${columns.map(([heading]) => html`<th scope="col" class=${kind(heading)}>${heading}</th>`)}</tr></thead>
+    <tbody>${rows.map((row) => html`<tr>${columns.map(([heading, cell]) => html`<td class=${kind(heading)}>${cell(row)}</td>`)}</tr>`)}</tbody>
+  </table></div>`;
+}
+
 export function table(spec: TableSpec): TemplateResult {
   return html`<headwater-table .spec=${spec}></headwater-table>`;
 }

@@ -2,25 +2,29 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { appResult, assertAccessible, download, finish, headwater, launch, open, scratch, serve } from "../harness.js";
-import { essence, finishAfterFailures, startCompanion, startTunnel } from "./helpers.js";
+import { test } from "node:test";
+import {
+  appResult,
+  assertAccessible,
+  assertClose,
+  command,
+  essence,
+  finish,
+  open,
+  savedResult,
+  scratch,
+  setField,
+  simulate,
+  start,
+  upload,
+} from "../harness.js";
+import { finishAfterFailures, startCompanion, startTunnel } from "./helpers.js";
 
-const [site, browser] = await Promise.all([serve(), launch()]);
-after(() => Promise.all([browser.close(), site.close()]));
+const { site, browser } = await start();
 
-headwater(
-  ..."simulate var --processes 4 --samples 600 --links x1-x2:2,x2-x3:1 --coupling 0.8 --self 0.1 -o network.csv".split(
-    " ",
-  ),
-);
-headwater(
-  ..."simulate var --processes 2 --samples 20 --trials 40 --links x1-x2:2 --coupling 0.8 --self 0.1 -o trials.csv".split(
-    " ",
-  ),
-);
-const command = (line) => essence(JSON.parse(headwater(...line.split(" "), "--backend", "cpu", "--json")));
-const network = command("infer network.csv");
+simulate("var --processes 4 --samples 600 --links x1-x2:2,x2-x3:1 --coupling 0.8 --self 0.1 -o network.csv");
+simulate("var --processes 2 --samples 20 --trials 40 --links x1-x2:2 --coupling 0.8 --self 0.1 -o trials.csv");
+const network = essence(command("infer network.csv"));
 assert.equal(network.links.length, 2);
 
 const connected = (page) => page.locator('.companion-line[data-state="on"]').first().waitFor();
@@ -30,19 +34,8 @@ const waiting = (page) => page.locator(".progress", { hasText: "on the companion
 async function openApp(address, file) {
   const page = await open(browser, address);
   await appResult(page);
-  await page.setInputFiles("#files", join(scratch, file));
-  await page.locator(".result .empty", { hasText: "Run the analysis" }).waitFor();
+  await upload(page, file);
   return page;
-}
-
-async function resultOf(page) {
-  await appResult(page);
-  return JSON.parse(await download(page, "Download JSON"));
-}
-
-async function setAdvanced(page, id, value) {
-  await page.evaluate((id) => document.querySelector(id).closest("details")?.setAttribute("open", ""), id);
-  await page.fill(id, value);
 }
 
 test("page → bridge → CUDA gives the command's result, also over a line that is cut halfway", async (t) => {
@@ -52,15 +45,15 @@ test("page → bridge → CUDA gives the command's result, also over a line that
   assert.ok(!page.url().includes("token"));
   await page.locator(".companion-line", { hasText: /Runs on 127\.0\.0\.1:\d+ \(CUDA/ }).waitFor();
   await page.selectOption("#method", "ensemble");
-  await setAdvanced(page, "#set-delays", "1:3");
+  await setField(page, "#set-delays", "1:3");
   await page.locator("#estimate", { hasText: "on the companion" }).waitFor();
-  const want = command("ensemble trials.csv --delays 1:3");
+  const want = essence(command("ensemble trials.csv --delays 1:3"));
   assert.equal(want.windows[0].links.length, 1);
 
   for (const cutAt of ["", '"part":{']) {
     tunnel.cutAt = cutAt;
     await page.click("#run");
-    const result = await resultOf(page);
+    const result = await savedResult(page);
     assert.deepEqual(essence(result), want);
     assert.deepEqual([result.run.backend, result.run.files], ["cuda", ["trials.csv"]]);
   }
@@ -79,7 +72,7 @@ test("the app survives a cut upload, a reload, a long outage and a killed compan
   await t.test("an upload that is cut is sent again", async () => {
     tunnel.cutAfter = tunnel.sent + 10_000;
     await page.click("#run");
-    const result = await resultOf(page);
+    const result = await savedResult(page);
     assert.deepEqual(essence(result), network);
     assert.deepEqual([tunnel.cuts, runs(), result.run.platform.startsWith("js")], [1, 1, false]);
   });
@@ -95,7 +88,7 @@ test("the app survives a cut upload, a reload, a long outage and a killed compan
     tunnel.down = tunnel.holding = false;
     await page.getByRole("button", { name: "Reconnect" }).click();
     await page.locator(".launch .error").waitFor({ state: "detached" });
-    assert.deepEqual([essence(await resultOf(page)), runs()], [network, 2]);
+    assert.deepEqual([essence(await savedResult(page)), runs()], [network, 2]);
   });
 
   await t.test("a reloaded page gets its result", async () => {
@@ -105,15 +98,13 @@ test("the app survives a cut upload, a reload, a long outage and a killed compan
     await page.goto("about:blank");
     tunnel.holding = false;
     await page.goto(new URL("/", tunnel.address).href);
-    assert.deepEqual([essence(await resultOf(page)), runs()], [network, 3]);
+    assert.deepEqual([essence(await savedResult(page)), runs()], [network, 3]);
   });
 
   const runLong = async () => {
-    await page.setInputFiles("#files", join(scratch, "network.csv"));
-    await page.locator(".result .empty", { hasText: "Run the analysis" }).waitFor();
-    await setAdvanced(page, "#set-max-lag", "60");
-
-    await setAdvanced(page, "#set-surrogates", "200000");
+    await upload(page, "network.csv");
+    await setField(page, "#set-max-lag", "60");
+    await setField(page, "#set-surrogates", "200000");
     await page.selectOption("#set-null", "shuffle");
     await page.click("#run");
     await page.locator(".progress", { hasText: "done on the companion" }).waitFor();
@@ -143,7 +134,7 @@ test("the app survives a cut upload, a reload, a long outage and a killed compan
     await page.selectOption("#set-null", "auto");
     await page.selectOption("#set-estimator", "gaussian");
     await page.click("#run");
-    const result = await resultOf(page);
+    const result = await savedResult(page);
     assert.equal(result.run.platform, "js/wasm");
     assert.deepEqual(
       result.links.map(({ source, target }) => source + target),
@@ -151,6 +142,21 @@ test("the app survives a cut upload, a reload, a long outage and a killed compan
     );
   });
   await finishAfterFailures(page);
+});
+
+test("spike trains and oscillators run on the companion too", async (t) => {
+  simulate("coupled-spikes --spikes 200 -o spikes.csv");
+  simulate("rossler --samples 3000 -o direction.csv");
+  const companion = await startCompanion(t, "--backend", "cpu");
+  const page = await openApp(companion.address, "network.csv");
+  for (const method of ["direction", "spikes"]) {
+    await upload(page, `${method}.csv`);
+    await page.selectOption("#method", method);
+    await page.click("#run");
+    assertClose(essence(await savedResult(page)), essence(command(`${method} ${method}.csv`)));
+    await companion.logged(new RegExp(`started: ${method}`));
+  }
+  await finish(page);
 });
 
 site.files["/network.csv"] = readFileSync(join(scratch, "network.csv"));
@@ -187,7 +193,7 @@ test("an element hosted elsewhere sends data only once it is connected and run",
   await page.goto("about:blank");
   tunnel.holding = false;
   await page.goto(`${site.origin}/course.html`);
-  assert.deepEqual(await result(), command("infer network.csv --max-lag 3"));
+  assert.deepEqual(await result(), essence(command("infer network.csv --max-lag 3")));
   assert.equal(await page.getByRole("slider").inputValue(), "3");
 
   await page.getByRole("button", { name: "Disconnect" }).click();

@@ -73,11 +73,6 @@ export async function startTunnel(t, companion) {
   return tunnel;
 }
 
-/** A result without what may differ between the page and the command. */
-export function essence({ run: _, ...rest }) {
-  return rest;
-}
-
 /** Closes a page whose only problems are Chromium's own reports of connections that failed. */
 export async function finishAfterFailures(page) {
   await page.context().close();
