@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { after, afterEach, test } from "node:test";
 import {
@@ -102,8 +102,8 @@ test("upload, run, inspect and download", async () => {
 
 test("a run shows links as they come, and can be cancelled", async () => {
   // Many short units on one worker, so that the first ends soon and the last does not.
-  simulate("var --processes 300 --samples 200 -o wide.npy");
-  await upload(page, "wide.npy");
+  simulate("var --processes 300 --samples 200 -o wide.csv");
+  await upload(page, "wide.csv");
   await setField(page, "#set-sources", "x1,x2,x3,x4,x5,x6");
   await setField(page, "#set-threads", "1");
   await page.click("#run");
@@ -198,6 +198,51 @@ test("spike times get a raster, and the command's result", async () => {
   await setField(page, "#set-surrogates", "40");
   assertClose(essence(await run()), essence(command("spikes units.csv --surrogates 40")));
   await shows(".evidence", /source → target.*Corrected rate/s);
+
+  await page.selectOption("#method", "infer");
+  await setField(page, "#set-bin", "0.25");
+  await shows("#estimate", "in this tab");
+  assertClose((await run()).links, command("infer units.csv --bin 0.25").links);
+});
+
+test("a recording may be several files, or a folder", async () => {
+  write(
+    "eeg.vhdr",
+    [
+      "Brain Vision Data Exchange Header File Version 1.0",
+      "[Common Infos]",
+      "DataFile=eeg.eeg",
+      "DataFormat=BINARY",
+      "DataOrientation=MULTIPLEXED",
+      "NumberOfChannels=2",
+      "SamplingInterval=2000",
+      "[Binary Infos]",
+      "BinaryFormat=INT_16",
+      "[Channel Infos]",
+      "Ch1=Fz,,0.1",
+      "Ch2=Cz,,0.1",
+    ].join("\n"),
+  );
+  write(
+    "eeg.eeg",
+    Int16Array.from({ length: 200 }, (_, i) => (i * i) % 37),
+  );
+  await upload(page, "eeg.vhdr", "eeg.eeg");
+  await shows("#shape", "2 processes · 100 samples · 1 trial · 500 Hz");
+
+  const npy = (values) => {
+    const header = `{'descr': '<i4', 'fortran_order': False, 'shape': (${values.length},), }`.padEnd(117);
+    return Buffer.concat([
+      Buffer.from(`\x93NUMPY\x01\x00\x76\x00${header}\n`, "latin1"),
+      Buffer.from(Int32Array.from(values).buffer),
+    ]);
+  };
+  mkdirSync(join(scratch, "sorted"));
+  write("sorted/spike_times.npy", npy([100, 200, 350, 400, 900]));
+  write("sorted/spike_clusters.npy", npy([3, 7, 3, 7, 3]));
+  write("sorted/params.py", "sample_rate = 30000.\n");
+  await page.setInputFiles("#folder", join(scratch, "sorted"));
+  await shows("#shape", "2 units · 5 spikes");
 });
 
 test("heavy readers load on demand", async () => {

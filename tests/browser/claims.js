@@ -51,7 +51,7 @@ export const claims = {
     network: [
       [
         {},
-        "most pairs are linked",
+        "most pairs are usually linked",
         ({ links }) => new Set(links.map((l) => String([l.source, l.target].sort()))).size > 3,
       ],
       [{ null: "shift" }, "the links go", only()],

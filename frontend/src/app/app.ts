@@ -99,9 +99,11 @@ class App extends View {
 
   async #load(choice: Choice, events = false): Promise<boolean> {
     clearTimeout(this.#amending);
+    const before = this.#input.recording?.events;
     if (!(await this.#input.load(choice, events))) return false;
     const spikes = this.#input.recording?.events;
-    if (spikes !== this.#setup.entry?.events)
+    // Only a new kind of data changes the method, since the others take spikes too, in bins.
+    if (spikes !== before && spikes !== this.#setup.entry?.events)
       this.#setup.method = methods.find((m) => m.events === spikes)?.name ?? "infer";
     this.#session.show(undefined);
     this.#changed();
@@ -155,7 +157,11 @@ class App extends View {
           ready: Boolean(recording) && !busy,
           choose: (method) => this.#choose(method),
           changed: () => this.#changed(),
-          run: () => this.#run(),
+          run: () => {
+            this.#run();
+            // On a phone, or below the advanced settings, the result is out of sight.
+            this.querySelector(".result .toolbar")?.scrollIntoView({ block: "nearest" });
+          },
         })}
         <headwater-companion class="card"></headwater-companion>
       </div>

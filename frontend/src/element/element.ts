@@ -223,7 +223,7 @@ export class AnalysisElement extends LitElement {
       <label for=${attribute}>${labelOf(option)}</label><span class="reading">${now ?? "default"}</span>
       <input id=${attribute} type="range" min=${range.min} max=${range.max} step=${range.step} .value=${now ?? String(range.min)}
         aria-describedby="${attribute}-help" @input=${(event: Event) => set((event.target as HTMLInputElement).value)}>
-      <p class="hint" id="${attribute}-help">${option.help}</p>
+      <p class="hint" id="${attribute}-help">${option.help.replace(/ \(default .*\)$/, "")}</p>
     </div>`;
   }
 

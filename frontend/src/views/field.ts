@@ -4,7 +4,9 @@ import type { Option } from "../catalog.ts";
 import { capital } from "../words.ts";
 
 export function labelOf(option: Option): string {
-  return capital(option.name.replaceAll("-", " ")).replace(/\bfdr\b/, "FDR");
+  return capital(option.name.replaceAll("-", " "))
+    .replace(/\bfdr\b/, "FDR")
+    .replace(/(\d)(\d)$/, " $1 → $2");
 }
 
 /** The input for an option. Values are command-line text, which the engine checks; undefined is the default. */

@@ -22,7 +22,7 @@ export interface GraphSpec {
 }
 
 /** Past this many links their lags go unlabelled, and the keyboard reaches them through the table. */
-const manyEdges = 40;
+export const manyEdges = 40;
 const colours = { false: "var(--alert)", missed: "var(--muted)" };
 
 class GraphView extends SizedView {
@@ -61,6 +61,12 @@ class GraphView extends SizedView {
     if (key !== this.#placedFor) [this.#places, this.#placedFor] = [layOut(names, skeleton), key];
   }
 
+  /** Names that would overlap are left out until the user zooms in. */
+  get #crowded(): boolean {
+    const { rx, ry } = this.#size;
+    return !this.#few && (4 * rx * ry * this.#view.k ** 2) / this.spec.names.length < 4000;
+  }
+
   #at(name: string): Point {
     const { height, rx, ry } = this.#size;
     const { x, y } = this.#places.get(name) ?? { x: 0, y: 0 };
@@ -91,7 +97,7 @@ class GraphView extends SizedView {
         ${shapes.map((shape, i) => this.#edge(shape, places[i]))}
         ${names.map((name) => this.#node(name))}
       </svg>
-      ${this.#few ? nothing : html`<p class="hint">Drag to pan. Ctrl and the wheel, or a double click, zoom.</p>`}`;
+      ${this.#few || !onSelect ? nothing : html`<p class="hint">Drag to pan. To zoom in on names, double-click, or hold Ctrl and scroll.</p>`}`;
   }
 
   #edge({ edge, thickness, line, head }: Arrow & { edge: Edge; thickness: number }, middle?: Point): TemplateResult {
@@ -120,6 +126,7 @@ class GraphView extends SizedView {
     const { x, y } = this.#at(name);
     const above = (this.#places.get(name)?.y ?? 0) < 0 || !this.#few;
     const shift = this.#inside ? 0 : (this.#radius + (this.#few ? 10 : 7)) * (above ? -1 : 1);
+    const named = !this.#crowded || name === this.pointed || this.spec.selected?.includes(JSON.stringify(name));
     const point = (pointed?: string) => () => {
       this.pointed = pointed;
     };
@@ -127,7 +134,7 @@ class GraphView extends SizedView {
       <title>${name}</title>
       <circle r=${this.#radius} fill="var(--raised)" stroke="var(--ink)" stroke-width="1.5" />
       <text y=${shift} dy="0.35em" font-size=${this.#few ? 13 : 10} font-weight="600" fill="var(--ink)"
-        stroke=${this.#inside ? "none" : "var(--panel)"} stroke-width="3" paint-order="stroke">${clip(name, 14)}</text>
+        stroke=${this.#inside ? "none" : "var(--panel)"} stroke-width="3" paint-order="stroke">${named ? clip(name, 14) : nothing}</text>
     </g>`;
   }
 

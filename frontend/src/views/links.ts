@@ -6,7 +6,8 @@ import { capital, count } from "../words.ts";
 import { compare, type Edge, type Ends, edgesOf, keyOf, unitOf } from "./edges.ts";
 import { maps, scansByPair, windowName } from "./ensemble.ts";
 import { evidence } from "./evidence.ts";
-import { graph } from "./graph.ts";
+import { graph, manyEdges } from "./graph.ts";
+import { fewNodes } from "./layout.ts";
 import { matrix } from "./matrix.ts";
 import { pairEvidence, verdicts } from "./pair.ts";
 import { tallies } from "./subjects.ts";
@@ -141,8 +142,12 @@ class LinksView extends View {
     const height = this.compact ? (names.length > 4 ? 270 : 200) : names.length > 4 ? 390 : 300;
     const frame = { names, skeleton: known ?? edges, height, titled: Boolean(known) };
     const inferred = graph({ ...choice, ...frame, label: "Inferred network" });
-    const lags = edges.some((edge) => edge.lag !== undefined) ? "Numbers are lags, in samples. " : "";
-    return html`${known ? html`<div class="twin">${graph({ ...frame, edges: known, label: "True network" })} ${inferred}</div>` : inferred}
+    const real = known && graph({ ...frame, edges: known, label: "True network" });
+    // Large networks need the whole width each.
+    const few = names.length <= fewNodes;
+    const labelled = edges.length <= manyEdges && edges.some((edge) => edge.lag !== undefined);
+    const lags = labelled ? "Numbers are lags, in samples. " : "";
+    return html`${known ? html`<div class=${few ? "twin" : ""}>${few ? [real, inferred] : [inferred, real]}</div>` : inferred}
     <p class="hint key">${edges.length > 0 && !result.pairs ? `${lags}Select a link to see why it was accepted.` : nothing}
       ${edges.some((edge) => edge.wrong) ? html`<span class="swatch false">false link</span>` : nothing}
       ${edges.some((edge) => edge.indirect) ? html`<span class="swatch indirect">perhaps indirect</span>` : nothing}
