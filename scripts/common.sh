@@ -25,6 +25,19 @@ once() {
 	"$@" && touch "$stamp"
 }
 
+# side_by_side FUNCTION FUNCTION runs both at once, and fails if either does.
+side_by_side() {
+	local log first status=0
+	log=$(mktemp)
+	"$1" >"$log" 2>&1 &
+	first=$!
+	"$2" || status=1
+	wait "$first" || status=1
+	cat "$log"
+	rm "$log"
+	return "$status"
+}
+
 have_cgo() { [[ $(go env CGO_ENABLED) == 1 ]] && command -v "$(go env CC | cut -d ' ' -f 1)" >/dev/null; }
 
 # need_go_tool PACKAGE@VERSION
@@ -33,7 +46,7 @@ need_go_tool() { once "$1" env -u GOOS -u GOARCH GOBIN="$cache/bin" go install "
 # need_python REQUIREMENTS_FILE installs into the project's own environment.
 need_python() {
 	once venv python3 -m venv "$cache/venv"
-	once "$(cat "$1")" "$cache/venv/bin/pip" install --quiet --disable-pip-version-check -r "$1"
+	once "$(cat "$1")" "$cache/venv/bin/pip" install --quiet --no-compile --disable-pip-version-check -r "$1"
 }
 
 # need_debian PACKAGE... installs system packages that are missing.

@@ -23,8 +23,12 @@ lab_lint() {
 lab_test() {
 	lab_python
 	need_debian iproute2 munge slurm-client slurmctld slurmd
-	on_loopback pytest -q -p no:cacheprovider tests/lab
+	side_by_side lab_slurm lab_rest # Slurm's tests mostly wait
 }
+
+lab_slurm() { on_loopback pytest -q -p no:cacheprovider tests/lab/test_slurm.py; }
+
+lab_rest() { on_loopback pytest -q -p no:cacheprovider tests/lab --ignore tests/lab/test_slurm.py; }
 
 lab_bench() {
 	lab_python

@@ -115,6 +115,9 @@ packages_test() {
 	export HEADWATER_PACKAGES=$cache/packages-under-test
 	rm -rf "$HEADWATER_PACKAGES"
 	pack "$HEADWATER_PACKAGES" "$(packages_host)"
-	pytest -q -p no:cacheprovider tests/packages
-	node --test --test-reporter=spec tests/packages/*.test.js
+	side_by_side packages_python packages_pages
 }
+
+packages_python() { pytest -q -p no:cacheprovider tests/packages; }
+
+packages_pages() { node --test --test-reporter=spec tests/packages/*.test.js; }
