@@ -8,9 +8,9 @@ import (
 	"github.com/headwater-net/headwater/shared/simulate"
 )
 
-// fewSurrogates takes a fifth of the default's time. Delays do not depend on it,
+// fewSurrogates takes an eighth of the default's time. Delays do not depend on it,
 // and the fitted tail is rougher.
-const fewSurrogates = 39
+const fewSurrogates = 23
 
 // scanned counts right delays where a coupling is fully on, and links where it is
 // off. A window within 100 samples of a switch is neither.

@@ -36,10 +36,10 @@ func (c recovery) experiment(group string, runs int) *experiment {
 	}}
 }
 
-func loneLink(name string) *experiment {
-	return &experiment{"recovery lone link " + name, 3, func(r *trial) tally {
+func loneLink(name string, weight float64) *experiment {
+	return &experiment{fmt.Sprint("recovery lone link ", name, " ", weight), 3, func(r *trial) tally {
 		n := r.network(50, 1000)
-		n.Links = []string{"x7-x23:3"}
+		n.Links, n.Coupling, n.Self = []string{"x7-x23:3"}, &weight, new(0.9-weight)
 		data, truth := r.simulate(&simulate.VAR{Network: n})
 		return score(r.analyse(&analysis.Infer{Estimation: estimator(name)}, data), truth)
 	}}
@@ -53,8 +53,9 @@ func recoverySection() section {
 	}{
 		{"VAR, 20 × 10,000, Gaussian", recovery{"var", "gaussian", 20, 10000, 0.05, false}.experiment("recovery", 40), 0.98, 0.98},
 		{"Logistic maps, 10 × 1,000, KSG, ´--no-fdr´", recovery{"logistic", "ksg", 10, 1000, 0.05, true}.experiment("recovery", 60), 0.95, 0.90},
-		{"One link among 50 × 1,000, Gaussian", loneLink("gaussian"), 0, 1},
-		{"One link among 50 × 1,000, KSG", loneLink("ksg"), 0, 1},
+		{"One link of weight 0.4 among 50 × 1,000, Gaussian", loneLink("gaussian", 0.4), 0, 1},
+		{"One link of weight 0.4 among 50 × 1,000, KSG", loneLink("ksg", 0.4), 0, 0},
+		{"One link of weight 0.7 among 50 × 1,000, KSG", loneLink("ksg", 0.7), 0, 1},
 		{"Logistic maps, 100 × 10,000, KSG", recovery{"logistic", "ksg", 100, 10000, 0.05, false}.experiment("largest", 1), 0, 0},
 	}
 	var s section
@@ -66,7 +67,8 @@ func recoverySection() section {
 
 The random networks of Novelli et al. (2019), with three links into a process on average. Precision and
 recall are means over runs. The KSG estimator misses most in targets with five or more sources, whose
-weights are smallest.`)
+weights are smallest. A linear link of weight 0.4 carries 0.1 nats, which is near the least that it can
+tell from the best of 50 processes in 1,000 samples.`)
 		p.table("Network", "Runs", "Precision", "Recall", "Right lags", "Targets")
 		for _, row := range rows {
 			r, target := p.of(row.e), ""

@@ -102,10 +102,11 @@ func (p Pair) Scan(ctx context.Context, e estimator.Estimator, null *surrogate.N
 	return c, nil
 }
 
-// Singles returns the value of one source sample at each delay.
+// Singles returns the value of one source sample at each delay. Only its peak
+// matters, so it accepts more bias for less noise.
 func (p Pair) Singles(ctx context.Context, e estimator.Estimator) ([]float64, error) {
 	p.SourceState = Embedding{1, 1}
-	return p.Values(ctx, e)
+	return p.Values(ctx, estimator.Smoother(e))
 }
 
 // Values returns the value of the source's state at each delay.

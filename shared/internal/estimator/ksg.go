@@ -18,6 +18,19 @@ type ksg struct {
 	backend search.Backend
 }
 
+// Smoother returns an estimator with less noise, if there is one: KSG with up to
+// 32 neighbours, as the points allow.
+func Smoother(e Estimator) Estimator {
+	const most, pointsEach = 32, 200
+	rough, ok := e.(*ksg)
+	if !ok {
+		return e
+	}
+	data := *rough.Data
+	data.K = max(data.K, min(most, (rough.rows.Len-2*data.Theiler)/pointsEach))
+	return &ksg{&data, rough.rows, rough.backend}
+}
+
 func (e *ksg) batch(q Query, maps int) *search.Batch {
 	b := &search.Batch{
 		Y: e.Points(e.rows, []lagged.Var{q.Target}), Z: e.Points(e.rows, q.Given),
