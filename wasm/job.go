@@ -72,7 +72,7 @@ func (w *worker) plan(c call, a jobArguments) (reply, error) {
 	}
 	return reply{value: map[string]any{
 		"outline": w.job.Outline(), "units": w.job.Units(), "work": w.job.Work().Seconds(),
-		"searches": w.job.Searches(), "kernel": search.Kernels()[0], "args": w.args,
+		"searches": w.job.Searches(), "args": w.args,
 	}}, nil
 }
 

@@ -83,10 +83,10 @@ async function besideNative() {
   site.files["/index.html"] = "<!doctype html><title>Benchmark</title>";
   const page = await open(browser, `${site.origin}/`);
   for (const [method, system, settings] of [
-    ["infer", "logistic --processes 6 --samples 2000", {}],
+    ["infer", "logistic --processes 6 --samples 3000", {}],
     ["infer", "var --processes 40 --samples 10000", { estimator: "gaussian" }],
     ["ensemble", "ar --trials 50 --samples 400 --onset 200", { windows: "100:140,300:340", delays: "1:10" }],
-    ["spikes", "lif-network --processes 4 --spikes 500", {}],
+    ["spikes", "coupled-spikes --spikes 2000", { source: "source", target: "target" }],
     ["direction", "rossler --samples 10000", {}],
   ]) {
     const file = method === "infer" ? "data.npy" : "data.csv";

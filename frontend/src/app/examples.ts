@@ -40,9 +40,9 @@ export const examples: readonly [Example, ...Example[]] = [
   {
     title: "Three spike trains",
     system: "mother",
-    parameters: { spikes: "600" },
+    parameters: { spikes: "400" },
     method: "spikes",
-    settings: { alpha: "0.01", surrogates: "200" },
+    settings: { source_history: "1", target_history: "1", surrogates: "100" },
   },
   {
     title: "A linear network of 100 signals",

@@ -14,7 +14,6 @@ export interface Plan {
   /** Seconds on one native core. */
   work: number;
   searches: boolean;
-  kernel: string;
   args: string[];
 }
 

@@ -6,8 +6,9 @@ import { pool } from "./pool.ts";
 import type { JobArguments, Plan } from "./protocol.ts";
 import type { Estimate, Job, Runner, Watch } from "./runner.ts";
 
-/** How many times longer than natively a job takes, by its kernel. */
-const slowdown = { plain: 30, simd: 8, none: 4 };
+/** How many times longer than the engine's guess a job takes here. Spikes and direction have no vector loops in a tab. */
+const slowdowns: Record<string, number> = { spikes: 20, direction: 12 };
+const usualSlowdown = 5;
 const mostSeconds = 3600;
 export const mostRecordingBytes = 256 * 2 ** 20;
 /** A worker holds about this many copies of the recording, and all together may take `mostBytes`. */
@@ -72,7 +73,7 @@ class TabRunner implements Runner {
     });
     const affordable = Math.floor(mostBytes / copies / recording.bytes.length);
     const workers = Math.max(1, Math.min(Number(settings.threads) || pool.size, pool.size, plan.units, affordable));
-    const factor = slowdown[!plan.searches ? "none" : plan.kernel === "plain" ? "plain" : "simd"];
+    const factor = slowdowns[method] ?? usualSlowdown;
     const seconds = (plan.work / plan.units) * Math.ceil(plan.units / workers) * factor;
     const command = commandFor(
       method,

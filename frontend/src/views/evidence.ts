@@ -31,6 +31,8 @@ function linkEvidence(result: Result, target: Target, link: Evidence): TemplateR
   const unit = unitOf(result);
   const spikes = result.analysis === "spikes";
   const step = spikes ? "interval" : "lag";
+  // A test whose outcome is clear stops early.
+  const most = target.null === "analytic" || result.settings.no_shortcuts ? "" : "up to ";
   const [strongest] = link.variables;
   return html`${figures([
     [spikes ? "Corrected rate" : "Nats", amount(link.corrected ?? link.value)],
@@ -38,7 +40,7 @@ function linkEvidence(result: Result, target: Target, link: Evidence): TemplateR
     spikes ? ["Raw rate", amount(link.value)] : ["Lag", lagText(result, link.lag)],
   ])}
     ${strongest && link.null?.length ? nullPlot(strongest.value, link.null, unit) : nothing}
-    <p class="hint">Its strongest ${step} against ${nullName(target.null, target.surrogates)}, allowing for the search among all candidates.</p>
+    <p class="hint">Its strongest ${step} against ${most}${nullName(target.null, target.surrogates)}, allowing for the search among all candidates.</p>
     <table class="small">
       <thead><tr><th scope="col">Selected ${step}</th><th scope="col" class="number">Value</th><th scope="col" class="number">p</th></tr></thead>
       <tbody>${link.variables.map(
