@@ -26,6 +26,10 @@ const frame = (body) => `<!doctype html><html lang="en"><title>Course</title>
   <script type="module" src="${site.dist}headwater.js"></script>
   <main><h1>Course</h1><p class="hint">The page's own text</p>${body}</main>`;
 const course = await serve({
+  // Inline code is allowed for the frame above.
+  headers: {
+    "Content-Security-Policy": `default-src 'self' 'unsafe-inline' 'wasm-unsafe-eval' ${site.origin}; worker-src blob: ${site.origin}`,
+  },
   files: {
     "/data.csv": readFileSync(join(scratch, "data.csv")),
     "/two.html":
@@ -112,6 +116,18 @@ test("an element loads nothing until it runs, and the API works beside it", asyn
     assert.deepEqual([got.fractions.at(-1), got.fractions], [1, got.fractions.toSorted((a, b) => a - b)]);
     assert.match(got.csv, /^source,target.*\nx1,x2,/);
     assert.equal(got.plan.command, "headwater infer data.csv --max-lag=2");
+  });
+
+  await t.test("without a GPU, auto carries on with the CPU and says so", async () => {
+    const notice = await page.evaluate(async (url) => {
+      const { analyse, simulate } = await import(url);
+      const data = await simulate("var", { processes: 2, samples: 20_000 });
+      const abort = new AbortController();
+      let said;
+      const watch = { signal: abort.signal, onNotice: (text) => (said = text), onProgress: () => abort.abort(said) };
+      return analyse("infer", data, {}, watch).catch(String);
+    }, `${site.dist}headwater.js`);
+    assert.match(notice, /WebGPU.*carrying on with the CPU/);
   });
   await finish(page);
 });

@@ -42,7 +42,7 @@ export const examples: readonly [Example, ...Example[]] = [
     system: "mother",
     parameters: { spikes: "400" },
     method: "spikes",
-    settings: { source_history: "1", target_history: "1", surrogates: "100" },
+    settings: { source_history: "1", target_history: "1", surrogates: "100", alpha: "0.01" },
   },
   {
     title: "A linear network of 100 signals",

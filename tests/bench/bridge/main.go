@@ -37,7 +37,7 @@ import (
 const rounds = 5
 
 var jobs = []analysis.Request{
-	&analysis.Infer{Estimation: analysis.Estimation{Estimator: "gaussian"}},
+	&analysis.Infer{Targets: []string{"x1", "x2", "x3", "x4"}, Estimation: analysis.Estimation{Estimator: "gaussian"}},
 	// Almost no work, so that what is left is the cost of the bridge itself.
 	&analysis.Estimate{Source: []string{"x1:1"}, Target: "x2", Estimation: analysis.Estimation{Estimator: "gaussian"}},
 }
