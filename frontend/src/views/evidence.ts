@@ -33,6 +33,7 @@ function linkEvidence(result: Result, target: Target, link: Evidence): TemplateR
   const step = spikes ? "interval" : "lag";
   // A test whose outcome is clear stops early.
   const most = target.null === "analytic" || result.settings.no_shortcuts ? "" : "up to ";
+  const fitted = target.null !== "analytic" && target.p < 1 / (target.surrogates + 1);
   const [strongest] = link.variables;
   return html`${figures([
     [spikes ? "Corrected rate" : "Nats", amount(link.corrected ?? link.value)],
@@ -52,7 +53,7 @@ function linkEvidence(result: Result, target: Target, link: Evidence): TemplateR
     <p class="tags">${link.given?.length ? link.given.map((name) => html`<span class="tag">${name}</span> `) : "nothing"}</p>
     <p class="hint">
       The sources selected with it pass jointly at p = ${probability(link.omnibus_p)}, on ${count(target.samples, spikes ? "spike" : "sample")}.
-      ${target.q ? `Corrected over targets, q = ${probability(target.q)}.` : nothing}
+      ${target.q ? `Corrected over targets${fitted ? ", from the null's fitted tail" : ""}, q = ${probability(target.q)}.` : nothing}
     </p>`;
 }
 
