@@ -97,6 +97,10 @@ func (r *Infer) plan(s *setup) (*plan, error) {
 			return nil, err
 		}
 		p.work += n.expectedEstimates(n.problem(n.targets[unit]), m.Null) * r.cost(rows.Len)
+		if r.Estimator == estimator.Gaussian {
+			// The sums of products and the test of whiteness are not estimates, but take the time.
+			p.work += float64(rows.Len) * (300 + 3*float64(len(n.variables(n.targets[unit])))) * 1e-9
+		}
 	}
 	return p, nil
 }

@@ -255,6 +255,20 @@ test("heavy readers load on demand", async () => {
   }
 });
 
+test("a workbook opens", async () => {
+  const rows = ["1", "2", "4"].map((v) => `<row><c><v>${v}</v></c><c><v>-${v}</v></c></row>`).join("");
+  mkdirSync(join(scratch, "xl/_rels"), { recursive: true });
+  write("xl/workbook.xml", '<workbook><sheets><sheet name="One" r:id="a"/></sheets></workbook>');
+  write(
+    "xl/_rels/workbook.xml.rels",
+    '<Relationships><Relationship Id="a" Type="x/worksheet" Target="a.xml"/></Relationships>',
+  );
+  write("xl/a.xml", `<worksheet><sheetData>${rows}</sheetData></worksheet>`);
+  execFileSync("python3", ["-m", "zipfile", "-c", "book.xlsx", "xl"], { cwd: scratch });
+  await upload(page, join(scratch, "book.xlsx"));
+  await shows("#shape", "2 processes · 3 samples");
+});
+
 test("stored results of every kind reopen", async () => {
   const scan = "--estimator gaussian --windows 6:14,14:22 --delays 1:3";
   const subjects = ["1", "2", "3", "4", "5", "6", "7", "8"].map((seed) => {

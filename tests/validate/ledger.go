@@ -83,7 +83,7 @@ func (l *ledger) fillFor(budget time.Duration, experiments []*experiment, worker
 				r, start := newTrial(ctx, e, run), time.Now()
 				t := e.run(r)
 				if ctx.Err() != nil {
-					return nil
+					break // a run that was cut short is not counted
 				}
 				if r.err != nil {
 					return fmt.Errorf("%s, seed %d: %w", e.name, r.seed, r.err)

@@ -45,7 +45,10 @@ func (f *finder) start(l *list, query []float32) {
 		f.guess = 1e-6
 	}
 	l.extendTo(f.guess)
-	for len(l.index) < f.want/4 && l.extend() {
+	for len(l.index) < f.want/4 {
+		if !l.extend() {
+			break
+		}
 	}
 	f.guess = l.radius * float32(math.Pow(float64(f.want)/float64(len(l.index)+1), 0.7/float64(f.dims)))
 	f.guess = min(f.guess, math.MaxFloat32)
