@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -134,11 +135,17 @@ func summarise(d *series.Data) summary {
 		if d.Symbols != nil {
 			c.Symbols = d.Symbols[p]
 		}
-		for _, t := range d.Trials {
-			c.add(t.Values[p])
-		}
 		s.Columns = append(s.Columns, c)
 	}
+	var all sync.WaitGroup
+	for p := range s.Columns {
+		all.Go(func() {
+			for _, t := range d.Trials {
+				s.Columns[p].add(t.Values[p])
+			}
+		})
+	}
+	all.Wait()
 	return s
 }
 

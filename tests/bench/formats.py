@@ -58,7 +58,7 @@ def loading(folder: Path) -> None:
     large, small = folder / "large.csv", folder / "small.csv"
     for kind, make in KINDS.items():
         values, few = make(large, 200e6), make(small, 20e6)
-        runs = [(command("convert", large), pandas(large), command("convert", small)) for _ in range(3)]
+        runs = [(command("convert", large), pandas(large), command("convert", small)) for _ in range(5)]
         ours, theirs = min(run[0].seconds for run in runs), min(run[1] for run in runs)
         memory = max(run[0].peak_mib for run in runs) * 2**20 / (8 * values)
         growth = ours / min(run[2].seconds for run in runs) * 10 * few / values

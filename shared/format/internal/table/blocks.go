@@ -30,7 +30,7 @@ type Blocks struct {
 
 // wave is how many blocks are parsed before any is accepted. Between waves the
 // reader may learn the decimal mark, or a column's kind.
-const wave = 64
+const wave = 512
 
 // guess is the outcome of parsing a block ahead of its turn.
 type guess struct {
@@ -44,7 +44,7 @@ type guess struct {
 func (b *bodyReader) readBlocks(from int) error {
 	list := b.Blocks.List
 	next := list[0].Line
-	for start, size := 0, 1; start < len(list); start, size = start+size, min(2*size, wave) {
+	for start, size := 0, 1; start < len(list); start, size = start+size, min(8*size, wave) {
 		blocks := list[start:min(start+size, len(list))]
 		guesses, err := b.guessAll(blocks, max(from, next))
 		for i := 0; i < len(blocks) && err == nil; i++ {
@@ -174,7 +174,7 @@ func (b *bodyReader) parseLine(text []byte, lanes []lane, row int, g *guess) int
 			n++
 		}
 		if n > 0 && text[at+n] == end {
-			l.values[row], l.long, at, filled = v, n > 14, at+n+1, true
+			l.values[row], l.long, at, filled = v, n > 22, at+n+1, true
 			continue
 		}
 		if n = b.parseOther(l, row, text[at:], g); n == 0 {

@@ -87,7 +87,9 @@ func (t *table) readBody() error {
 		if c.numeric = c.kind == number; c.role != unused {
 			// Large slices all begin on a page, so unstaggered columns would compete for one set of the cache.
 			stagger := min(c.index%64*8, capacity/8)
-			c.values = make([]float64, stagger, stagger+capacity)[stagger:]
+			c.values = make([]float64, stagger, stagger+capacity)
+			adviseHugePages(c.values)
+			c.values = c.values[stagger:]
 			if b.used = append(b.used, c); c.kind == clock {
 				c.monthFirst = make([]float64, 0, capacity)
 			}

@@ -60,7 +60,7 @@ func parseNumber(cell []byte, mark byte) (float64, bool) {
 	if v, ok := parsePlain(Trim(cell), mark); ok {
 		return v, true
 	}
-	if len(cell) > 1000 {
+	if len(cell) > 100 {
 		return 0, false
 	}
 	text := strings.Map(plainRune, clean(cell))

@@ -9,7 +9,7 @@ import (
 
 var (
 	powersOfTen  [23]float64
-	powersOfFive [28]uint64
+	powersOfFive [28]divisor
 	shifts       = [9]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
 )
 
@@ -17,21 +17,32 @@ func init() {
 	for i := range powersOfTen {
 		powersOfTen[i] = math.Pow10(i)
 	}
-	powersOfFive[0] = 1
-	for i := 1; i < len(powersOfFive); i++ {
-		powersOfFive[i] = 5 * powersOfFive[i-1]
+	for k, power := 1, uint64(5); k < len(powersOfFive); k, power = k+1, 5*power {
+		d, shift := &powersOfFive[k], bits.LeadingZeros64(power)
+		d.value, d.exponent = power<<shift, 1023+shift-62-k
+		d.reciprocal, _ = bits.Div64(1<<63, 0, d.value)
 	}
+}
+
+// divisor is a power of five shifted to fill 64 bits, with 2¹²⁷ over it rounded
+// down, and the float exponent that makes a quotient by it one by the power of ten.
+type divisor struct {
+	value, reciprocal uint64
+	exponent          int
 }
 
 // loadDigits takes eight bytes as digits, and counts those at the front that are.
 func loadDigits(b []byte) (word uint64, n int) {
 	word = binary.LittleEndian.Uint64(b) ^ 0x3030303030303030
-	return word, bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080) >> 3
+	others := (word + 0x7676767676767676 | word) & 0x8080808080808080
+	// This sums a one for each byte below the first of the others. A bit scan is slower on AMD processors.
+	return word, int((others - 1) &^ others >> 7 & 0x0101010101010101 * 0x0101010101010101 >> 56)
 }
 
 // valueOf is the number that the first n digits of a word spell. It joins them in pairs, fours and eights.
 func valueOf(word uint64, n int) uint64 {
-	word <<= uint(64 - 8*n)
+	half := uint(32-4*n) & 63 // two shifts, as one of 64 would need a test
+	word = word << half << half
 	word = (word * (10<<8 + 1) >> 8) & 0x00ff00ff00ff00ff
 	word = (word * (100<<16 + 1) >> 16) & 0x0000ffff0000ffff
 	return word * (10000<<32 + 1) >> 32
@@ -54,24 +65,47 @@ func scanDigits(b []byte, i int, number uint64) (int, uint64) {
 // scanNumber reads the finite, undecorated number at the start of b, correctly
 // rounded, and returns its length, or 0. mark is the decimal mark, or 0 for none.
 func scanNumber(b []byte, mark byte) (float64, int) {
-	if len(b) < 32 {
+	if len(b) < 40 {
 		return scanAny(b, mark)
 	}
-	// Most numbers have under eight digits on each side of the mark, and no exponent.
-	text, sign := (*[32]byte)(b), 0
+	// Most numbers have under eight digits before the mark, and no exponent.
+	text, sign := (*[40]byte)(b), 0
 	if text[0] == '-' {
 		sign = 1
 	}
 	word, whole := loadDigits(text[sign : sign+8])
-	mantissa, end, decimals := valueOf(word, whole), sign+whole&7, 0
-	if text[end] == mark && mark != 0 {
-		word, decimals = loadDigits(text[end+1 : end+9])
-		mantissa, end = mantissa*shifts[decimals]+valueOf(word, decimals), end+1+decimals
-	}
-	if whole == 0 || whole|decimals >= 8 || text[end&31]|0x20 == 'e' {
+	if uint(whole-1) >= 7 {
 		return scanAny(b, mark)
 	}
-	return math.Float64frombits(math.Float64bits(float64(int64(mantissa))/powersOfTen[decimals]) | uint64(sign)<<63), end
+	front, end := valueOf(word, whole), sign+whole&7
+	if c := text[end]; c != mark || mark == 0 {
+		if c|0x20 == 'e' {
+			return scanAny(b, mark)
+		}
+		return signed(float64(int64(front)), sign), end
+	}
+	word, decimals := loadDigits(text[end+1 : end+9])
+	mantissa := front*shifts[decimals] + valueOf(word, decimals)
+	if decimals < 8 {
+		if end += 1 + decimals; text[end]|0x20 == 'e' {
+			return scanAny(b, mark)
+		}
+		return signed(float64(int64(mantissa))/powersOfTen[decimals], sign), end
+	}
+	// The lengths of full doubles vary at random, so no branch depends on them.
+	second, more := loadDigits(text[end+9 : end+17])
+	third, most := loadDigits(text[end+17 : end+25])
+	most &= -(more >> 3)
+	mantissa = (mantissa*shifts[more]+valueOf(second, more))*shifts[most] + valueOf(third, most)
+	decimals += more + most
+	if end += 1 + decimals; decimals+whole*int(min(front, 1)) > 19 || text[end]|0x20 == 'e' {
+		return scanAny(b, mark)
+	}
+	return signed(quotient(mantissa, decimals), sign), end
+}
+
+func signed(v float64, sign int) float64 {
+	return math.Float64frombits(math.Float64bits(v) | uint64(sign)<<63)
 }
 
 // scanAny is scanNumber for numbers of any length.
@@ -123,17 +157,24 @@ func scanAny(b []byte, mark byte) (float64, int) {
 	default:
 		v = quotient(mantissa, -exponent)
 	}
-	return math.Float64frombits(math.Float64bits(v) | uint64(first)<<63), i
+	return signed(v, first), i
 }
 
-// quotient is m / 10^k = m / 5^k / 2^k. It divides to over 60 bits and marks any
-// remainder in the last, so that the one conversion rounds correctly.
+// quotient is m / 10^k = m / 5^k / 2^k, for k above 0. It finds over 60 bits and marks
+// any remainder in the last, so that the one conversion rounds correctly.
 func quotient(m uint64, k int) float64 {
-	divisor := powersOfFive[k]
-	up, down := bits.LeadingZeros64(m|1), bits.LeadingZeros64(divisor)
+	d, up := &powersOfFive[k], bits.LeadingZeros64(m|1)
 	m <<= up & 63
-	q, rest := bits.Div64(m>>2, m<<62, divisor<<(down&63))
-	return float64(int64(q|min(rest, 1))) * math.Float64frombits(uint64(1023+down-up-62-k)<<52)
+	// The product is under 2 too low, which matters only if its last nine bits are about to carry, or 0.
+	q, _ := bits.Mul64(m, d.reciprocal)
+	if (q+2)&0x1ff > 2 {
+		q = q>>1 | 1
+	} else {
+		var rest uint64
+		q, rest = bits.Div64(m>>2, m<<62, d.value)
+		q |= min(rest, 1)
+	}
+	return float64(int64(q)) * math.Float64frombits(uint64(d.exponent-up)<<52)
 }
 
 func scanSlowly(b []byte, mark byte) (float64, int) {

@@ -19,6 +19,7 @@ func TestScanNumberRoundsAsStrconvDoes(t *testing.T) {
 		if r.IntN(4) == 0 { // half-way between two floats
 			texts = append(texts, strconv.FormatUint(1<<52+r.Uint64N(1<<52), 10)+[]string{".5", ".499", ".501"}[r.IntN(3)])
 		}
+		texts = append(texts, strconv.FormatFloat(r.NormFloat64()*math.Pow10(r.IntN(8)-2), 'f', 7+r.IntN(14), 64))
 		texts = append(texts, strconv.FormatFloat(v, "efg"[r.IntN(3)], r.IntN(22)-1, 64))
 	}
 	for _, text := range texts {
