@@ -78,24 +78,28 @@ func (l *ledger) fillFor(budget time.Duration, experiments []*experiment, worker
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	for range workers {
-		group.Go(func() error {
-			for e, run := l.claim(experiments); e != nil; e, run = l.claim(experiments) {
-				r, start := newTrial(ctx, e, run), time.Now()
-				t := e.run(r)
-				if ctx.Err() != nil {
-					break // a run that was cut short is not counted
-				}
-				if r.err != nil {
-					return fmt.Errorf("%s, seed %d: %w", e.name, r.seed, r.err)
-				}
-				if err := l.enter(e, t, time.Since(start)); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
+		group.Go(func() error { return l.work(ctx, experiments) })
 	}
 	return errors.Join(group.Wait(), l.save(l.path))
+}
+
+func (l *ledger) work(ctx context.Context, experiments []*experiment) error {
+	for e, run := l.claim(experiments); e != nil; e, run = l.claim(experiments) {
+		r, start := newTrial(ctx, e, run), time.Now()
+		t := e.run(r)
+		select {
+		case <-ctx.Done():
+			return nil // a run that was cut short is not counted
+		default:
+		}
+		if r.err != nil {
+			return fmt.Errorf("%s, seed %d: %w", e.name, r.seed, r.err)
+		}
+		if err := l.enter(e, t, time.Since(start)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // claim takes the unfinished experiment that has had the least time, so that a
