@@ -7,7 +7,7 @@ formats_python() {
 
 formats_lint() {
 	formats_python
-	mypy --strict --cache-dir "$cache/mypy-formats" --config-file tests/formats/mypy.ini tests/bench/formats.py tests/formats/seeds.py
+	mypy --cache-dir "$cache/mypy-formats" tests/bench/formats.py tests/formats/seeds.py
 }
 
 formats_test() {

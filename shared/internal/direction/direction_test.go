@@ -73,7 +73,9 @@ func TestEveryMethodAndNullFindsTheDriver(t *testing.T) {
 	data := oscillators{0.27, 0.47, 0.06, 0, 0.03}.signals(2000, 1)
 	for _, s := range []Settings{{}, {Method: "knn", Points: 200}, {Method: "ema"}, {Null: "shift"}, {Null: "iaaft"}, {Rule: "paper", TauStep: 12}} {
 		p, pair := run(t, data, s)
-		if pair.Verdict != "a->b" || *pair.RawIndex <= 0 || !strings.HasPrefix(pair.Summary, "a drives b") || len(p.Warnings) > 0 || pair.Synchronised {
+		// The driver's phase wanders by under a radian, so shifts keep nearly half of its influence, and warn.
+		warnings := oneIf(s.Null == "shift")
+		if pair.Verdict != "a->b" || *pair.RawIndex <= 0 || !strings.HasPrefix(pair.Summary, "a drives b") || len(p.Warnings) != warnings || pair.Synchronised {
 			t.Errorf("%+v: %+v %v", s, pair, p.Warnings)
 		}
 	}
@@ -157,6 +159,9 @@ func TestWarnings(t *testing.T) {
 	clock := oscillators{0.27, 0.37, 0, 0, 0.001}.signals(2000, 1)
 	if p, _ := run(t, clock, Settings{Null: "shift"}); len(p.Warnings) != 2 || !strings.Contains(p.Warnings[0], "clock") {
 		t.Errorf("shifted clocks: %v", p.Warnings)
+	}
+	if p, _ := run(t, oscillators{0.27, 0.37, 0, 0, 0.08}.signals(4000, 1), Settings{Null: "shift"}); len(p.Warnings) > 0 {
+		t.Errorf("shifted wandering phases: %v", p.Warnings)
 	}
 	data.Rate = 100
 	if p, pair := run(t, data, Settings{Band: []string{"b=8:12"}}); len(p.Warnings) > 0 || math.Abs(pair.Rhythms[1].Frequency-10) > 0.5 || pair.Rhythms[0].Frequency > 5 {
