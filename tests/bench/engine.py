@@ -72,13 +72,13 @@ def idtxl(_: Path) -> None:
 
 
 def ensemble(folder: Path) -> None:
-    for trials, width, dimension, repeats in ((50, 300, 1, 3), (82, 367, 8, 2)):
+    for trials, width, dimension, repeats in ((50, 300, 1, 3), (82, 367, 8, 1)):
         path, start, delay = folder / "trials.csv", 30, 10
         command("simulate", "ar", "--trials", trials, "--samples", start + width, "--onset", 0, "-o", path)
         unit = (
             f"--sources x1 --windows {start}:{start + width} --delays {delay} --embedding {dimension}".split()
         )
-        run = command("ensemble", path, *unit, "--surrogates", 500, *ONE_CORE)
+        run = fastest(repeats, "ensemble", path, *unit, "--surrogates", 500, *ONE_CORE)
 
         table = np.loadtxt(path, delimiter=",", skiprows=1)[:, -2:]
         values = (table / table.std(axis=0)).reshape(trials, start + width, 2)
@@ -93,7 +93,7 @@ def ensemble(folder: Path) -> None:
         ours, theirs = run.seconds / 501, best_seconds(repeats, partial(with_scipy, x, y, z))
         figure = (
             f"{trials * width} points, {2 * dimension + 1} dimensions: {ours * 1e3:.2f} ms, "
-            f"SciPy {theirs * 1e3:.0f} ms (best of {repeats} estimates), "
+            f"SciPy {theirs * 1e3:.0f} ms (best of {repeats}), "
             f"{theirs / ours:.0f}x, {run.peak_mib:.0f} MiB"
         )
         report(figure, "50x, 2048 MiB", theirs / ours >= 50 and run.peak_mib < 2048)

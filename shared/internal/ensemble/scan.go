@@ -106,7 +106,10 @@ func (p Pair) Scan(ctx context.Context, e estimator.Estimator, null *surrogate.N
 // matters, so it accepts more bias for less noise.
 func (p Pair) Singles(ctx context.Context, e estimator.Estimator) ([]float64, error) {
 	p.SourceState = Embedding{1, 1}
-	return p.Values(ctx, estimator.Smoother(e))
+	if len(p.Delays) > 1 {
+		e = estimator.Smoother(e)
+	}
+	return p.Values(ctx, e)
 }
 
 // Values returns the value of the source's state at each delay.

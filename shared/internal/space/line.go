@@ -25,8 +25,8 @@ func newLine(column []float32) *Line {
 	}
 	slices.Sort(keys)
 	inf := float32(math.Inf(1))
-	l := &Line{order: make([]int32, n), rank: make([]int32, n), sorted: make([]float32, n+2), below: make([]int32, 4*n+1)}
-	l.sorted[0], l.sorted[n+1] = -inf, inf
+	l := &Line{order: make([]int32, n), rank: make([]int32, n), sorted: make([]float32, n+4), below: make([]int32, 4*n+1)}
+	l.sorted[0], l.sorted[n+1], l.sorted[n+2], l.sorted[n+3] = -inf, inf, inf, inf
 	for r, key := range keys {
 		point := int32(uint32(key))
 		l.order[r], l.rank[point], l.sorted[r+1] = point, int32(r), column[point]
@@ -55,18 +55,17 @@ func (l *Line) cell(v float32) int {
 
 // span returns the ranks nearer to rank than a positive radius.
 func (l *Line) span(rank int32, radius float32) (from, to int) {
-	s := l.sorted
-	v := s[rank+1]
-	// Two steps without branches nearly always reach the edge from the guess.
+	v := l.sorted[rank+1]
+	// The edge is nearly always within two steps of the guess, which take no branch.
 	from, to = int(l.below[l.cell(v-radius)]), int(l.below[l.cell(v+radius)])
-	from += 1 - isBelow(v-s[from+1], radius)
-	to += isBelow(s[to+1]-v, radius)
-	from += 1 - isBelow(v-s[from+1], radius)
-	to += isBelow(s[to+1]-v, radius)
-	if v-s[from+1] >= radius || v-s[from] < radius {
+	if s := (*[4]float32)(l.sorted[from:]); v-s[0] >= radius && v-s[3] < radius {
+		from += 2 - isBelow(v-s[1], radius) - isBelow(v-s[2], radius)
+	} else {
 		from = l.settle(from, func(u float32) bool { return v-u >= radius })
 	}
-	if s[to+1]-v < radius || s[to]-v >= radius {
+	if s := (*[4]float32)(l.sorted[to:]); s[0]-v < radius && s[3]-v >= radius {
+		to += isBelow(s[1]-v, radius) + isBelow(s[2]-v, radius)
+	} else {
 		to = l.settle(to, func(u float32) bool { return u-v < radius })
 	}
 	return from, to
