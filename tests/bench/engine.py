@@ -100,10 +100,25 @@ def ensemble(folder: Path) -> None:
 
 
 def memory(folder: Path) -> None:
-    """KSG gets fewer targets and surrogates than the default, but enough to fill its batches."""
+    """KSG gets fewer targets, lags and surrogates than the default, but enough to fill its batches."""
     for processes, samples, settings in (
         (300, 10000, ("--estimator", "gaussian")),
-        (5, 100000, ("--estimator", "ksg", "--targets", "x1,x2", "--surrogates", 40, "--backend", "cpu")),
+        (
+            5,
+            100000,
+            (
+                "--estimator",
+                "ksg",
+                "--targets",
+                "x1,x2",
+                "--max-lag",
+                2,
+                "--surrogates",
+                24,
+                "--backend",
+                "cpu",
+            ),
+        ),
     ):
         path = folder / "large.npy"
         command("simulate", "var", "--processes", processes, "--samples", samples, "-o", path)
