@@ -40,6 +40,7 @@ engine_bench() {
 	need_python tests/requirements.txt
 	python tests/bench/engine.py bin/headwater
 	python tests/bench/scaling.py bin/headwater
-	need_python tests/bench/requirements.txt
-	python tests/bench/peers.py bin/headwater
+	# The peers need an older NumPy, and so an environment of their own.
+	cache=$cache/peers need_python tests/bench/requirements.txt
+	"$cache/peers/venv/bin/python" tests/bench/peers.py bin/headwater
 }

@@ -77,7 +77,7 @@ def contest(path: Path, system: str, max_lag: int, flags: str, peers: dict[str, 
     truth = {(link["source"], link["target"]) for link in links}
     ours = fastest(3, "infer", path, "--max-lag", max_lag, "--backend", "cpu", *flags.split())
     found = {(link["source"], link["target"]) for link in ours.result["links"]}
-    show("headwater", ours.seconds, found, truth, f"{ours.peak_mib:.0f} MiB")
+    show("headwater", ours.seconds, found, truth, "1x")
     values = np.loadtxt(path, delimiter=",", skiprows=1)
     values = (values - values.mean(axis=0)) / values.std(axis=0)
     for name, peer in peers.items():
