@@ -110,13 +110,16 @@ is not rerun. Rates are in nats per second, from 50,000 target spikes, and the t
 ´--k 5 --target-history 1´. With 10,000 spikes, the paper tells all three kinds of source apart given 6 or
 12 inputs; given 18, it finds under half of the inhibitory ones.`)
 		p.table("Target spikes", "Other inputs", "Runs", "Excitatory", "Inhibitory", "Absent (false)")
+		var absent, runs float64
 		for i, e := range neurons {
+			absent, runs = absent+p.of(e).Tally["absent"], runs+float64(p.of(e).Runs)
 			cells := []string{fmt.Sprint(lengths[i/len(inputs)]), fmt.Sprint(inputs[i%len(inputs)]), p.runs(e)}
 			for _, synapse := range synapses {
 				cells = append(cells, percent(p.of(e).mean(synapse), 0))
 			}
 			p.row(cells...)
 		}
+		p.text("Over all rows, an absent source is found in " + p.falseRate(absent, runs) + ". The paper stays at 5%.")
 		p.text("Whole networks, and unrelated trains:")
 		p.table("Trains", "Runs", "Outcome")
 		r := p.of(wired)
