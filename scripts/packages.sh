@@ -53,7 +53,7 @@ pack_programs() {
 	windows/amd64) compiler=x86_64-w64-mingw32-gcc ;;
 	esac
 	local go=(env GOOS="${platform%/*}" GOARCH="${platform#*/}")
-	local build=(go build -trimpath -ldflags='-s -w' -o "$2/")
+	local build=(go build -ldflags='-s -w' -o "$2/")
 	if [[ $1 == "$(packages_host)" ]]; then
 		cp bin/headwater "$2"
 		[[ ! -f bin/headwater-cuda ]] || cp bin/headwater-cuda "$2"

@@ -14,7 +14,7 @@ need_frontend() {
 		cp frontend/package-lock.json frontend/node_modules/.installed
 	fi
 	mkdir -p frontend/src/generated
-	CGO_ENABLED=0 go run -trimpath ./wasm/catalog >frontend/src/generated/catalog.ts
+	CGO_ENABLED=0 go run ./wasm/catalog >frontend/src/generated/catalog.ts
 }
 
 # need_browser prepares for the scripts in tests/browser. HEADWATER_CHROMIUM names another Chromium.
@@ -30,8 +30,8 @@ web_assets() {
 		return
 	fi
 	need_frontend
-	GOOS=js GOARCH=wasm go build -trimpath -buildvcs=false -ldflags='-s -w' -tags wasmsimd -o "$web_modules/engine.wasm" ./wasm
-	GOOS=js GOARCH=wasm go build -trimpath -buildvcs=false -ldflags='-s -w' -tags wasmsimd,heavy -o "$web_modules/heavy.wasm" ./wasm
+	GOOS=js GOARCH=wasm go build -buildvcs=false -ldflags='-s -w' -tags wasmsimd -o "$web_modules/engine.wasm" ./wasm
+	GOOS=js GOARCH=wasm go build -buildvcs=false -ldflags='-s -w' -tags wasmsimd,heavy -o "$web_modules/heavy.wasm" ./wasm
 	web_tool esbuild frontend/build/site.ts --bundle --platform=node --format=esm --packages=external \
 		--log-level=warning --outfile="$web_modules/site.mjs"
 	(cd frontend && node "$web_modules/site.mjs" "$web_modules" "$(go env GOROOT)/lib/wasm/wasm_exec.js" ../dist)
@@ -49,7 +49,7 @@ web_lint() {
 web_test() {
 	need_browser
 	need_debian mesa-vulkan-drivers libvulkan1
-	GOOS=js GOARCH=wasm go test -trimpath -tags wasmsimd -exec "node '$web_modules/exec.mjs'" -run SIMD ./shared/internal/kernel
+	GOOS=js GOARCH=wasm go test -tags wasmsimd -exec "node '$web_modules/exec.mjs'" -run SIMD ./shared/internal/kernel
 	node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js
 }
 

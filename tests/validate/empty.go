@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/series"
 	"github.com/headwater-net/headwater/shared/simulate"
@@ -51,13 +53,13 @@ func (n noise) data(r *trial, size simulate.Size) *series.Data {
 	if n.distort == nil {
 		return data
 	}
-	scale := each(func(v float64) float64 { return v })
+	scale := 1.0
 	if n.memory != nil {
-		scale = each(func(v float64) float64 { return v * math.Sqrt(1-*n.memory**n.memory) })
+		scale = math.Sqrt(1 - *n.memory**n.memory)
 	}
 	for _, trial := range data.Trials {
 		for _, x := range trial.Values {
-			scale(x)
+			floats.Scale(scale, x)
 			n.distort(x)
 		}
 	}

@@ -10,8 +10,10 @@ import (
 	"log"
 	"math"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"sync"
+	"syscall"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -70,7 +72,7 @@ func (l *ledger) fillFor(budget time.Duration, experiments []*experiment, worker
 	if workers == 0 {
 		return nil
 	}
-	ctx, stop := interruptible()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	if budget > 0 {
 		ctx, stop = context.WithTimeout(ctx, budget)

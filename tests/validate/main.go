@@ -8,15 +8,11 @@
 package main
 
 import (
-	"context"
 	"flag"
 	"log"
-	"os"
-	"os/signal"
 	"runtime"
 	"slices"
 	"strings"
-	"syscall"
 )
 
 // A section is some experiments, and their part of the page.
@@ -67,8 +63,4 @@ func main() {
 		log.Fatalf("wrote %s, which marks %d missed targets", *out, missed)
 	}
 	log.Printf("wrote %s", *out)
-}
-
-func interruptible() (context.Context, context.CancelFunc) {
-	return signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 }

@@ -24,7 +24,5 @@ func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) 
 		partialDotsPlain(a, b, n, parts)
 		return
 	}
-	// Indexing checks the lengths that the assembly takes on trust.
-	_, _, _, _, _ = a[1][n-1], b[0][n-1], b[1][n-1], b[2][n-1], b[3][n-1]
 	partialDotsAVX(a, b, n, parts)
 }

@@ -40,7 +40,5 @@ func accelerated() []*Kernel {
 }
 
 func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) {
-	// Indexing checks the lengths that the assembly takes on trust.
-	_, _, _, _, _ = a[1][n-1], b[0][n-1], b[1][n-1], b[2][n-1], b[3][n-1]
 	partialDotsNEON(a, b, n, parts)
 }

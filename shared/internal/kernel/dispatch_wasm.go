@@ -46,8 +46,6 @@ func accelerated() []*Kernel {
 }
 
 func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) {
-	// Indexing checks the lengths that the module takes on trust.
-	_, _, _, _, _ = a[1][n-1], b[0][n-1], b[1][n-1], b[2][n-1], b[3][n-1]
 	for i := range a {
 		dotsSIMD(&a[i][0], &b[0][0], &b[1][0], &b[2][0], &b[3][0], int32(n), &parts[4*i])
 	}

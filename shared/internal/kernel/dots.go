@@ -6,7 +6,9 @@ func Dots(a *[2][]float64, b *[4][]float64) [8]float64 {
 	n := len(a[0])
 	whole := n &^ 3
 	var parts [8][4]float64
-	if whole > 0 {
+	if last := whole - 1; last >= 0 {
+		// Indexing checks the lengths that the vector loops take on trust.
+		_, _, _, _, _ = a[1][last], b[0][last], b[1][last], b[2][last], b[3][last]
 		partialDots(a, b, whole, &parts)
 	}
 	var dots [8]float64
