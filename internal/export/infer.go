@@ -93,7 +93,10 @@ func (p *prose) correction(r *analysis.Result, alpha float64, corrected bool) {
 }
 
 func stoppedEarly(r *analysis.Result) bool {
-	return slices.ContainsFunc(r.Targets, func(t analysis.Target) bool { return t.Shortcut != nil || t.StorageShortcut != nil })
+	return slices.ContainsFunc(r.Targets, func(t analysis.Target) bool {
+		return t.Shortcut != nil || t.StorageShortcut != nil ||
+			slices.ContainsFunc(t.Sources, func(e analysis.Evidence) bool { return e.Shortcut != nil || e.OmnibusShortcut != nil })
+	})
 }
 
 var estimateKind = kind{

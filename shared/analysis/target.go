@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/network"
@@ -43,6 +44,10 @@ type Evidence struct {
 	// Omnibus and OmnibusP are the joint test of the sources selected with this one.
 	Omnibus  float64 `json:"omnibus"`
 	OmnibusP float64 `json:"omnibus_p"`
+	// Shortcut and OmnibusShortcut are set if the tests behind the variables' P or
+	// OmnibusP stopped early.
+	Shortcut        *Shortcut `json:"shortcut,omitempty"`
+	OmnibusShortcut *Shortcut `json:"omnibus_shortcut,omitempty"`
 }
 
 // Variable is one lag of a source, with its value given all other selected variables.
@@ -66,6 +71,7 @@ func newTarget(names []string, target int, found *network.Found) *Target {
 		e := Evidence{
 			Link:  Link{Source: names[l.Source], Target: t.Name, Lag: strongest.Lag, Value: l.Value, P: strongest.P},
 			Given: spell(names, l.Given), Null: l.Null, Omnibus: l.Omnibus.Value, OmnibusP: l.Omnibus.P,
+			Shortcut: shortcutOf(strongest.Outcome), OmnibusShortcut: shortcutOf(l.Omnibus),
 		}
 		for _, v := range l.Variables {
 			e.Lags, e.Variables = append(e.Lags, v.Lag), append(e.Variables, Variable{v.Lag, v.Value, v.P})
@@ -83,7 +89,13 @@ func concludeNetwork(r *Result, parts []Part, units int, alpha float64, correcte
 		return err
 	}
 	r.Links = []Link{}
-	noteShortcuts(r, r.Targets, "targets", func(t Target) *Shortcut { return t.Shortcut })
+	noteShortcuts(r, r.Targets, "targets", func(t Target) *Shortcut {
+		first := t.Shortcut
+		for _, e := range t.Sources {
+			first = cmp.Or(first, e.Shortcut, e.OmnibusShortcut)
+		}
+		return first
+	})
 	for i, q := range adjusted(r.Targets, func(t Target) float64 { return t.P }) {
 		t := &r.Targets[i]
 		if t.Q, t.Significant = q, len(t.Sources) > 0 && (q <= alpha || !corrected); t.Significant {

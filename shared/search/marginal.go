@@ -2,9 +2,9 @@ package search
 
 import (
 	"context"
-	"math"
 	"sync"
 
+	"github.com/headwater-net/headwater/shared/internal/kernel"
 	"github.com/headwater-net/headwater/shared/internal/space"
 )
 
@@ -15,22 +15,12 @@ type marginal struct {
 	*run
 	z       *space.Line // nil without Z
 	sources []func() space.Space
-	// Counting goes along z, through these points at these places.
-	points, places []int32
 }
 
 func newMarginal(r *run, z space.Space) *marginal {
 	m := &marginal{run: r}
 	if len(r.Z) > 0 {
 		m.z = z.(*space.Line)
-	}
-	m.points, m.places = z.Order(), make([]int32, r.n)
-	placeOf := make([]int32, r.n)
-	for place, point := range r.order {
-		placeOf[point] = int32(place)
-	}
-	for i, point := range m.points {
-		m.places[i] = placeOf[point]
 	}
 	for _, source := range r.Sources {
 		m.sources = append(m.sources, sync.OnceValue(func() space.Space { return space.New(r.cpu.kernel, source) }))
@@ -39,8 +29,7 @@ func newMarginal(r *run, z space.Space) *marginal {
 }
 
 type laneCounts struct {
-	rows, nz, nxz []int32 // along z
-	eps, byPlace  []uint32
+	rows, nz, nxz []int32 // by place
 	plane         space.Plane
 	scratch       space.Scratch
 }
@@ -52,23 +41,17 @@ func (m *marginal) add(ctx context.Context, g *group, lane int) error {
 	c := laneCountsPool.Get().(*laneCounts)
 	defer laneCountsPool.Put(c)
 	source, moved := m.lane(g.first + lane)
-	c.rows, c.nz, c.nxz, c.eps = resize(c.rows, m.n), resize(c.nz, m.n), resize(c.nxz, m.n), resize(c.eps, m.n)
-	if copy(c.rows, m.points); moved != nil {
-		for i, point := range m.points {
-			c.rows[i] = moved[point]
+	c.rows, c.nz, c.nxz = resize(c.rows, m.n), resize(c.nz, m.n), resize(c.nxz, m.n)
+	if copy(c.rows, m.order); moved != nil {
+		for point, row := range moved {
+			c.rows[m.places[point]] = row
 		}
 	}
-	// The copy brings the lane into the cache in order, before it is read out of order.
-	c.byPlace = append(c.byPlace[:0], g.eps[lane*m.n:][:m.n]...)
-	for i, place := range m.places {
-		c.eps[i] = c.byPlace[place]
-	}
-	if err := m.count(ctx, c, m.sources[source]()); err != nil {
+	if err := m.count(ctx, c, m.sources[source](), g.eps[lane*m.n:][:m.n]); err != nil {
 		return err
 	}
 	if m.Theiler > 0 {
-		for i, place := range m.places {
-			b := g.barred[lane*m.n+int(place)]
+		for i, b := range g.barred[lane*m.n:][:m.n] {
 			c.nz[i], c.nxz[i] = c.nz[i]-b.nz, c.nxz[i]-b.nxz
 		}
 	}
@@ -77,37 +60,41 @@ func (m *marginal) add(ctx context.Context, g *group, lane int) error {
 		term := m.harmonic[nz] - m.harmonic[c.nxz[i]]
 		sum += term
 		if m.terms != nil {
-			m.terms[m.points[i]] += term
+			m.terms[m.order[i]] += term
 		}
 	}
 	m.sums[g.first+lane] += sum
 	return nil
 }
 
-func (m *marginal) count(ctx context.Context, c *laneCounts, x space.Space) error {
+func (m *marginal) count(ctx context.Context, c *laneCounts, x space.Space, eps []uint32) error {
 	if m.z != nil {
-		c.plane.Count(m.z, x.(*space.Line), c.rows, c.eps, c.nz, c.nxz)
+		c.plane.Count(m.z, x.(*space.Line), m.order, c.rows, eps, c.nz, c.nxz)
 		return nil
 	}
-	for i, row := range c.rows {
-		if i%1024 == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		c.nz[i], c.nxz[i] = int32(m.n-1), x.Count(int(row), math.Float32frombits(c.eps[i]), &c.scratch)
+	const stretch = 1024
+	for from := 0; from < m.n && ctx.Err() == nil; from += stretch {
+		to := min(from+stretch, m.n)
+		x.Count(c.rows[from:to], eps[from:to], c.nxz[from:to], &c.scratch)
 	}
-	return nil
+	for i := range c.nz {
+		c.nz[i] = int32(m.n - 1)
+	}
+	return ctx.Err()
 }
 
 // barred holds a point's counts among those in its Theiler window, which the
 // marginal counts include.
 type barred struct{ nz, nxz int32 }
 
-// keep adds the part of a point's terms that is known, and stores in g what add
-// needs for the rest. at is the point's index there for the block's first lane.
-func (m *marginal) keep(t *tile, b *view, window *space.List, g *group, at int, sums *[width]int64) {
-	for l, n := range t.nyz[:b.lanes] {
-		sums[l] -= m.harmonic[n]
-		g.eps[at+l*m.n] = b.eps[l]
+// keep adds the part of a point's terms that is known, and stores in the group
+// what add needs for the rest.
+func (m *marginal) keep(t *tile, b *view, place int, nyz *kernel.Counts) {
+	g, at, window := b.group, b.first*m.n+place, &t.z[place-t.first]
+	h, eps, n := m.harmonic, g.eps[at:], m.n
+	for l, radius := range b.eps[:b.lanes] {
+		b.sums[l] -= h[nyz[l]]
+		eps[l*n] = radius
 	}
 	if m.Theiler == 0 {
 		return

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/headwater-net/headwater/shared/internal/kernel"
+	"github.com/headwater-net/headwater/shared/internal/pages"
 	"github.com/headwater-net/headwater/shared/internal/space"
 )
 
@@ -19,6 +20,7 @@ type run struct {
 	n, dims  int
 	stride   int     // values per place in a block
 	order    []int32 // the point at each place
+	places   []int32 // the place of each point
 	yz, z    *space.Lister
 	marginal *marginal // counts n_z and n_xz where z is nil
 	harmonic []int64
@@ -51,8 +53,9 @@ func (c *CPU) newRun(b *Batch) *run {
 		r.order = yz.Order()
 	}
 	offsets := make([]uint32, r.n)
+	r.places = make([]int32, r.n)
 	for place, point := range r.order {
-		offsets[point] = uint32(place * r.stride)
+		r.places[point], offsets[point] = int32(place), uint32(place*r.stride)
 	}
 	exclude := space.Exclusion{Times: b.Times, Window: b.Theiler}
 	r.yz = space.NewLister(yz, offsets, exclude)
@@ -129,31 +132,29 @@ func (r *run) lane(lane int) (source int, rows []int32) {
 
 // layOut fills one block. Spare lanes repeat the last, so they cost no extra steps.
 func (r *run) layOut(g *group, block int) {
-	const chunk = 256 // places whose 16 lanes stay in the first-level cache
-	var buffer [chunk]int32
-	x, stride := r.block(g, block), r.stride
+	const chunk = 128 // points whose 16 lanes stay in the first-level cache
+	x := r.block(g, block)
 	for from := 0; from < r.n; from += chunk {
-		points := r.order[from:min(from+chunk, r.n)]
-		rows := points
+		places := r.places[from:min(from+chunk, r.n)]
 		for l := range width {
 			source, moved := r.lane(g.first + min(block*width+l, g.lanes-1))
-			if l == 0 || source == 0 {
-				rows = points
-				if moved != nil {
-					rows = buffer[:len(points)]
-					for i, point := range points {
-						rows[i] = moved[point]
-					}
-				}
-			}
 			for d, column := range r.Sources[source] {
-				at := from*stride + d*width + l
-				for _, row := range rows {
-					x[at] = column[row]
-					at += stride
-				}
+				spread(x[d*width+l:], r.stride, places, column, moved, from)
 			}
 		}
+	}
+}
+
+// spread puts the values of the points from first on at their places.
+func spread(x []float32, stride int, places []int32, column []float32, moved []int32, first int) {
+	if moved == nil {
+		for i, v := range column[first:][:len(places)] {
+			x[int(places[i])*stride] = v
+		}
+		return
+	}
+	for i, row := range moved[first:][:len(places)] {
+		x[int(places[i])*stride] = column[row]
 	}
 }
 
@@ -162,7 +163,7 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 // resize returns a slice of n values, of any content, in s's memory if it fits.
 func resize[T any](s []T, n int) []T {
 	if cap(s) < n {
-		return make([]T, n)
+		return pages.Make[T](n)
 	}
 	return s[:n]
 }

@@ -13,15 +13,19 @@ import (
 // tile is the working memory for a run of places: their neighbour lists, built
 // as far as the lanes need them and then shared by all blocks of a group.
 type tile struct {
+	first   int // place
 	yz, z   []space.List
 	scratch space.Scratch
 	best    []uint32
 	// The reach of the last two points; the smaller is the next list's first radius.
 	recent       [2]float32
 	nz, nxz, nyz kernel.Counts
+	// points has an allocation of its own, which aligns it to cache lines.
+	points *[kernel.QueueLength]kernel.Point
+	heads  [2][kernel.QueueLength]*kernel.Entry
 }
 
-var tilePool = sync.Pool{New: func() any { return new(tile) }}
+var tilePool = sync.Pool{New: func() any { return &tile{points: new([kernel.QueueLength]kernel.Point)} }}
 
 // tile adds the terms of places from … to−1 to all sums of g.
 func (r *run) tile(ctx context.Context, g *group, from, to int) error {
@@ -33,29 +37,25 @@ func (r *run) tile(ctx context.Context, g *group, from, to int) error {
 		t.z[i].Reset(int(point))
 	}
 	t.best = resize(t.best, max(r.K, kernel.MinRanks)*width)
-	t.recent = [2]float32{}
+	t.first, t.recent = from, [2]float32{}
 	for block := range g.blocks {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		b := view{x: r.block(g, block), lanes: min(width, g.lanes-block*width), shared: g.blocks > 1}
-		var sums [width]int64
-		for place := from; place < to; place++ {
-			before, z := sums[0], &t.z[place-from]
-			b.own = b.x[place*r.stride:][:r.stride]
-			reach := r.radii(t, &b, &t.yz[place-from])
-			r.conditioned(&b, &t.yz[place-from], &t.nyz)
-			if r.marginal != nil {
-				r.marginal.keep(t, &b, z, g, block*width*r.n+place, &sums)
-			} else {
-				r.alongZ(t, &b, z, reach, &sums)
-			}
-			if r.terms != nil {
-				r.terms[r.order[place]] = sums[0] - before
+		b := view{group: g, first: block * width, x: r.block(g, block), lanes: min(width, g.lanes-block*width)}
+		if b.spareYZ = r.yz.Spare(g.blocks - block); r.z != nil {
+			b.spareZ = r.z.Spare(g.blocks - block)
+		}
+		// The first block builds the lists, each to a radius that the one before suggests.
+		if block == 0 || !r.queues() {
+			r.oneByOne(t, &b, from, to)
+		} else {
+			for place := from; place < to; place += kernel.QueueLength {
+				r.inTurns(t, &b, place, min(place+kernel.QueueLength, to))
 			}
 		}
-		for l, sum := range sums[:b.lanes] {
-			atomic.AddInt64(&r.sums[g.first+block*width+l], sum)
+		for l, sum := range b.sums[:b.lanes] {
+			atomic.AddInt64(&r.sums[g.first+b.first+l], sum)
 		}
 	}
 	return nil
@@ -63,45 +63,76 @@ func (r *run) tile(ctx context.Context, g *group, from, to int) error {
 
 // view is a block as one point sees it.
 type view struct {
-	x, own []float32
-	lanes  int
-	// shared says that other blocks will use the point's lists too.
-	shared bool
-	eps    *kernel.Radii
+	group        *group
+	first, lanes int // within the group
+	x, own       []float32
+	eps          *kernel.Radii
+	sums         [width]int64
+	// These widen the lists for the blocks to come.
+	spareYZ, spareZ float32
 }
 
-// alongZ adds a point's terms, counting n_z and n_xz along its Z list.
-func (r *run) alongZ(t *tile, b *view, z *space.List, reach float32, sums *[width]int64) {
-	if reach > z.Radius || z.Radius == 0 {
-		r.z.Extend(z, r.z.Widen(reach, b.shared), &t.scratch)
-	}
-	r.cpu.kernel.Count(b.x, b.own, r.conditioned(b, z, &t.nz), b.eps, b.lanes, &t.nxz)
-	for l, h := 0, r.harmonic; l < b.lanes; l++ {
-		sums[l] += h[t.nz[l]] - h[t.nxz[l]] - h[t.nyz[l]]
-	}
-}
+func (r *run) own(b *view, place int) []float32 { return b.x[place*r.stride:][:r.stride] }
 
-// radii sets ε in every lane, and returns the largest. It extends the list
-// until it is certain that no point beyond it is nearer.
-func (r *run) radii(t *tile, b *view, list *space.List) float32 {
-	// With k below MinRanks, the first ranks are taken by neighbours at distance 0.
-	taken := len(t.best) - r.K*width
-	clear(t.best[:taken])
-	for i := taken; i < len(t.best); i += width {
-		*(*kernel.Radii)(t.best[i:]) = kernel.Far
-	}
-	if list.Radius == 0 {
-		r.yz.Extend(list, r.yz.Widen(min(t.recent[0], t.recent[1]), b.shared), &t.scratch)
-	}
-	for walked := 0; ; {
-		reach := math.Float32frombits(r.cpu.kernel.Nearest(b.x, b.own, list.Entries[walked:], t.best, b.lanes))
-		if reach <= list.Radius {
-			t.recent = [2]float32{reach, t.recent[0]}
-			b.eps = (*kernel.Radii)(t.best[len(t.best)-width:])
-			return reach
+// oneByOne adds the terms of some places to a block's sums.
+func (r *run) oneByOne(t *tile, b *view, from, to int) {
+	for place := from; place < to; place++ {
+		before, yz, z := b.sums[0], &t.yz[place-t.first], &t.z[place-t.first]
+		b.own = r.own(b, place)
+		r.clearBest(t.best)
+		if yz.Radius == 0 {
+			r.yz.Extend(yz, space.Widen(min(t.recent[0], t.recent[1]), b.spareYZ), &t.scratch)
 		}
-		walked = len(list.Entries)
-		r.yz.Extend(list, min(r.yz.Widen(reach, b.shared), r.yz.Next(list)), &t.scratch)
+		reach := r.radii(t, b, yz, t.best, r.cpu.kernel.Nearest(b.x, b.own, yz.Entries, t.best, b.lanes))
+		t.recent, b.eps = [2]float32{reach, t.recent[0]}, (*kernel.Radii)(t.best[len(t.best)-width:])
+		r.conditioned(b, yz, &t.nyz)
+		if r.marginal != nil {
+			r.marginal.keep(t, b, place, &t.nyz)
+		} else {
+			r.cover(t, b, z, reach)
+			r.cpu.kernel.Count(b.x, b.own, r.conditioned(b, z, &t.nz), b.eps, b.lanes, &t.nxz)
+			r.addTerms(b, &t.nz, &t.nxz, &t.nyz)
+		}
+		if r.terms != nil {
+			r.terms[r.order[place]] = b.sums[0] - before
+		}
+	}
+}
+
+// clearBest readies the ranks for a walk. With k below MinRanks, the first are
+// taken by neighbours at distance 0.
+func (r *run) clearBest(best []uint32) {
+	taken := len(best) - r.K*width
+	clear(best[:taken])
+	for i := taken; i < len(best); i += width {
+		*(*kernel.Radii)(best[i:]) = kernel.Far
+	}
+}
+
+// radii finishes a walk of the whole list, whose largest ε was reach, and returns
+// the largest ε. It extends the list until no point beyond it can be nearer.
+func (r *run) radii(t *tile, b *view, list *space.List, best []uint32, reach uint32) float32 {
+	for {
+		radius, walked := math.Float32frombits(reach), len(list.Entries)
+		if radius <= list.Radius {
+			return radius
+		}
+		r.yz.Extend(list, min(space.Widen(radius, b.spareYZ), r.yz.Next(list)), &t.scratch)
+		reach = r.cpu.kernel.Nearest(b.x, b.own, list.Entries[walked:], best, b.lanes)
+	}
+}
+
+// cover extends a Z list to reach.
+func (r *run) cover(t *tile, b *view, z *space.List, reach float32) {
+	if reach > z.Radius || z.Radius == 0 {
+		r.z.Extend(z, space.Widen(reach, b.spareZ), &t.scratch)
+	}
+}
+
+func (r *run) addTerms(b *view, nz, nxz, nyz *kernel.Counts) {
+	h, sums := r.harmonic, b.sums[:b.lanes]
+	for l := range sums {
+		sums[l] += h[nz[l]] - h[nxz[l]] - h[nyz[l]]
 	}
 }
 

@@ -103,7 +103,7 @@ func (d *Data) Points(rows *lagged.Rows, vars []lagged.Var) [][]float32 {
 func Compare(e Estimator, q Query, null *surrogate.Null, tick func(estimates int)) significance.Comparison {
 	// Steps are as large as a GPU likes, within bounds on the memory for their
 	// maps and on the time between ticks.
-	const mostRows, mostWork = 1 << 23, 1 << 28
+	const mostRows, mostWork = 1 << 24, 1 << 28
 	step := max(1, min(mostRows, mostWork/len(q.Sources))/max(null.Rows, 1))
 	_, light := e.(*ksg) // a mean over points, and so nearly normal
 	c := significance.Comparison{Surrogates: null.Count, Light: light}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/shared/internal/pages"
 	"github.com/headwater-net/headwater/shared/internal/parallel"
 	"github.com/headwater-net/headwater/shared/internal/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
@@ -47,8 +48,9 @@ func (e *ksg) batch(q Query, maps int) *search.Batch {
 
 func (e *ksg) Values(ctx context.Context, q Query, null *surrogate.Null, from, to int) ([][]float64, error) {
 	b := e.batch(q, to-from)
+	maps := pages.Make[int32]((to - from) * null.Rows)
 	err := parallel.For(ctx, e.Threads, to-from, func(_ context.Context, i int) error {
-		b.Maps[i] = null.Map(from+i, nil)
+		b.Maps[i] = null.Map(from+i, maps[i*null.Rows:])
 		return nil
 	})
 	if err != nil {

@@ -60,6 +60,10 @@ type Kernel struct {
 	// starts at columns[d*stride]. len(offsets) is a positive multiple of Lanes,
 	// and out has room for that many.
 	Scan func(columns []float32, stride int, query []float32, offsets []uint32, lo, hi uint32, out []Entry) int
+
+	// Queue and Ranks may be nil.
+	Queue *Queue
+	Ranks *Ranks
 }
 
 // Available lists the kernels that this processor runs, fastest first.

@@ -745,6 +745,1407 @@ column:
 	VZEROUPPER
 	RET
 
+// func nearestQueueAVX512(x []float32, own []float32, lists []*uint64, points *uint32)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·nearestQueueAVX512(SB), $2048-80
+	MOVQ own_len+32(FP), AX
+	SHLQ $0x02, AX
+	CMPQ AX, $0x40
+	JNE  many
+	XORL DX, DX
+	XORL BX, BX
+	LEAQ (SP), CX
+	MOVQ lists_base+48(FP), SI
+	MOVQ lists_len+56(FP), DI
+	MOVQ lists_base+48(FP), R8
+	LEAQ (R8)(DI*8), DI
+	XORL R8, R8
+	MOVQ $0x000001c0, R9
+	SHLQ $0x20, AX
+	ORQ  AX, R9
+
+one_fill:
+	MOVQ (SI), AX
+	MOVQ $0x0000000000000000, R10
+	ADDQ R8, R10
+	MOVQ AX, (CX)(BX*1)
+	MOVQ R10, 8(CX)(BX*1)
+	ADDQ $0x10, BX
+	ADDQ R9, R8
+	ADDQ $0x08, SI
+	CMPQ SI, DI
+	JB   one_fill
+
+one_turn:
+	LEAQ         64(DX), AX
+	ANDQ         $0x000007ff, AX
+	MOVQ         (CX)(AX*1), AX
+	PREFETCHT0   (AX)
+	PREFETCHT0   64(AX)
+	MOVQ         (CX)(DX*1), AX
+	MOVL         8(CX)(DX*1), SI
+	MOVQ         SI, DI
+	ANDQ         $0x3f, DI
+	MOVQ         x_base+0(FP), R8
+	ADDQ         R8, DI
+	MOVL         12(CX)(DX*1), R8
+	MOVQ         own_base+24(FP), R9
+	ADDQ         R9, R8
+	VMOVUPS      (R8), Z0
+	MOVQ         points+72(FP), R8
+	ADDQ         R8, SI
+	VMOVUPS      (SI), Z1
+	VMOVUPS      64(SI), Z2
+	VMOVUPS      128(SI), Z3
+	VMOVUPS      192(SI), Z4
+	VBROADCASTSS 4(AX), Z5
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 12(AX), Z6
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 20(AX), Z7
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	VBROADCASTSS 28(AX), Z8
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z9
+	VRANGEPS     $0x0b, Z9, Z8, Z8
+	ADDQ         $0x20, AX
+	VPMINSD      Z5, Z6, Z9
+	VPMAXSD      Z5, Z6, Z6
+	VPMINSD      Z7, Z8, Z5
+	VPMAXSD      Z7, Z8, Z8
+	VPMINSD      Z9, Z5, Z7
+	VPMAXSD      Z9, Z5, Z5
+	VPMINSD      Z6, Z8, Z9
+	VPMAXSD      Z6, Z8, Z8
+	VPMINSD      Z9, Z5, Z6
+	VPMAXSD      Z9, Z5, Z5
+	VPMINSD      Z8, Z1, Z1
+	VPMINSD      Z5, Z2, Z2
+	VPMINSD      Z6, Z3, Z3
+	VPMINSD      Z7, Z4, Z4
+	VPMINSD      Z1, Z3, Z5
+	VPMAXSD      Z1, Z3, Z3
+	VPMINSD      Z2, Z4, Z1
+	VPMAXSD      Z2, Z4, Z4
+	VPMINSD      Z5, Z1, Z2
+	VPMAXSD      Z5, Z1, Z1
+	VPMINSD      Z3, Z4, Z5
+	VPMAXSD      Z3, Z4, Z4
+	VBROADCASTSS 4(AX), Z3
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z3, Z3
+	VBROADCASTSS 12(AX), Z6
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 20(AX), Z7
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	VBROADCASTSS 28(AX), Z8
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z9
+	VRANGEPS     $0x0b, Z9, Z8, Z8
+	ADDQ         $0x20, AX
+	VPMINSD      Z3, Z6, Z9
+	VPMAXSD      Z3, Z6, Z6
+	VPMINSD      Z7, Z8, Z3
+	VPMAXSD      Z7, Z8, Z8
+	VPMINSD      Z9, Z3, Z7
+	VPMAXSD      Z9, Z3, Z3
+	VPMINSD      Z6, Z8, Z9
+	VPMAXSD      Z6, Z8, Z8
+	VPMINSD      Z9, Z3, Z6
+	VPMAXSD      Z9, Z3, Z3
+	VPMINSD      Z8, Z2, Z2
+	VPMINSD      Z3, Z1, Z1
+	VPMINSD      Z6, Z5, Z5
+	VPMINSD      Z7, Z4, Z4
+	VPMINSD      Z2, Z5, Z3
+	VPMAXSD      Z2, Z5, Z5
+	VPMINSD      Z1, Z4, Z2
+	VPMAXSD      Z1, Z4, Z4
+	VPMINSD      Z3, Z2, Z1
+	VPMAXSD      Z3, Z2, Z2
+	VPMINSD      Z5, Z4, Z3
+	VPMAXSD      Z5, Z4, Z4
+	VBROADCASTSS 4(AX), Z5
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 12(AX), Z6
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 20(AX), Z7
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	VBROADCASTSS 28(AX), Z8
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z9
+	VRANGEPS     $0x0b, Z9, Z8, Z8
+	ADDQ         $0x20, AX
+	VPMINSD      Z5, Z6, Z9
+	VPMAXSD      Z5, Z6, Z6
+	VPMINSD      Z7, Z8, Z5
+	VPMAXSD      Z7, Z8, Z8
+	VPMINSD      Z9, Z5, Z7
+	VPMAXSD      Z9, Z5, Z5
+	VPMINSD      Z6, Z8, Z9
+	VPMAXSD      Z6, Z8, Z8
+	VPMINSD      Z9, Z5, Z6
+	VPMAXSD      Z9, Z5, Z5
+	VPMINSD      Z8, Z1, Z1
+	VPMINSD      Z5, Z2, Z2
+	VPMINSD      Z6, Z3, Z3
+	VPMINSD      Z7, Z4, Z4
+	VPMINSD      Z1, Z3, Z5
+	VPMAXSD      Z1, Z3, Z3
+	VPMINSD      Z2, Z4, Z1
+	VPMAXSD      Z2, Z4, Z4
+	VPMINSD      Z5, Z1, Z2
+	VPMAXSD      Z5, Z1, Z1
+	VPMINSD      Z3, Z4, Z5
+	VPMAXSD      Z3, Z4, Z4
+	VBROADCASTSS 4(AX), Z3
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z3, Z3
+	VBROADCASTSS 12(AX), Z6
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 20(AX), Z7
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	VBROADCASTSS 28(AX), Z8
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z0
+	VRANGEPS     $0x0b, Z0, Z8, Z8
+	ADDQ         $0x20, AX
+	VPMINSD      Z3, Z6, Z0
+	VPMAXSD      Z3, Z6, Z6
+	VPMINSD      Z7, Z8, Z3
+	VPMAXSD      Z7, Z8, Z8
+	VPMINSD      Z0, Z3, Z7
+	VPMAXSD      Z0, Z3, Z3
+	VPMINSD      Z6, Z8, Z0
+	VPMAXSD      Z6, Z8, Z8
+	VPMINSD      Z0, Z3, Z6
+	VPMAXSD      Z0, Z3, Z3
+	VPMINSD      Z8, Z2, Z2
+	VPMINSD      Z3, Z1, Z1
+	VPMINSD      Z6, Z5, Z5
+	VPMINSD      Z7, Z4, Z4
+	VPMINSD      Z2, Z5, Z0
+	VPMAXSD      Z2, Z5, Z5
+	VPMINSD      Z1, Z4, Z2
+	VPMAXSD      Z1, Z4, Z4
+	VPMINSD      Z0, Z2, Z1
+	VPMAXSD      Z0, Z2, Z2
+	VPMINSD      Z5, Z4, Z0
+	VPMAXSD      Z5, Z4, Z4
+	VMOVUPS      Z1, (SI)
+	VMOVUPS      Z2, 64(SI)
+	VMOVUPS      Z0, 128(SI)
+	VMOVUPS      Z4, 192(SI)
+	XORL         DI, DI
+	MOVQ         8(CX)(DX*1), SI
+	MOVQ         AX, (CX)(BX*1)
+	MOVQ         SI, 8(CX)(BX*1)
+	VBROADCASTSS -4(AX), Z0
+	VPCMPGTD     Z0, Z4, K1
+	KORTESTW     K1, K1
+	SETNE        DI
+	SHLQ         $0x04, DI
+	ADDQ         DI, BX
+	ADDQ         $0x10, DX
+	ANDQ         $0x000007ff, BX
+	ANDQ         $0x000007ff, DX
+	CMPQ         DX, BX
+	JNE          one_turn
+	JMP          done
+
+many:
+	XORL DX, DX
+	XORL BX, BX
+	LEAQ (SP), CX
+	MOVQ lists_base+48(FP), SI
+	MOVQ lists_len+56(FP), DI
+	MOVQ lists_base+48(FP), R8
+	LEAQ (R8)(DI*8), DI
+	XORL R8, R8
+	MOVQ $0x000001c0, R9
+	MOVQ AX, R10
+	SHLQ $0x20, R10
+	ORQ  R10, R9
+
+many_fill:
+	MOVQ (SI), R10
+	MOVQ $0x0000000000000000, R11
+	ADDQ R8, R11
+	MOVQ R10, (CX)(BX*1)
+	MOVQ R11, 8(CX)(BX*1)
+	ADDQ $0x10, BX
+	ADDQ R9, R8
+	ADDQ $0x08, SI
+	CMPQ SI, DI
+	JB   many_fill
+
+many_turn:
+	LEAQ         64(DX), SI
+	ANDQ         $0x000007ff, SI
+	MOVQ         (CX)(SI*1), SI
+	PREFETCHT0   (SI)
+	PREFETCHT0   64(SI)
+	MOVQ         (CX)(DX*1), SI
+	MOVL         8(CX)(DX*1), DI
+	MOVQ         DI, R8
+	ANDQ         $0x3f, R8
+	MOVQ         x_base+0(FP), R9
+	ADDQ         R9, R8
+	MOVL         12(CX)(DX*1), R9
+	MOVQ         own_base+24(FP), R10
+	ADDQ         R10, R9
+	VMOVUPS      (R9), Z0
+	MOVQ         points+72(FP), R10
+	ADDQ         R10, DI
+	VMOVUPS      (DI), Z1
+	VMOVUPS      64(DI), Z2
+	VMOVUPS      128(DI), Z3
+	VMOVUPS      192(DI), Z4
+	VBROADCASTSS 4(SI), Z5
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 12(SI), Z6
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 20(SI), Z7
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	VBROADCASTSS 28(SI), Z8
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Z0, Z9
+	VRANGEPS     $0x0b, Z9, Z8, Z8
+	MOVQ         $0x00000040, R14
+
+manys_column:
+	VMOVUPS      (R9)(R14*1), Z9
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Z9, Z10
+	VRANGEPS     $0x0b, Z10, Z5, Z5
+	VSUBPS       (R15)(R11*4), Z9, Z10
+	VRANGEPS     $0x0b, Z10, Z6, Z6
+	VSUBPS       (R15)(R12*4), Z9, Z10
+	VRANGEPS     $0x0b, Z10, Z7, Z7
+	VSUBPS       (R15)(R13*4), Z9, Z9
+	VRANGEPS     $0x0b, Z9, Z8, Z8
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manys_column
+	ADDQ         $0x20, SI
+	VPMINSD      Z5, Z6, Z9
+	VPMAXSD      Z5, Z6, Z6
+	VPMINSD      Z7, Z8, Z5
+	VPMAXSD      Z7, Z8, Z8
+	VPMINSD      Z9, Z5, Z7
+	VPMAXSD      Z9, Z5, Z5
+	VPMINSD      Z6, Z8, Z9
+	VPMAXSD      Z6, Z8, Z8
+	VPMINSD      Z9, Z5, Z6
+	VPMAXSD      Z9, Z5, Z5
+	VPMINSD      Z8, Z1, Z1
+	VPMINSD      Z5, Z2, Z2
+	VPMINSD      Z6, Z3, Z3
+	VPMINSD      Z7, Z4, Z4
+	VPMINSD      Z1, Z3, Z5
+	VPMAXSD      Z1, Z3, Z3
+	VPMINSD      Z2, Z4, Z1
+	VPMAXSD      Z2, Z4, Z4
+	VPMINSD      Z5, Z1, Z2
+	VPMAXSD      Z5, Z1, Z1
+	VPMINSD      Z3, Z4, Z5
+	VPMAXSD      Z3, Z4, Z4
+	VBROADCASTSS 4(SI), Z3
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z3, Z3
+	VBROADCASTSS 12(SI), Z6
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 20(SI), Z7
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	VBROADCASTSS 28(SI), Z8
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Z0, Z9
+	VRANGEPS     $0x0b, Z9, Z8, Z8
+	MOVQ         $0x00000040, R14
+
+manyss_column:
+	VMOVUPS      (R9)(R14*1), Z9
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Z9, Z10
+	VRANGEPS     $0x0b, Z10, Z3, Z3
+	VSUBPS       (R15)(R11*4), Z9, Z10
+	VRANGEPS     $0x0b, Z10, Z6, Z6
+	VSUBPS       (R15)(R12*4), Z9, Z10
+	VRANGEPS     $0x0b, Z10, Z7, Z7
+	VSUBPS       (R15)(R13*4), Z9, Z9
+	VRANGEPS     $0x0b, Z9, Z8, Z8
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manyss_column
+	ADDQ         $0x20, SI
+	VPMINSD      Z3, Z6, Z9
+	VPMAXSD      Z3, Z6, Z6
+	VPMINSD      Z7, Z8, Z3
+	VPMAXSD      Z7, Z8, Z8
+	VPMINSD      Z9, Z3, Z7
+	VPMAXSD      Z9, Z3, Z3
+	VPMINSD      Z6, Z8, Z9
+	VPMAXSD      Z6, Z8, Z8
+	VPMINSD      Z9, Z3, Z6
+	VPMAXSD      Z9, Z3, Z3
+	VPMINSD      Z8, Z2, Z2
+	VPMINSD      Z3, Z1, Z1
+	VPMINSD      Z6, Z5, Z5
+	VPMINSD      Z7, Z4, Z4
+	VPMINSD      Z2, Z5, Z3
+	VPMAXSD      Z2, Z5, Z5
+	VPMINSD      Z1, Z4, Z2
+	VPMAXSD      Z1, Z4, Z4
+	VPMINSD      Z3, Z2, Z1
+	VPMAXSD      Z3, Z2, Z2
+	VPMINSD      Z5, Z4, Z3
+	VPMAXSD      Z5, Z4, Z4
+	VBROADCASTSS 4(SI), Z5
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 12(SI), Z6
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 20(SI), Z7
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	VBROADCASTSS 28(SI), Z8
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Z0, Z9
+	VRANGEPS     $0x0b, Z9, Z8, Z8
+	MOVQ         $0x00000040, R14
+
+manysss_column:
+	VMOVUPS      (R9)(R14*1), Z9
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Z9, Z10
+	VRANGEPS     $0x0b, Z10, Z5, Z5
+	VSUBPS       (R15)(R11*4), Z9, Z10
+	VRANGEPS     $0x0b, Z10, Z6, Z6
+	VSUBPS       (R15)(R12*4), Z9, Z10
+	VRANGEPS     $0x0b, Z10, Z7, Z7
+	VSUBPS       (R15)(R13*4), Z9, Z9
+	VRANGEPS     $0x0b, Z9, Z8, Z8
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manysss_column
+	ADDQ         $0x20, SI
+	VPMINSD      Z5, Z6, Z9
+	VPMAXSD      Z5, Z6, Z6
+	VPMINSD      Z7, Z8, Z5
+	VPMAXSD      Z7, Z8, Z8
+	VPMINSD      Z9, Z5, Z7
+	VPMAXSD      Z9, Z5, Z5
+	VPMINSD      Z6, Z8, Z9
+	VPMAXSD      Z6, Z8, Z8
+	VPMINSD      Z9, Z5, Z6
+	VPMAXSD      Z9, Z5, Z5
+	VPMINSD      Z8, Z1, Z1
+	VPMINSD      Z5, Z2, Z2
+	VPMINSD      Z6, Z3, Z3
+	VPMINSD      Z7, Z4, Z4
+	VPMINSD      Z1, Z3, Z5
+	VPMAXSD      Z1, Z3, Z3
+	VPMINSD      Z2, Z4, Z1
+	VPMAXSD      Z2, Z4, Z4
+	VPMINSD      Z5, Z1, Z2
+	VPMAXSD      Z5, Z1, Z1
+	VPMINSD      Z3, Z4, Z5
+	VPMAXSD      Z3, Z4, Z4
+	VBROADCASTSS 4(SI), Z3
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z3, Z3
+	VBROADCASTSS 12(SI), Z6
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 20(SI), Z7
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	VBROADCASTSS 28(SI), Z8
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Z0, Z0
+	VRANGEPS     $0x0b, Z0, Z8, Z8
+	MOVQ         $0x00000040, R14
+
+manyssss_column:
+	VMOVUPS      (R9)(R14*1), Z0
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Z0, Z9
+	VRANGEPS     $0x0b, Z9, Z3, Z3
+	VSUBPS       (R15)(R11*4), Z0, Z9
+	VRANGEPS     $0x0b, Z9, Z6, Z6
+	VSUBPS       (R15)(R12*4), Z0, Z9
+	VRANGEPS     $0x0b, Z9, Z7, Z7
+	VSUBPS       (R15)(R13*4), Z0, Z0
+	VRANGEPS     $0x0b, Z0, Z8, Z8
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manyssss_column
+	ADDQ         $0x20, SI
+	VPMINSD      Z3, Z6, Z0
+	VPMAXSD      Z3, Z6, Z6
+	VPMINSD      Z7, Z8, Z3
+	VPMAXSD      Z7, Z8, Z8
+	VPMINSD      Z0, Z3, Z7
+	VPMAXSD      Z0, Z3, Z3
+	VPMINSD      Z6, Z8, Z0
+	VPMAXSD      Z6, Z8, Z8
+	VPMINSD      Z0, Z3, Z6
+	VPMAXSD      Z0, Z3, Z3
+	VPMINSD      Z8, Z2, Z2
+	VPMINSD      Z3, Z1, Z1
+	VPMINSD      Z6, Z5, Z5
+	VPMINSD      Z7, Z4, Z4
+	VPMINSD      Z2, Z5, Z0
+	VPMAXSD      Z2, Z5, Z5
+	VPMINSD      Z1, Z4, Z2
+	VPMAXSD      Z1, Z4, Z4
+	VPMINSD      Z0, Z2, Z1
+	VPMAXSD      Z0, Z2, Z2
+	VPMINSD      Z5, Z4, Z0
+	VPMAXSD      Z5, Z4, Z4
+	VMOVUPS      Z1, (DI)
+	VMOVUPS      Z2, 64(DI)
+	VMOVUPS      Z0, 128(DI)
+	VMOVUPS      Z4, 192(DI)
+	XORL         R8, R8
+	MOVQ         8(CX)(DX*1), DI
+	MOVQ         SI, (CX)(BX*1)
+	MOVQ         DI, 8(CX)(BX*1)
+	VBROADCASTSS -4(SI), Z0
+	VPCMPGTD     Z0, Z4, K1
+	KORTESTW     K1, K1
+	SETNE        R8
+	SHLQ         $0x04, R8
+	ADDQ         R8, BX
+	ADDQ         $0x10, DX
+	ANDQ         $0x000007ff, BX
+	ANDQ         $0x000007ff, DX
+	CMPQ         DX, BX
+	JNE          many_turn
+
+done:
+	VZEROUPPER
+	RET
+
+// func prefixQueueAVX512(lists []*uint64, points *uint32)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·prefixQueueAVX512(SB), $2048-32
+	XORL CX, CX
+	XORL DX, DX
+	LEAQ (SP), AX
+	MOVQ lists_base+0(FP), BX
+	MOVQ lists_len+8(FP), SI
+	MOVQ lists_base+0(FP), DI
+	LEAQ (DI)(SI*8), SI
+	XORL DI, DI
+	MOVQ $0x000001c0, R8
+
+prefix_fill:
+	MOVQ (BX), R9
+	MOVQ $0x0000000000000000, R10
+	ADDQ DI, R10
+	MOVQ R9, (AX)(DX*1)
+	MOVQ R10, 8(AX)(DX*1)
+	ADDQ $0x10, DX
+	ADDQ R8, DI
+	ADDQ $0x08, BX
+	CMPQ BX, SI
+	JB   prefix_fill
+
+prefix_turn:
+	LEAQ         64(CX), BX
+	ANDQ         $0x000007ff, BX
+	MOVQ         (AX)(BX*1), BX
+	PREFETCHT0   (BX)
+	PREFETCHT0   64(BX)
+	MOVQ         (AX)(CX*1), BX
+	MOVL         8(AX)(CX*1), SI
+	MOVQ         points+24(FP), DI
+	ADDQ         DI, SI
+	VMOVUPS      192(SI), Z0
+	VXORPS       Z1, Z1, Z1
+	VPTERNLOGD   $0xff, Z1, Z1, Z1
+	VMOVUPS      256(SI), Z2
+	VBROADCASTSS 28(BX), Z3
+	VPCMPGTD     Z3, Z0, K1
+	VPSUBD       Z1, Z2, K1, Z2
+	VBROADCASTSS 60(BX), Z3
+	VPCMPGTD     Z3, Z0, K1
+	VPSUBD       Z1, Z2, K1, Z2
+	VBROADCASTSS 92(BX), Z3
+	VPCMPGTD     Z3, Z0, K1
+	VPSUBD       Z1, Z2, K1, Z2
+	VBROADCASTSS 124(BX), Z3
+	VPCMPGTD     Z3, Z0, K1
+	VPSUBD       Z1, Z2, K1, Z2
+	VMOVUPS      Z2, 256(SI)
+	ADDQ         $0x00000080, BX
+	XORL         DI, DI
+	MOVQ         8(AX)(CX*1), SI
+	MOVQ         BX, (AX)(DX*1)
+	MOVQ         SI, 8(AX)(DX*1)
+	VBROADCASTSS -4(BX), Z1
+	VPCMPGTD     Z1, Z0, K1
+	KORTESTW     K1, K1
+	SETNE        DI
+	SHLQ         $0x04, DI
+	ADDQ         DI, DX
+	ADDQ         $0x10, CX
+	ANDQ         $0x000007ff, DX
+	ANDQ         $0x000007ff, CX
+	CMPQ         CX, DX
+	JNE          prefix_turn
+	MOVQ         lists_base+0(FP), AX
+	MOVQ         lists_len+8(FP), CX
+	MOVQ         lists_base+0(FP), DX
+	LEAQ         (DX)(CX*8), CX
+	MOVQ         points+24(FP), DX
+
+point:
+	MOVQ (AX), BX
+	MOVL 256(DX), SI
+	MOVL 192(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 256(DX)
+	MOVL 260(DX), SI
+	MOVL 196(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 260(DX)
+	MOVL 264(DX), SI
+	MOVL 200(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 264(DX)
+	MOVL 268(DX), SI
+	MOVL 204(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 268(DX)
+	MOVL 272(DX), SI
+	MOVL 208(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 272(DX)
+	MOVL 276(DX), SI
+	MOVL 212(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 276(DX)
+	MOVL 280(DX), SI
+	MOVL 216(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 280(DX)
+	MOVL 284(DX), SI
+	MOVL 220(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 284(DX)
+	MOVL 288(DX), SI
+	MOVL 224(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 288(DX)
+	MOVL 292(DX), SI
+	MOVL 228(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 292(DX)
+	MOVL 296(DX), SI
+	MOVL 232(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 296(DX)
+	MOVL 300(DX), SI
+	MOVL 236(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 300(DX)
+	MOVL 304(DX), SI
+	MOVL 240(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 304(DX)
+	MOVL 308(DX), SI
+	MOVL 244(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 308(DX)
+	MOVL 312(DX), SI
+	MOVL 248(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 312(DX)
+	MOVL 316(DX), SI
+	MOVL 252(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), BX
+	CMPL 4(BX), DI
+	ADCL $0x00, SI
+	CMPL 12(BX), DI
+	ADCL $0x00, SI
+	CMPL 20(BX), DI
+	ADCL $0x00, SI
+	MOVL SI, 316(DX)
+	ADDQ $0x000001c0, DX
+	ADDQ $0x08, AX
+	CMPQ AX, CX
+	JB   point
+	VZEROUPPER
+	RET
+
+// func countQueueAVX512(x []float32, own []float32, lists []*uint64, points *uint32)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·countQueueAVX512(SB), $2048-80
+	MOVQ own_len+32(FP), AX
+	SHLQ $0x02, AX
+	CMPQ AX, $0x40
+	JNE  many
+	XORL DX, DX
+	XORL BX, BX
+	LEAQ (SP), CX
+	MOVQ lists_base+48(FP), SI
+	MOVQ lists_len+56(FP), DI
+	MOVQ lists_base+48(FP), R8
+	LEAQ (R8)(DI*8), DI
+	XORL R8, R8
+	MOVQ $0x000001c0, R9
+	SHLQ $0x20, AX
+	ORQ  AX, R9
+
+one_fill:
+	MOVQ (SI), AX
+	MOVQ $0x0000000000000000, R10
+	ADDQ R8, R10
+	MOVQ AX, (CX)(BX*1)
+	MOVQ R10, 8(CX)(BX*1)
+	ADDQ $0x10, BX
+	ADDQ R9, R8
+	ADDQ $0x08, SI
+	CMPQ SI, DI
+	JB   one_fill
+
+one_turn:
+	LEAQ         64(DX), AX
+	ANDQ         $0x000007ff, AX
+	MOVQ         (CX)(AX*1), AX
+	PREFETCHT0   (AX)
+	PREFETCHT0   64(AX)
+	MOVQ         (CX)(DX*1), AX
+	MOVL         8(CX)(DX*1), SI
+	MOVQ         SI, DI
+	ANDQ         $0x3f, DI
+	MOVQ         x_base+0(FP), R8
+	ADDQ         R8, DI
+	MOVL         12(CX)(DX*1), R8
+	MOVQ         own_base+24(FP), R9
+	ADDQ         R9, R8
+	VMOVUPS      (R8), Z0
+	MOVQ         points+72(FP), R8
+	ADDQ         R8, SI
+	VMOVUPS      192(SI), Z1
+	VXORPS       Z2, Z2, Z2
+	VPTERNLOGD   $0xff, Z2, Z2, Z2
+	VMOVUPS      320(SI), Z3
+	VBROADCASTSS 28(AX), Z4
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 60(AX), Z4
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 92(AX), Z4
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 124(AX), Z4
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VMOVUPS      Z3, 320(SI)
+	VMOVUPS      384(SI), Z3
+	VBROADCASTSS 4(AX), Z4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z5
+	VRANGEPS     $0x0b, Z5, Z4, Z4
+	VBROADCASTSS 12(AX), Z5
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 20(AX), Z6
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 28(AX), Z7
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	ADDQ         $0x20, AX
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z6, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 4(AX), Z4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z5
+	VRANGEPS     $0x0b, Z5, Z4, Z4
+	VBROADCASTSS 12(AX), Z5
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 20(AX), Z6
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 28(AX), Z7
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	ADDQ         $0x20, AX
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z6, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 4(AX), Z4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z5
+	VRANGEPS     $0x0b, Z5, Z4, Z4
+	VBROADCASTSS 12(AX), Z5
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 20(AX), Z6
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 28(AX), Z7
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	ADDQ         $0x20, AX
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z6, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 4(AX), Z4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z5
+	VRANGEPS     $0x0b, Z5, Z4, Z4
+	VBROADCASTSS 12(AX), Z5
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 20(AX), Z6
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 28(AX), Z7
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Z0, Z0
+	VRANGEPS     $0x0b, Z0, Z7, Z7
+	ADDQ         $0x20, AX
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z6, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VMOVUPS      Z3, 384(SI)
+	XORL         DI, DI
+	MOVQ         8(CX)(DX*1), SI
+	MOVQ         AX, (CX)(BX*1)
+	MOVQ         SI, 8(CX)(BX*1)
+	VBROADCASTSS -4(AX), Z0
+	VPCMPGTD     Z0, Z1, K1
+	KORTESTW     K1, K1
+	SETNE        DI
+	SHLQ         $0x04, DI
+	ADDQ         DI, BX
+	ADDQ         $0x10, DX
+	ANDQ         $0x000007ff, BX
+	ANDQ         $0x000007ff, DX
+	CMPQ         DX, BX
+	JNE          one_turn
+	JMP          done
+
+many:
+	XORL DX, DX
+	XORL BX, BX
+	LEAQ (SP), CX
+	MOVQ lists_base+48(FP), SI
+	MOVQ lists_len+56(FP), DI
+	MOVQ lists_base+48(FP), R8
+	LEAQ (R8)(DI*8), DI
+	XORL R8, R8
+	MOVQ $0x000001c0, R9
+	MOVQ AX, R10
+	SHLQ $0x20, R10
+	ORQ  R10, R9
+
+many_fill:
+	MOVQ (SI), R10
+	MOVQ $0x0000000000000000, R11
+	ADDQ R8, R11
+	MOVQ R10, (CX)(BX*1)
+	MOVQ R11, 8(CX)(BX*1)
+	ADDQ $0x10, BX
+	ADDQ R9, R8
+	ADDQ $0x08, SI
+	CMPQ SI, DI
+	JB   many_fill
+
+many_turn:
+	LEAQ         64(DX), SI
+	ANDQ         $0x000007ff, SI
+	MOVQ         (CX)(SI*1), SI
+	PREFETCHT0   (SI)
+	PREFETCHT0   64(SI)
+	MOVQ         (CX)(DX*1), SI
+	MOVL         8(CX)(DX*1), DI
+	MOVQ         DI, R8
+	ANDQ         $0x3f, R8
+	MOVQ         x_base+0(FP), R9
+	ADDQ         R9, R8
+	MOVL         12(CX)(DX*1), R9
+	MOVQ         own_base+24(FP), R10
+	ADDQ         R10, R9
+	VMOVUPS      (R9), Z0
+	MOVQ         points+72(FP), R10
+	ADDQ         R10, DI
+	VMOVUPS      192(DI), Z1
+	VXORPS       Z2, Z2, Z2
+	VPTERNLOGD   $0xff, Z2, Z2, Z2
+	VMOVUPS      320(DI), Z3
+	VBROADCASTSS 28(SI), Z4
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 60(SI), Z4
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 92(SI), Z4
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 124(SI), Z4
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VMOVUPS      Z3, 320(DI)
+	VMOVUPS      384(DI), Z3
+	VBROADCASTSS 4(SI), Z4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Z0, Z5
+	VRANGEPS     $0x0b, Z5, Z4, Z4
+	VBROADCASTSS 12(SI), Z5
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 20(SI), Z6
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 28(SI), Z7
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	MOVQ         $0x00000040, R14
+
+manys_column:
+	VMOVUPS      (R9)(R14*1), Z8
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Z8, Z9
+	VRANGEPS     $0x0b, Z9, Z4, Z4
+	VSUBPS       (R15)(R11*4), Z8, Z9
+	VRANGEPS     $0x0b, Z9, Z5, Z5
+	VSUBPS       (R15)(R12*4), Z8, Z9
+	VRANGEPS     $0x0b, Z9, Z6, Z6
+	VSUBPS       (R15)(R13*4), Z8, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manys_column
+	ADDQ         $0x20, SI
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z6, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 4(SI), Z4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Z0, Z5
+	VRANGEPS     $0x0b, Z5, Z4, Z4
+	VBROADCASTSS 12(SI), Z5
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 20(SI), Z6
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 28(SI), Z7
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	MOVQ         $0x00000040, R14
+
+manyss_column:
+	VMOVUPS      (R9)(R14*1), Z8
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Z8, Z9
+	VRANGEPS     $0x0b, Z9, Z4, Z4
+	VSUBPS       (R15)(R11*4), Z8, Z9
+	VRANGEPS     $0x0b, Z9, Z5, Z5
+	VSUBPS       (R15)(R12*4), Z8, Z9
+	VRANGEPS     $0x0b, Z9, Z6, Z6
+	VSUBPS       (R15)(R13*4), Z8, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manyss_column
+	ADDQ         $0x20, SI
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z6, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 4(SI), Z4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Z0, Z5
+	VRANGEPS     $0x0b, Z5, Z4, Z4
+	VBROADCASTSS 12(SI), Z5
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 20(SI), Z6
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 28(SI), Z7
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	MOVQ         $0x00000040, R14
+
+manysss_column:
+	VMOVUPS      (R9)(R14*1), Z8
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Z8, Z9
+	VRANGEPS     $0x0b, Z9, Z4, Z4
+	VSUBPS       (R15)(R11*4), Z8, Z9
+	VRANGEPS     $0x0b, Z9, Z5, Z5
+	VSUBPS       (R15)(R12*4), Z8, Z9
+	VRANGEPS     $0x0b, Z9, Z6, Z6
+	VSUBPS       (R15)(R13*4), Z8, Z8
+	VRANGEPS     $0x0b, Z8, Z7, Z7
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manysss_column
+	ADDQ         $0x20, SI
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z6, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VBROADCASTSS 4(SI), Z4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Z0, Z5
+	VRANGEPS     $0x0b, Z5, Z4, Z4
+	VBROADCASTSS 12(SI), Z5
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Z0, Z6
+	VRANGEPS     $0x0b, Z6, Z5, Z5
+	VBROADCASTSS 20(SI), Z6
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Z0, Z7
+	VRANGEPS     $0x0b, Z7, Z6, Z6
+	VBROADCASTSS 28(SI), Z7
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Z0, Z0
+	VRANGEPS     $0x0b, Z0, Z7, Z7
+	MOVQ         $0x00000040, R14
+
+manyssss_column:
+	VMOVUPS      (R9)(R14*1), Z0
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z4, Z4
+	VSUBPS       (R15)(R11*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z5, Z5
+	VSUBPS       (R15)(R12*4), Z0, Z8
+	VRANGEPS     $0x0b, Z8, Z6, Z6
+	VSUBPS       (R15)(R13*4), Z0, Z0
+	VRANGEPS     $0x0b, Z0, Z7, Z7
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manyssss_column
+	ADDQ         $0x20, SI
+	VPCMPGTD     Z4, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z6, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z2, Z3, K1, Z3
+	VMOVUPS      Z3, 384(DI)
+	XORL         R8, R8
+	MOVQ         8(CX)(DX*1), DI
+	MOVQ         SI, (CX)(BX*1)
+	MOVQ         DI, 8(CX)(BX*1)
+	VBROADCASTSS -4(SI), Z0
+	VPCMPGTD     Z0, Z1, K1
+	KORTESTW     K1, K1
+	SETNE        R8
+	SHLQ         $0x04, R8
+	ADDQ         R8, BX
+	ADDQ         $0x10, DX
+	ANDQ         $0x000007ff, BX
+	ANDQ         $0x000007ff, DX
+	CMPQ         DX, BX
+	JNE          many_turn
+
+done:
+	MOVQ lists_base+48(FP), AX
+	MOVQ lists_len+56(FP), CX
+	MOVQ lists_base+48(FP), DX
+	LEAQ (DX)(CX*8), CX
+	MOVQ points+72(FP), DX
+
+point:
+	MOVQ (AX), BX
+	MOVL 320(DX), SI
+	MOVL 192(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 320(DX)
+	MOVL 324(DX), SI
+	MOVL 196(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 324(DX)
+	MOVL 328(DX), SI
+	MOVL 200(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 328(DX)
+	MOVL 332(DX), SI
+	MOVL 204(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 332(DX)
+	MOVL 336(DX), SI
+	MOVL 208(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 336(DX)
+	MOVL 340(DX), SI
+	MOVL 212(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 340(DX)
+	MOVL 344(DX), SI
+	MOVL 216(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 344(DX)
+	MOVL 348(DX), SI
+	MOVL 220(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 348(DX)
+	MOVL 352(DX), SI
+	MOVL 224(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 352(DX)
+	MOVL 356(DX), SI
+	MOVL 228(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 356(DX)
+	MOVL 360(DX), SI
+	MOVL 232(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 360(DX)
+	MOVL 364(DX), SI
+	MOVL 236(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 364(DX)
+	MOVL 368(DX), SI
+	MOVL 240(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 368(DX)
+	MOVL 372(DX), SI
+	MOVL 244(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 372(DX)
+	MOVL 376(DX), SI
+	MOVL 248(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 376(DX)
+	MOVL 380(DX), SI
+	MOVL 252(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), BX
+	CMPL 4(BX), DI
+	ADCL $0x00, SI
+	CMPL 12(BX), DI
+	ADCL $0x00, SI
+	CMPL 20(BX), DI
+	ADCL $0x00, SI
+	MOVL SI, 380(DX)
+	ADDQ $0x000001c0, DX
+	ADDQ $0x08, AX
+	CMPQ AX, CX
+	JB   point
+	VZEROUPPER
+	RET
+
 // func nearestAVX2(x []float32, own []float32, list []uint64, best []uint32, lanes int) uint32
 // Requires: AVX, AVX2
 TEXT ·nearestAVX2(SB), NOSPLIT, $0-108
@@ -2303,40 +3704,2186 @@ TEXT ·scanAVX2(SB), NOSPLIT, $0-120
 
 points:
 	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
 	MOVQ   AX, R10
 	MOVQ   DI, R11
 
 column:
-	VBROADCASTSS (R11), Y4
-	VSUBPS       (R10), Y4, Y4
-	VPAND        Y2, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
+	VBROADCASTSS (R11), Y5
+	VSUBPS       (R10), Y5, Y6
+	VPAND        Y2, Y6, Y6
+	VPMAXSD      Y6, Y3, Y3
+	VSUBPS       32(R10), Y5, Y5
+	VPAND        Y2, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
 	LEAQ         (R10)(SI*4), R10
 	ADDQ         $0x04, R11
 	CMPQ         R11, R8
 	JB           column
-	VMOVUPS      (CX), Y4
-	VPCMPGTD     Y3, Y1, Y5
-	VPCMPGTD     Y3, Y0, Y6
-	VPANDN       Y5, Y6, Y5
-	VMOVMSKPS    Y5, R10
-	VPMOVZXBD    (R9)(R10*8), Y5
-	VPERMD       Y3, Y5, Y3
-	VPERMD       Y4, Y5, Y4
-	VPUNPCKLDQ   Y3, Y4, Y5
-	VPUNPCKHDQ   Y3, Y4, Y3
-	VMOVUPS      Y5, (BX)
+	VMOVUPS      (CX), Y5
+	VPCMPGTD     Y3, Y1, Y6
+	VPCMPGTD     Y3, Y0, Y7
+	VPANDN       Y6, Y7, Y6
+	VMOVMSKPS    Y6, R10
+	VPMOVZXBD    (R9)(R10*8), Y6
+	VPERMD       Y3, Y6, Y3
+	VPERMD       Y5, Y6, Y5
+	VPUNPCKLDQ   Y3, Y5, Y6
+	VPUNPCKHDQ   Y3, Y5, Y3
+	VMOVUPS      Y6, (BX)
 	VMOVUPS      Y3, 32(BX)
 	POPCNTL      R10, R10
 	LEAQ         (BX)(R10*8), BX
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
+	VMOVUPS      32(CX), Y3
+	VPCMPGTD     Y4, Y1, Y5
+	VPCMPGTD     Y4, Y0, Y6
+	VPANDN       Y5, Y6, Y5
+	VMOVMSKPS    Y5, R10
+	VPMOVZXBD    (R9)(R10*8), Y5
+	VPERMD       Y4, Y5, Y4
+	VPERMD       Y3, Y5, Y3
+	VPUNPCKLDQ   Y4, Y3, Y5
+	VPUNPCKHDQ   Y4, Y3, Y4
+	VMOVUPS      Y5, (BX)
+	VMOVUPS      Y4, 32(BX)
+	POPCNTL      R10, R10
+	LEAQ         (BX)(R10*8), BX
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
 	CMPQ         CX, DX
 	JB           points
 	MOVQ         out_base+88(FP), AX
 	SUBQ         AX, BX
 	SHRQ         $0x03, BX
 	MOVQ         BX, ret+112(FP)
+	VZEROUPPER
+	RET
+
+// func nearestQueueAVX2(x []float32, own []float32, lists []*uint64, points *uint32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·nearestQueueAVX2(SB), $2048-80
+	MOVQ own_len+32(FP), AX
+	SHLQ $0x02, AX
+	CMPQ AX, $0x40
+	JNE  many
+	XORL DX, DX
+	XORL BX, BX
+	LEAQ (SP), CX
+	MOVQ lists_base+48(FP), SI
+	MOVQ lists_len+56(FP), DI
+	MOVQ lists_base+48(FP), R8
+	LEAQ (R8)(DI*8), DI
+	XORL R8, R8
+	MOVQ $0x000001c0, R9
+	SHLQ $0x20, AX
+	ORQ  AX, R9
+
+one_fill:
+	MOVQ     (SI), AX
+	MOVQ     $0x0000000000000000, R10
+	ADDQ     R8, R10
+	MOVQ     AX, (CX)(BX*1)
+	MOVQ     R10, 8(CX)(BX*1)
+	ADDQ     $0x10, BX
+	MOVQ     $0x0000002000000020, R10
+	ADDQ     R8, R10
+	MOVQ     AX, (CX)(BX*1)
+	MOVQ     R10, 8(CX)(BX*1)
+	ADDQ     $0x10, BX
+	ADDQ     R9, R8
+	ADDQ     $0x08, SI
+	CMPQ     SI, DI
+	JB       one_fill
+	VPCMPEQD Y0, Y0, Y0
+	VPSRLD   $0x01, Y0, Y0
+
+one_turn:
+	LEAQ         64(DX), AX
+	ANDQ         $0x000007ff, AX
+	MOVQ         (CX)(AX*1), AX
+	PREFETCHT0   (AX)
+	PREFETCHT0   64(AX)
+	MOVQ         (CX)(DX*1), AX
+	MOVL         8(CX)(DX*1), SI
+	MOVQ         SI, DI
+	ANDQ         $0x3f, DI
+	MOVQ         x_base+0(FP), R8
+	ADDQ         R8, DI
+	MOVL         12(CX)(DX*1), R8
+	MOVQ         own_base+24(FP), R9
+	ADDQ         R9, R8
+	VMOVUPS      (R8), Y1
+	MOVQ         points+72(FP), R8
+	ADDQ         R8, SI
+	VMOVUPS      (SI), Y2
+	VMOVUPS      64(SI), Y3
+	VMOVUPS      128(SI), Y4
+	VMOVUPS      192(SI), Y5
+	VBROADCASTSS 4(AX), Y6
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 12(AX), Y7
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VBROADCASTSS 20(AX), Y8
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y8, Y8
+	VBROADCASTSS 28(AX), Y9
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	ADDQ         $0x20, AX
+	VPMINSD      Y6, Y7, Y10
+	VPMAXSD      Y6, Y7, Y7
+	VPMINSD      Y8, Y9, Y6
+	VPMAXSD      Y8, Y9, Y9
+	VPMINSD      Y10, Y6, Y8
+	VPMAXSD      Y10, Y6, Y6
+	VPMINSD      Y7, Y9, Y10
+	VPMAXSD      Y7, Y9, Y9
+	VPMINSD      Y10, Y6, Y7
+	VPMAXSD      Y10, Y6, Y6
+	VPMINSD      Y9, Y2, Y2
+	VPMINSD      Y6, Y3, Y3
+	VPMINSD      Y7, Y4, Y4
+	VPMINSD      Y8, Y5, Y5
+	VPMINSD      Y2, Y4, Y6
+	VPMAXSD      Y2, Y4, Y4
+	VPMINSD      Y3, Y5, Y2
+	VPMAXSD      Y3, Y5, Y5
+	VPMINSD      Y6, Y2, Y3
+	VPMAXSD      Y6, Y2, Y2
+	VPMINSD      Y4, Y5, Y6
+	VPMAXSD      Y4, Y5, Y5
+	VBROADCASTSS 4(AX), Y4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y4, Y4
+	VBROADCASTSS 12(AX), Y7
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VBROADCASTSS 20(AX), Y8
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y8, Y8
+	VBROADCASTSS 28(AX), Y9
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	ADDQ         $0x20, AX
+	VPMINSD      Y4, Y7, Y10
+	VPMAXSD      Y4, Y7, Y7
+	VPMINSD      Y8, Y9, Y4
+	VPMAXSD      Y8, Y9, Y9
+	VPMINSD      Y10, Y4, Y8
+	VPMAXSD      Y10, Y4, Y4
+	VPMINSD      Y7, Y9, Y10
+	VPMAXSD      Y7, Y9, Y9
+	VPMINSD      Y10, Y4, Y7
+	VPMAXSD      Y10, Y4, Y4
+	VPMINSD      Y9, Y3, Y3
+	VPMINSD      Y4, Y2, Y2
+	VPMINSD      Y7, Y6, Y6
+	VPMINSD      Y8, Y5, Y5
+	VPMINSD      Y3, Y6, Y4
+	VPMAXSD      Y3, Y6, Y6
+	VPMINSD      Y2, Y5, Y3
+	VPMAXSD      Y2, Y5, Y5
+	VPMINSD      Y4, Y3, Y2
+	VPMAXSD      Y4, Y3, Y3
+	VPMINSD      Y6, Y5, Y4
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 4(AX), Y6
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 12(AX), Y7
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VBROADCASTSS 20(AX), Y8
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y8, Y8
+	VBROADCASTSS 28(AX), Y9
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	ADDQ         $0x20, AX
+	VPMINSD      Y6, Y7, Y10
+	VPMAXSD      Y6, Y7, Y7
+	VPMINSD      Y8, Y9, Y6
+	VPMAXSD      Y8, Y9, Y9
+	VPMINSD      Y10, Y6, Y8
+	VPMAXSD      Y10, Y6, Y6
+	VPMINSD      Y7, Y9, Y10
+	VPMAXSD      Y7, Y9, Y9
+	VPMINSD      Y10, Y6, Y7
+	VPMAXSD      Y10, Y6, Y6
+	VPMINSD      Y9, Y2, Y2
+	VPMINSD      Y6, Y3, Y3
+	VPMINSD      Y7, Y4, Y4
+	VPMINSD      Y8, Y5, Y5
+	VPMINSD      Y2, Y4, Y6
+	VPMAXSD      Y2, Y4, Y4
+	VPMINSD      Y3, Y5, Y2
+	VPMAXSD      Y3, Y5, Y5
+	VPMINSD      Y6, Y2, Y3
+	VPMAXSD      Y6, Y2, Y2
+	VPMINSD      Y4, Y5, Y6
+	VPMAXSD      Y4, Y5, Y5
+	VBROADCASTSS 4(AX), Y4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y4, Y4
+	VBROADCASTSS 12(AX), Y7
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VBROADCASTSS 20(AX), Y8
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y8, Y8
+	VBROADCASTSS 28(AX), Y9
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPMAXSD      Y1, Y9, Y9
+	ADDQ         $0x20, AX
+	VPMINSD      Y4, Y7, Y1
+	VPMAXSD      Y4, Y7, Y7
+	VPMINSD      Y8, Y9, Y4
+	VPMAXSD      Y8, Y9, Y9
+	VPMINSD      Y1, Y4, Y8
+	VPMAXSD      Y1, Y4, Y4
+	VPMINSD      Y7, Y9, Y1
+	VPMAXSD      Y7, Y9, Y9
+	VPMINSD      Y1, Y4, Y7
+	VPMAXSD      Y1, Y4, Y4
+	VPMINSD      Y9, Y3, Y3
+	VPMINSD      Y4, Y2, Y2
+	VPMINSD      Y7, Y6, Y6
+	VPMINSD      Y8, Y5, Y5
+	VPMINSD      Y3, Y6, Y1
+	VPMAXSD      Y3, Y6, Y6
+	VPMINSD      Y2, Y5, Y3
+	VPMAXSD      Y2, Y5, Y5
+	VPMINSD      Y1, Y3, Y2
+	VPMAXSD      Y1, Y3, Y3
+	VPMINSD      Y6, Y5, Y1
+	VPMAXSD      Y6, Y5, Y5
+	VMOVUPS      Y2, (SI)
+	VMOVUPS      Y3, 64(SI)
+	VMOVUPS      Y1, 128(SI)
+	VMOVUPS      Y5, 192(SI)
+	XORL         DI, DI
+	MOVQ         8(CX)(DX*1), SI
+	MOVQ         AX, (CX)(BX*1)
+	MOVQ         SI, 8(CX)(BX*1)
+	VBROADCASTSS -4(AX), Y1
+	VPCMPGTD     Y1, Y5, Y1
+	VPTEST       Y1, Y1
+	SETNE        DI
+	SHLQ         $0x04, DI
+	ADDQ         DI, BX
+	ADDQ         $0x10, DX
+	ANDQ         $0x000007ff, BX
+	ANDQ         $0x000007ff, DX
+	CMPQ         DX, BX
+	JNE          one_turn
+	JMP          done
+
+many:
+	XORL DX, DX
+	XORL BX, BX
+	LEAQ (SP), CX
+	MOVQ lists_base+48(FP), SI
+	MOVQ lists_len+56(FP), DI
+	MOVQ lists_base+48(FP), R8
+	LEAQ (R8)(DI*8), DI
+	XORL R8, R8
+	MOVQ $0x000001c0, R9
+	MOVQ AX, R10
+	SHLQ $0x20, R10
+	ORQ  R10, R9
+
+many_fill:
+	MOVQ     (SI), R10
+	MOVQ     $0x0000000000000000, R11
+	ADDQ     R8, R11
+	MOVQ     R10, (CX)(BX*1)
+	MOVQ     R11, 8(CX)(BX*1)
+	ADDQ     $0x10, BX
+	MOVQ     $0x0000002000000020, R11
+	ADDQ     R8, R11
+	MOVQ     R10, (CX)(BX*1)
+	MOVQ     R11, 8(CX)(BX*1)
+	ADDQ     $0x10, BX
+	ADDQ     R9, R8
+	ADDQ     $0x08, SI
+	CMPQ     SI, DI
+	JB       many_fill
+	VPCMPEQD Y0, Y0, Y0
+	VPSRLD   $0x01, Y0, Y0
+
+many_turn:
+	LEAQ         64(DX), SI
+	ANDQ         $0x000007ff, SI
+	MOVQ         (CX)(SI*1), SI
+	PREFETCHT0   (SI)
+	PREFETCHT0   64(SI)
+	MOVQ         (CX)(DX*1), SI
+	MOVL         8(CX)(DX*1), DI
+	MOVQ         DI, R8
+	ANDQ         $0x3f, R8
+	MOVQ         x_base+0(FP), R9
+	ADDQ         R9, R8
+	MOVL         12(CX)(DX*1), R9
+	MOVQ         own_base+24(FP), R10
+	ADDQ         R10, R9
+	VMOVUPS      (R9), Y1
+	MOVQ         points+72(FP), R10
+	ADDQ         R10, DI
+	VMOVUPS      (DI), Y2
+	VMOVUPS      64(DI), Y3
+	VMOVUPS      128(DI), Y4
+	VMOVUPS      192(DI), Y5
+	VBROADCASTSS 4(SI), Y6
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 12(SI), Y7
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VBROADCASTSS 20(SI), Y8
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Y1, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y8, Y8
+	VBROADCASTSS 28(SI), Y9
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Y1, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	MOVQ         $0x00000040, R14
+
+manys_column:
+	VMOVUPS      (R9)(R14*1), Y10
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Y10, Y11
+	VPAND        Y0, Y11, Y11
+	VPMAXSD      Y11, Y6, Y6
+	VSUBPS       (R15)(R11*4), Y10, Y11
+	VPAND        Y0, Y11, Y11
+	VPMAXSD      Y11, Y7, Y7
+	VSUBPS       (R15)(R12*4), Y10, Y11
+	VPAND        Y0, Y11, Y11
+	VPMAXSD      Y11, Y8, Y8
+	VSUBPS       (R15)(R13*4), Y10, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manys_column
+	ADDQ         $0x20, SI
+	VPMINSD      Y6, Y7, Y10
+	VPMAXSD      Y6, Y7, Y7
+	VPMINSD      Y8, Y9, Y6
+	VPMAXSD      Y8, Y9, Y9
+	VPMINSD      Y10, Y6, Y8
+	VPMAXSD      Y10, Y6, Y6
+	VPMINSD      Y7, Y9, Y10
+	VPMAXSD      Y7, Y9, Y9
+	VPMINSD      Y10, Y6, Y7
+	VPMAXSD      Y10, Y6, Y6
+	VPMINSD      Y9, Y2, Y2
+	VPMINSD      Y6, Y3, Y3
+	VPMINSD      Y7, Y4, Y4
+	VPMINSD      Y8, Y5, Y5
+	VPMINSD      Y2, Y4, Y6
+	VPMAXSD      Y2, Y4, Y4
+	VPMINSD      Y3, Y5, Y2
+	VPMAXSD      Y3, Y5, Y5
+	VPMINSD      Y6, Y2, Y3
+	VPMAXSD      Y6, Y2, Y2
+	VPMINSD      Y4, Y5, Y6
+	VPMAXSD      Y4, Y5, Y5
+	VBROADCASTSS 4(SI), Y4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y4, Y4
+	VBROADCASTSS 12(SI), Y7
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VBROADCASTSS 20(SI), Y8
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Y1, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y8, Y8
+	VBROADCASTSS 28(SI), Y9
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Y1, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	MOVQ         $0x00000040, R14
+
+manyss_column:
+	VMOVUPS      (R9)(R14*1), Y10
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Y10, Y11
+	VPAND        Y0, Y11, Y11
+	VPMAXSD      Y11, Y4, Y4
+	VSUBPS       (R15)(R11*4), Y10, Y11
+	VPAND        Y0, Y11, Y11
+	VPMAXSD      Y11, Y7, Y7
+	VSUBPS       (R15)(R12*4), Y10, Y11
+	VPAND        Y0, Y11, Y11
+	VPMAXSD      Y11, Y8, Y8
+	VSUBPS       (R15)(R13*4), Y10, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manyss_column
+	ADDQ         $0x20, SI
+	VPMINSD      Y4, Y7, Y10
+	VPMAXSD      Y4, Y7, Y7
+	VPMINSD      Y8, Y9, Y4
+	VPMAXSD      Y8, Y9, Y9
+	VPMINSD      Y10, Y4, Y8
+	VPMAXSD      Y10, Y4, Y4
+	VPMINSD      Y7, Y9, Y10
+	VPMAXSD      Y7, Y9, Y9
+	VPMINSD      Y10, Y4, Y7
+	VPMAXSD      Y10, Y4, Y4
+	VPMINSD      Y9, Y3, Y3
+	VPMINSD      Y4, Y2, Y2
+	VPMINSD      Y7, Y6, Y6
+	VPMINSD      Y8, Y5, Y5
+	VPMINSD      Y3, Y6, Y4
+	VPMAXSD      Y3, Y6, Y6
+	VPMINSD      Y2, Y5, Y3
+	VPMAXSD      Y2, Y5, Y5
+	VPMINSD      Y4, Y3, Y2
+	VPMAXSD      Y4, Y3, Y3
+	VPMINSD      Y6, Y5, Y4
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 4(SI), Y6
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 12(SI), Y7
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VBROADCASTSS 20(SI), Y8
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Y1, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y8, Y8
+	VBROADCASTSS 28(SI), Y9
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Y1, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	MOVQ         $0x00000040, R14
+
+manysss_column:
+	VMOVUPS      (R9)(R14*1), Y10
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Y10, Y11
+	VPAND        Y0, Y11, Y11
+	VPMAXSD      Y11, Y6, Y6
+	VSUBPS       (R15)(R11*4), Y10, Y11
+	VPAND        Y0, Y11, Y11
+	VPMAXSD      Y11, Y7, Y7
+	VSUBPS       (R15)(R12*4), Y10, Y11
+	VPAND        Y0, Y11, Y11
+	VPMAXSD      Y11, Y8, Y8
+	VSUBPS       (R15)(R13*4), Y10, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y9, Y9
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manysss_column
+	ADDQ         $0x20, SI
+	VPMINSD      Y6, Y7, Y10
+	VPMAXSD      Y6, Y7, Y7
+	VPMINSD      Y8, Y9, Y6
+	VPMAXSD      Y8, Y9, Y9
+	VPMINSD      Y10, Y6, Y8
+	VPMAXSD      Y10, Y6, Y6
+	VPMINSD      Y7, Y9, Y10
+	VPMAXSD      Y7, Y9, Y9
+	VPMINSD      Y10, Y6, Y7
+	VPMAXSD      Y10, Y6, Y6
+	VPMINSD      Y9, Y2, Y2
+	VPMINSD      Y6, Y3, Y3
+	VPMINSD      Y7, Y4, Y4
+	VPMINSD      Y8, Y5, Y5
+	VPMINSD      Y2, Y4, Y6
+	VPMAXSD      Y2, Y4, Y4
+	VPMINSD      Y3, Y5, Y2
+	VPMAXSD      Y3, Y5, Y5
+	VPMINSD      Y6, Y2, Y3
+	VPMAXSD      Y6, Y2, Y2
+	VPMINSD      Y4, Y5, Y6
+	VPMAXSD      Y4, Y5, Y5
+	VBROADCASTSS 4(SI), Y4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y4, Y4
+	VBROADCASTSS 12(SI), Y7
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	VBROADCASTSS 20(SI), Y8
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Y1, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y8, Y8
+	VBROADCASTSS 28(SI), Y9
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPMAXSD      Y1, Y9, Y9
+	MOVQ         $0x00000040, R14
+
+manyssss_column:
+	VMOVUPS      (R9)(R14*1), Y1
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Y1, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y4, Y4
+	VSUBPS       (R15)(R11*4), Y1, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y7, Y7
+	VSUBPS       (R15)(R12*4), Y1, Y10
+	VPAND        Y0, Y10, Y10
+	VPMAXSD      Y10, Y8, Y8
+	VSUBPS       (R15)(R13*4), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPMAXSD      Y1, Y9, Y9
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manyssss_column
+	ADDQ         $0x20, SI
+	VPMINSD      Y4, Y7, Y1
+	VPMAXSD      Y4, Y7, Y7
+	VPMINSD      Y8, Y9, Y4
+	VPMAXSD      Y8, Y9, Y9
+	VPMINSD      Y1, Y4, Y8
+	VPMAXSD      Y1, Y4, Y4
+	VPMINSD      Y7, Y9, Y1
+	VPMAXSD      Y7, Y9, Y9
+	VPMINSD      Y1, Y4, Y7
+	VPMAXSD      Y1, Y4, Y4
+	VPMINSD      Y9, Y3, Y3
+	VPMINSD      Y4, Y2, Y2
+	VPMINSD      Y7, Y6, Y6
+	VPMINSD      Y8, Y5, Y5
+	VPMINSD      Y3, Y6, Y1
+	VPMAXSD      Y3, Y6, Y6
+	VPMINSD      Y2, Y5, Y3
+	VPMAXSD      Y2, Y5, Y5
+	VPMINSD      Y1, Y3, Y2
+	VPMAXSD      Y1, Y3, Y3
+	VPMINSD      Y6, Y5, Y1
+	VPMAXSD      Y6, Y5, Y5
+	VMOVUPS      Y2, (DI)
+	VMOVUPS      Y3, 64(DI)
+	VMOVUPS      Y1, 128(DI)
+	VMOVUPS      Y5, 192(DI)
+	XORL         R8, R8
+	MOVQ         8(CX)(DX*1), DI
+	MOVQ         SI, (CX)(BX*1)
+	MOVQ         DI, 8(CX)(BX*1)
+	VBROADCASTSS -4(SI), Y1
+	VPCMPGTD     Y1, Y5, Y1
+	VPTEST       Y1, Y1
+	SETNE        R8
+	SHLQ         $0x04, R8
+	ADDQ         R8, BX
+	ADDQ         $0x10, DX
+	ANDQ         $0x000007ff, BX
+	ANDQ         $0x000007ff, DX
+	CMPQ         DX, BX
+	JNE          many_turn
+
+done:
+	VZEROUPPER
+	RET
+
+// func prefixQueueAVX2(lists []*uint64, points *uint32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·prefixQueueAVX2(SB), $2048-32
+	XORL CX, CX
+	XORL DX, DX
+	LEAQ (SP), AX
+	MOVQ lists_base+0(FP), BX
+	MOVQ lists_len+8(FP), SI
+	MOVQ lists_base+0(FP), DI
+	LEAQ (DI)(SI*8), SI
+	XORL DI, DI
+	MOVQ $0x000001c0, R8
+
+prefix_fill:
+	MOVQ     (BX), R9
+	MOVQ     $0x0000000000000000, R10
+	ADDQ     DI, R10
+	MOVQ     R9, (AX)(DX*1)
+	MOVQ     R10, 8(AX)(DX*1)
+	ADDQ     $0x10, DX
+	MOVQ     $0x0000002000000020, R10
+	ADDQ     DI, R10
+	MOVQ     R9, (AX)(DX*1)
+	MOVQ     R10, 8(AX)(DX*1)
+	ADDQ     $0x10, DX
+	ADDQ     R8, DI
+	ADDQ     $0x08, BX
+	CMPQ     BX, SI
+	JB       prefix_fill
+	VPCMPEQD Y0, Y0, Y0
+	VPSRLD   $0x01, Y0, Y0
+
+prefix_turn:
+	LEAQ         64(CX), BX
+	ANDQ         $0x000007ff, BX
+	MOVQ         (AX)(BX*1), BX
+	PREFETCHT0   (BX)
+	PREFETCHT0   64(BX)
+	MOVQ         (AX)(CX*1), BX
+	MOVL         8(AX)(CX*1), SI
+	MOVQ         points+24(FP), DI
+	ADDQ         DI, SI
+	VMOVUPS      192(SI), Y0
+	VMOVUPS      256(SI), Y1
+	VBROADCASTSS 28(BX), Y2
+	VPCMPGTD     Y2, Y0, Y2
+	VPSUBD       Y2, Y1, Y1
+	VBROADCASTSS 60(BX), Y2
+	VPCMPGTD     Y2, Y0, Y2
+	VPSUBD       Y2, Y1, Y1
+	VBROADCASTSS 92(BX), Y2
+	VPCMPGTD     Y2, Y0, Y2
+	VPSUBD       Y2, Y1, Y1
+	VBROADCASTSS 124(BX), Y2
+	VPCMPGTD     Y2, Y0, Y2
+	VPSUBD       Y2, Y1, Y1
+	VMOVUPS      Y1, 256(SI)
+	ADDQ         $0x00000080, BX
+	XORL         DI, DI
+	MOVQ         8(AX)(CX*1), SI
+	MOVQ         BX, (AX)(DX*1)
+	MOVQ         SI, 8(AX)(DX*1)
+	VBROADCASTSS -4(BX), Y1
+	VPCMPGTD     Y1, Y0, Y0
+	VPTEST       Y0, Y0
+	SETNE        DI
+	SHLQ         $0x04, DI
+	ADDQ         DI, DX
+	ADDQ         $0x10, CX
+	ANDQ         $0x000007ff, DX
+	ANDQ         $0x000007ff, CX
+	CMPQ         CX, DX
+	JNE          prefix_turn
+	MOVQ         lists_base+0(FP), AX
+	MOVQ         lists_len+8(FP), CX
+	MOVQ         lists_base+0(FP), DX
+	LEAQ         (DX)(CX*8), CX
+	MOVQ         points+24(FP), DX
+
+point:
+	MOVQ (AX), BX
+	MOVL 256(DX), SI
+	MOVL 192(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 256(DX)
+	MOVL 260(DX), SI
+	MOVL 196(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 260(DX)
+	MOVL 264(DX), SI
+	MOVL 200(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 264(DX)
+	MOVL 268(DX), SI
+	MOVL 204(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 268(DX)
+	MOVL 272(DX), SI
+	MOVL 208(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 272(DX)
+	MOVL 276(DX), SI
+	MOVL 212(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 276(DX)
+	MOVL 280(DX), SI
+	MOVL 216(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 280(DX)
+	MOVL 284(DX), SI
+	MOVL 220(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 284(DX)
+	MOVL 288(DX), SI
+	MOVL 224(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 288(DX)
+	MOVL 292(DX), SI
+	MOVL 228(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 292(DX)
+	MOVL 296(DX), SI
+	MOVL 232(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 296(DX)
+	MOVL 300(DX), SI
+	MOVL 236(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 300(DX)
+	MOVL 304(DX), SI
+	MOVL 240(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 304(DX)
+	MOVL 308(DX), SI
+	MOVL 244(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 308(DX)
+	MOVL 312(DX), SI
+	MOVL 248(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 312(DX)
+	MOVL 316(DX), SI
+	MOVL 252(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), BX
+	CMPL 4(BX), DI
+	ADCL $0x00, SI
+	CMPL 12(BX), DI
+	ADCL $0x00, SI
+	CMPL 20(BX), DI
+	ADCL $0x00, SI
+	MOVL SI, 316(DX)
+	ADDQ $0x000001c0, DX
+	ADDQ $0x08, AX
+	CMPQ AX, CX
+	JB   point
+	VZEROUPPER
+	RET
+
+// func countQueueAVX2(x []float32, own []float32, lists []*uint64, points *uint32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·countQueueAVX2(SB), $2048-80
+	MOVQ own_len+32(FP), AX
+	SHLQ $0x02, AX
+	CMPQ AX, $0x40
+	JNE  many
+	XORL DX, DX
+	XORL BX, BX
+	LEAQ (SP), CX
+	MOVQ lists_base+48(FP), SI
+	MOVQ lists_len+56(FP), DI
+	MOVQ lists_base+48(FP), R8
+	LEAQ (R8)(DI*8), DI
+	XORL R8, R8
+	MOVQ $0x000001c0, R9
+	SHLQ $0x20, AX
+	ORQ  AX, R9
+
+one_fill:
+	MOVQ     (SI), AX
+	MOVQ     $0x0000000000000000, R10
+	ADDQ     R8, R10
+	MOVQ     AX, (CX)(BX*1)
+	MOVQ     R10, 8(CX)(BX*1)
+	ADDQ     $0x10, BX
+	MOVQ     $0x0000002000000020, R10
+	ADDQ     R8, R10
+	MOVQ     AX, (CX)(BX*1)
+	MOVQ     R10, 8(CX)(BX*1)
+	ADDQ     $0x10, BX
+	ADDQ     R9, R8
+	ADDQ     $0x08, SI
+	CMPQ     SI, DI
+	JB       one_fill
+	VPCMPEQD Y0, Y0, Y0
+	VPSRLD   $0x01, Y0, Y0
+
+one_turn:
+	LEAQ         64(DX), AX
+	ANDQ         $0x000007ff, AX
+	MOVQ         (CX)(AX*1), AX
+	PREFETCHT0   (AX)
+	PREFETCHT0   64(AX)
+	MOVQ         (CX)(DX*1), AX
+	MOVL         8(CX)(DX*1), SI
+	MOVQ         SI, DI
+	ANDQ         $0x3f, DI
+	MOVQ         x_base+0(FP), R8
+	ADDQ         R8, DI
+	MOVL         12(CX)(DX*1), R8
+	MOVQ         own_base+24(FP), R9
+	ADDQ         R9, R8
+	VMOVUPS      (R8), Y1
+	MOVQ         points+72(FP), R8
+	ADDQ         R8, SI
+	VMOVUPS      192(SI), Y2
+	VMOVUPS      320(SI), Y3
+	VBROADCASTSS 28(AX), Y4
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VBROADCASTSS 60(AX), Y4
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VBROADCASTSS 92(AX), Y4
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VBROADCASTSS 124(AX), Y4
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VMOVUPS      Y3, 320(SI)
+	VMOVUPS      384(SI), Y3
+	VBROADCASTSS 4(AX), Y4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y5
+	VPAND        Y0, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
+	VBROADCASTSS 12(AX), Y5
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y6
+	VPAND        Y0, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 20(AX), Y6
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 28(AX), Y7
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	ADDQ         $0x20, AX
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y5, Y2, Y5
+	VPSUBD       Y5, Y3, Y3
+	VPCMPGTD     Y6, Y2, Y6
+	VPSUBD       Y6, Y3, Y3
+	VPCMPGTD     Y7, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VBROADCASTSS 4(AX), Y4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y5
+	VPAND        Y0, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
+	VBROADCASTSS 12(AX), Y5
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y6
+	VPAND        Y0, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 20(AX), Y6
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 28(AX), Y7
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	ADDQ         $0x20, AX
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y5, Y2, Y5
+	VPSUBD       Y5, Y3, Y3
+	VPCMPGTD     Y6, Y2, Y6
+	VPSUBD       Y6, Y3, Y3
+	VPCMPGTD     Y7, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VBROADCASTSS 4(AX), Y4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y5
+	VPAND        Y0, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
+	VBROADCASTSS 12(AX), Y5
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y6
+	VPAND        Y0, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 20(AX), Y6
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 28(AX), Y7
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	ADDQ         $0x20, AX
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y5, Y2, Y5
+	VPSUBD       Y5, Y3, Y3
+	VPCMPGTD     Y6, Y2, Y6
+	VPSUBD       Y6, Y3, Y3
+	VPCMPGTD     Y7, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VBROADCASTSS 4(AX), Y4
+	MOVL         (AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y5
+	VPAND        Y0, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
+	VBROADCASTSS 12(AX), Y5
+	MOVL         8(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y6
+	VPAND        Y0, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 20(AX), Y6
+	MOVL         16(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 28(AX), Y7
+	MOVL         24(AX), R8
+	VSUBPS       (DI)(R8*4), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPMAXSD      Y1, Y7, Y7
+	ADDQ         $0x20, AX
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y5, Y2, Y5
+	VPSUBD       Y5, Y3, Y3
+	VPCMPGTD     Y6, Y2, Y6
+	VPSUBD       Y6, Y3, Y3
+	VPCMPGTD     Y7, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VMOVUPS      Y3, 384(SI)
+	XORL         DI, DI
+	MOVQ         8(CX)(DX*1), SI
+	MOVQ         AX, (CX)(BX*1)
+	MOVQ         SI, 8(CX)(BX*1)
+	VBROADCASTSS -4(AX), Y1
+	VPCMPGTD     Y1, Y2, Y1
+	VPTEST       Y1, Y1
+	SETNE        DI
+	SHLQ         $0x04, DI
+	ADDQ         DI, BX
+	ADDQ         $0x10, DX
+	ANDQ         $0x000007ff, BX
+	ANDQ         $0x000007ff, DX
+	CMPQ         DX, BX
+	JNE          one_turn
+	JMP          done
+
+many:
+	XORL DX, DX
+	XORL BX, BX
+	LEAQ (SP), CX
+	MOVQ lists_base+48(FP), SI
+	MOVQ lists_len+56(FP), DI
+	MOVQ lists_base+48(FP), R8
+	LEAQ (R8)(DI*8), DI
+	XORL R8, R8
+	MOVQ $0x000001c0, R9
+	MOVQ AX, R10
+	SHLQ $0x20, R10
+	ORQ  R10, R9
+
+many_fill:
+	MOVQ     (SI), R10
+	MOVQ     $0x0000000000000000, R11
+	ADDQ     R8, R11
+	MOVQ     R10, (CX)(BX*1)
+	MOVQ     R11, 8(CX)(BX*1)
+	ADDQ     $0x10, BX
+	MOVQ     $0x0000002000000020, R11
+	ADDQ     R8, R11
+	MOVQ     R10, (CX)(BX*1)
+	MOVQ     R11, 8(CX)(BX*1)
+	ADDQ     $0x10, BX
+	ADDQ     R9, R8
+	ADDQ     $0x08, SI
+	CMPQ     SI, DI
+	JB       many_fill
+	VPCMPEQD Y0, Y0, Y0
+	VPSRLD   $0x01, Y0, Y0
+
+many_turn:
+	LEAQ         64(DX), SI
+	ANDQ         $0x000007ff, SI
+	MOVQ         (CX)(SI*1), SI
+	PREFETCHT0   (SI)
+	PREFETCHT0   64(SI)
+	MOVQ         (CX)(DX*1), SI
+	MOVL         8(CX)(DX*1), DI
+	MOVQ         DI, R8
+	ANDQ         $0x3f, R8
+	MOVQ         x_base+0(FP), R9
+	ADDQ         R9, R8
+	MOVL         12(CX)(DX*1), R9
+	MOVQ         own_base+24(FP), R10
+	ADDQ         R10, R9
+	VMOVUPS      (R9), Y1
+	MOVQ         points+72(FP), R10
+	ADDQ         R10, DI
+	VMOVUPS      192(DI), Y2
+	VMOVUPS      320(DI), Y3
+	VBROADCASTSS 28(SI), Y4
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VBROADCASTSS 60(SI), Y4
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VBROADCASTSS 92(SI), Y4
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VBROADCASTSS 124(SI), Y4
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VMOVUPS      Y3, 320(DI)
+	VMOVUPS      384(DI), Y3
+	VBROADCASTSS 4(SI), Y4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Y1, Y5
+	VPAND        Y0, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
+	VBROADCASTSS 12(SI), Y5
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Y1, Y6
+	VPAND        Y0, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 20(SI), Y6
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 28(SI), Y7
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	MOVQ         $0x00000040, R14
+
+manys_column:
+	VMOVUPS      (R9)(R14*1), Y8
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Y8, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y4, Y4
+	VSUBPS       (R15)(R11*4), Y8, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y5, Y5
+	VSUBPS       (R15)(R12*4), Y8, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y6, Y6
+	VSUBPS       (R15)(R13*4), Y8, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manys_column
+	ADDQ         $0x20, SI
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y5, Y2, Y5
+	VPSUBD       Y5, Y3, Y3
+	VPCMPGTD     Y6, Y2, Y6
+	VPSUBD       Y6, Y3, Y3
+	VPCMPGTD     Y7, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VBROADCASTSS 4(SI), Y4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Y1, Y5
+	VPAND        Y0, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
+	VBROADCASTSS 12(SI), Y5
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Y1, Y6
+	VPAND        Y0, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 20(SI), Y6
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 28(SI), Y7
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	MOVQ         $0x00000040, R14
+
+manyss_column:
+	VMOVUPS      (R9)(R14*1), Y8
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Y8, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y4, Y4
+	VSUBPS       (R15)(R11*4), Y8, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y5, Y5
+	VSUBPS       (R15)(R12*4), Y8, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y6, Y6
+	VSUBPS       (R15)(R13*4), Y8, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manyss_column
+	ADDQ         $0x20, SI
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y5, Y2, Y5
+	VPSUBD       Y5, Y3, Y3
+	VPCMPGTD     Y6, Y2, Y6
+	VPSUBD       Y6, Y3, Y3
+	VPCMPGTD     Y7, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VBROADCASTSS 4(SI), Y4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Y1, Y5
+	VPAND        Y0, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
+	VBROADCASTSS 12(SI), Y5
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Y1, Y6
+	VPAND        Y0, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 20(SI), Y6
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 28(SI), Y7
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	MOVQ         $0x00000040, R14
+
+manysss_column:
+	VMOVUPS      (R9)(R14*1), Y8
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Y8, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y4, Y4
+	VSUBPS       (R15)(R11*4), Y8, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y5, Y5
+	VSUBPS       (R15)(R12*4), Y8, Y9
+	VPAND        Y0, Y9, Y9
+	VPMAXSD      Y9, Y6, Y6
+	VSUBPS       (R15)(R13*4), Y8, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y7, Y7
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manysss_column
+	ADDQ         $0x20, SI
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y5, Y2, Y5
+	VPSUBD       Y5, Y3, Y3
+	VPCMPGTD     Y6, Y2, Y6
+	VPSUBD       Y6, Y3, Y3
+	VPCMPGTD     Y7, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VBROADCASTSS 4(SI), Y4
+	MOVL         (SI), R10
+	VSUBPS       (R8)(R10*4), Y1, Y5
+	VPAND        Y0, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
+	VBROADCASTSS 12(SI), Y5
+	MOVL         8(SI), R11
+	VSUBPS       (R8)(R11*4), Y1, Y6
+	VPAND        Y0, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	VBROADCASTSS 20(SI), Y6
+	MOVL         16(SI), R12
+	VSUBPS       (R8)(R12*4), Y1, Y7
+	VPAND        Y0, Y7, Y7
+	VPMAXSD      Y7, Y6, Y6
+	VBROADCASTSS 28(SI), Y7
+	MOVL         24(SI), R13
+	VSUBPS       (R8)(R13*4), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPMAXSD      Y1, Y7, Y7
+	MOVQ         $0x00000040, R14
+
+manyssss_column:
+	VMOVUPS      (R9)(R14*1), Y1
+	LEAQ         (R8)(R14*1), R15
+	VSUBPS       (R15)(R10*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y4, Y4
+	VSUBPS       (R15)(R11*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y5, Y5
+	VSUBPS       (R15)(R12*4), Y1, Y8
+	VPAND        Y0, Y8, Y8
+	VPMAXSD      Y8, Y6, Y6
+	VSUBPS       (R15)(R13*4), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPMAXSD      Y1, Y7, Y7
+	ADDQ         $0x40, R14
+	CMPQ         R14, AX
+	JB           manyssss_column
+	ADDQ         $0x20, SI
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	VPCMPGTD     Y5, Y2, Y5
+	VPSUBD       Y5, Y3, Y3
+	VPCMPGTD     Y6, Y2, Y6
+	VPSUBD       Y6, Y3, Y3
+	VPCMPGTD     Y7, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VMOVUPS      Y3, 384(DI)
+	XORL         R8, R8
+	MOVQ         8(CX)(DX*1), DI
+	MOVQ         SI, (CX)(BX*1)
+	MOVQ         DI, 8(CX)(BX*1)
+	VBROADCASTSS -4(SI), Y1
+	VPCMPGTD     Y1, Y2, Y1
+	VPTEST       Y1, Y1
+	SETNE        R8
+	SHLQ         $0x04, R8
+	ADDQ         R8, BX
+	ADDQ         $0x10, DX
+	ANDQ         $0x000007ff, BX
+	ANDQ         $0x000007ff, DX
+	CMPQ         DX, BX
+	JNE          many_turn
+
+done:
+	MOVQ lists_base+48(FP), AX
+	MOVQ lists_len+56(FP), CX
+	MOVQ lists_base+48(FP), DX
+	LEAQ (DX)(CX*8), CX
+	MOVQ points+72(FP), DX
+
+point:
+	MOVQ (AX), BX
+	MOVL 320(DX), SI
+	MOVL 192(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 320(DX)
+	MOVL 324(DX), SI
+	MOVL 196(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 324(DX)
+	MOVL 328(DX), SI
+	MOVL 200(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 328(DX)
+	MOVL 332(DX), SI
+	MOVL 204(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 332(DX)
+	MOVL 336(DX), SI
+	MOVL 208(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 336(DX)
+	MOVL 340(DX), SI
+	MOVL 212(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 340(DX)
+	MOVL 344(DX), SI
+	MOVL 216(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 344(DX)
+	MOVL 348(DX), SI
+	MOVL 220(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 348(DX)
+	MOVL 352(DX), SI
+	MOVL 224(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 352(DX)
+	MOVL 356(DX), SI
+	MOVL 228(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 356(DX)
+	MOVL 360(DX), SI
+	MOVL 232(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 360(DX)
+	MOVL 364(DX), SI
+	MOVL 236(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 364(DX)
+	MOVL 368(DX), SI
+	MOVL 240(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 368(DX)
+	MOVL 372(DX), SI
+	MOVL 244(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 372(DX)
+	MOVL 376(DX), SI
+	MOVL 248(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), R8
+	CMPL 4(R8), DI
+	ADCL $0x00, SI
+	CMPL 12(R8), DI
+	ADCL $0x00, SI
+	CMPL 20(R8), DI
+	ADCL $0x00, SI
+	MOVL SI, 376(DX)
+	MOVL 380(DX), SI
+	MOVL 252(DX), DI
+	SHLL $0x02, SI
+	LEAQ (BX)(SI*8), BX
+	CMPL 4(BX), DI
+	ADCL $0x00, SI
+	CMPL 12(BX), DI
+	ADCL $0x00, SI
+	CMPL 20(BX), DI
+	ADCL $0x00, SI
+	MOVL SI, 380(DX)
+	ADDQ $0x000001c0, DX
+	ADDQ $0x08, AX
+	CMPQ AX, CX
+	JB   point
+	VZEROUPPER
+	RET
+
+DATA spanPlaces<>+0(SB)/4, $-1073741824
+DATA spanPlaces<>+4(SB)/4, $+0
+DATA spanPlaces<>+8(SB)/4, $+0
+DATA spanPlaces<>+12(SB)/4, $+1
+DATA spanPlaces<>+16(SB)/4, $+0
+DATA spanPlaces<>+20(SB)/4, $+1
+DATA spanPlaces<>+24(SB)/4, $+1
+DATA spanPlaces<>+28(SB)/4, $+2
+DATA spanPlaces<>+32(SB)/4, $+0
+DATA spanPlaces<>+36(SB)/4, $+1
+DATA spanPlaces<>+40(SB)/4, $+1
+DATA spanPlaces<>+44(SB)/4, $+2
+DATA spanPlaces<>+48(SB)/4, $+1
+DATA spanPlaces<>+52(SB)/4, $+2
+DATA spanPlaces<>+56(SB)/4, $+2
+DATA spanPlaces<>+60(SB)/4, $+3
+DATA spanPlaces<>+64(SB)/4, $+0
+DATA spanPlaces<>+68(SB)/4, $+1
+DATA spanPlaces<>+72(SB)/4, $+1
+DATA spanPlaces<>+76(SB)/4, $+2
+DATA spanPlaces<>+80(SB)/4, $+1
+DATA spanPlaces<>+84(SB)/4, $+2
+DATA spanPlaces<>+88(SB)/4, $+2
+DATA spanPlaces<>+92(SB)/4, $+3
+DATA spanPlaces<>+96(SB)/4, $+1
+DATA spanPlaces<>+100(SB)/4, $+2
+DATA spanPlaces<>+104(SB)/4, $+2
+DATA spanPlaces<>+108(SB)/4, $+3
+DATA spanPlaces<>+112(SB)/4, $+2
+DATA spanPlaces<>+116(SB)/4, $+3
+DATA spanPlaces<>+120(SB)/4, $+3
+DATA spanPlaces<>+124(SB)/4, $+4
+DATA spanPlaces<>+128(SB)/4, $+0
+DATA spanPlaces<>+132(SB)/4, $+1
+DATA spanPlaces<>+136(SB)/4, $+1
+DATA spanPlaces<>+140(SB)/4, $+2
+DATA spanPlaces<>+144(SB)/4, $+1
+DATA spanPlaces<>+148(SB)/4, $+2
+DATA spanPlaces<>+152(SB)/4, $+2
+DATA spanPlaces<>+156(SB)/4, $+3
+DATA spanPlaces<>+160(SB)/4, $+1
+DATA spanPlaces<>+164(SB)/4, $+2
+DATA spanPlaces<>+168(SB)/4, $+2
+DATA spanPlaces<>+172(SB)/4, $+3
+DATA spanPlaces<>+176(SB)/4, $+2
+DATA spanPlaces<>+180(SB)/4, $+3
+DATA spanPlaces<>+184(SB)/4, $+3
+DATA spanPlaces<>+188(SB)/4, $+4
+DATA spanPlaces<>+192(SB)/4, $+1
+DATA spanPlaces<>+196(SB)/4, $+2
+DATA spanPlaces<>+200(SB)/4, $+2
+DATA spanPlaces<>+204(SB)/4, $+3
+DATA spanPlaces<>+208(SB)/4, $+2
+DATA spanPlaces<>+212(SB)/4, $+3
+DATA spanPlaces<>+216(SB)/4, $+3
+DATA spanPlaces<>+220(SB)/4, $+4
+DATA spanPlaces<>+224(SB)/4, $+2
+DATA spanPlaces<>+228(SB)/4, $+3
+DATA spanPlaces<>+232(SB)/4, $+3
+DATA spanPlaces<>+236(SB)/4, $+4
+DATA spanPlaces<>+240(SB)/4, $+3
+DATA spanPlaces<>+244(SB)/4, $+4
+DATA spanPlaces<>+248(SB)/4, $+4
+DATA spanPlaces<>+252(SB)/4, $+5
+DATA spanPlaces<>+256(SB)/4, $+0
+DATA spanPlaces<>+260(SB)/4, $+1
+DATA spanPlaces<>+264(SB)/4, $+1
+DATA spanPlaces<>+268(SB)/4, $+2
+DATA spanPlaces<>+272(SB)/4, $+1
+DATA spanPlaces<>+276(SB)/4, $+2
+DATA spanPlaces<>+280(SB)/4, $+2
+DATA spanPlaces<>+284(SB)/4, $+3
+DATA spanPlaces<>+288(SB)/4, $+1
+DATA spanPlaces<>+292(SB)/4, $+2
+DATA spanPlaces<>+296(SB)/4, $+2
+DATA spanPlaces<>+300(SB)/4, $+3
+DATA spanPlaces<>+304(SB)/4, $+2
+DATA spanPlaces<>+308(SB)/4, $+3
+DATA spanPlaces<>+312(SB)/4, $+3
+DATA spanPlaces<>+316(SB)/4, $+4
+DATA spanPlaces<>+320(SB)/4, $+1
+DATA spanPlaces<>+324(SB)/4, $+2
+DATA spanPlaces<>+328(SB)/4, $+2
+DATA spanPlaces<>+332(SB)/4, $+3
+DATA spanPlaces<>+336(SB)/4, $+2
+DATA spanPlaces<>+340(SB)/4, $+3
+DATA spanPlaces<>+344(SB)/4, $+3
+DATA spanPlaces<>+348(SB)/4, $+4
+DATA spanPlaces<>+352(SB)/4, $+2
+DATA spanPlaces<>+356(SB)/4, $+3
+DATA spanPlaces<>+360(SB)/4, $+3
+DATA spanPlaces<>+364(SB)/4, $+4
+DATA spanPlaces<>+368(SB)/4, $+3
+DATA spanPlaces<>+372(SB)/4, $+4
+DATA spanPlaces<>+376(SB)/4, $+4
+DATA spanPlaces<>+380(SB)/4, $+5
+DATA spanPlaces<>+384(SB)/4, $+1
+DATA spanPlaces<>+388(SB)/4, $+2
+DATA spanPlaces<>+392(SB)/4, $+2
+DATA spanPlaces<>+396(SB)/4, $+3
+DATA spanPlaces<>+400(SB)/4, $+2
+DATA spanPlaces<>+404(SB)/4, $+3
+DATA spanPlaces<>+408(SB)/4, $+3
+DATA spanPlaces<>+412(SB)/4, $+4
+DATA spanPlaces<>+416(SB)/4, $+2
+DATA spanPlaces<>+420(SB)/4, $+3
+DATA spanPlaces<>+424(SB)/4, $+3
+DATA spanPlaces<>+428(SB)/4, $+4
+DATA spanPlaces<>+432(SB)/4, $+3
+DATA spanPlaces<>+436(SB)/4, $+4
+DATA spanPlaces<>+440(SB)/4, $+4
+DATA spanPlaces<>+444(SB)/4, $+5
+DATA spanPlaces<>+448(SB)/4, $+2
+DATA spanPlaces<>+452(SB)/4, $+3
+DATA spanPlaces<>+456(SB)/4, $+3
+DATA spanPlaces<>+460(SB)/4, $+4
+DATA spanPlaces<>+464(SB)/4, $+3
+DATA spanPlaces<>+468(SB)/4, $+4
+DATA spanPlaces<>+472(SB)/4, $+4
+DATA spanPlaces<>+476(SB)/4, $+5
+DATA spanPlaces<>+480(SB)/4, $+3
+DATA spanPlaces<>+484(SB)/4, $+4
+DATA spanPlaces<>+488(SB)/4, $+4
+DATA spanPlaces<>+492(SB)/4, $+5
+DATA spanPlaces<>+496(SB)/4, $+4
+DATA spanPlaces<>+500(SB)/4, $+5
+DATA spanPlaces<>+504(SB)/4, $+5
+DATA spanPlaces<>+508(SB)/4, $+6
+DATA spanPlaces<>+512(SB)/4, $+0
+DATA spanPlaces<>+516(SB)/4, $+1
+DATA spanPlaces<>+520(SB)/4, $+1
+DATA spanPlaces<>+524(SB)/4, $+2
+DATA spanPlaces<>+528(SB)/4, $+1
+DATA spanPlaces<>+532(SB)/4, $+2
+DATA spanPlaces<>+536(SB)/4, $+2
+DATA spanPlaces<>+540(SB)/4, $+3
+DATA spanPlaces<>+544(SB)/4, $+1
+DATA spanPlaces<>+548(SB)/4, $+2
+DATA spanPlaces<>+552(SB)/4, $+2
+DATA spanPlaces<>+556(SB)/4, $+3
+DATA spanPlaces<>+560(SB)/4, $+2
+DATA spanPlaces<>+564(SB)/4, $+3
+DATA spanPlaces<>+568(SB)/4, $+3
+DATA spanPlaces<>+572(SB)/4, $+4
+DATA spanPlaces<>+576(SB)/4, $+1
+DATA spanPlaces<>+580(SB)/4, $+2
+DATA spanPlaces<>+584(SB)/4, $+2
+DATA spanPlaces<>+588(SB)/4, $+3
+DATA spanPlaces<>+592(SB)/4, $+2
+DATA spanPlaces<>+596(SB)/4, $+3
+DATA spanPlaces<>+600(SB)/4, $+3
+DATA spanPlaces<>+604(SB)/4, $+4
+DATA spanPlaces<>+608(SB)/4, $+2
+DATA spanPlaces<>+612(SB)/4, $+3
+DATA spanPlaces<>+616(SB)/4, $+3
+DATA spanPlaces<>+620(SB)/4, $+4
+DATA spanPlaces<>+624(SB)/4, $+3
+DATA spanPlaces<>+628(SB)/4, $+4
+DATA spanPlaces<>+632(SB)/4, $+4
+DATA spanPlaces<>+636(SB)/4, $+5
+DATA spanPlaces<>+640(SB)/4, $+1
+DATA spanPlaces<>+644(SB)/4, $+2
+DATA spanPlaces<>+648(SB)/4, $+2
+DATA spanPlaces<>+652(SB)/4, $+3
+DATA spanPlaces<>+656(SB)/4, $+2
+DATA spanPlaces<>+660(SB)/4, $+3
+DATA spanPlaces<>+664(SB)/4, $+3
+DATA spanPlaces<>+668(SB)/4, $+4
+DATA spanPlaces<>+672(SB)/4, $+2
+DATA spanPlaces<>+676(SB)/4, $+3
+DATA spanPlaces<>+680(SB)/4, $+3
+DATA spanPlaces<>+684(SB)/4, $+4
+DATA spanPlaces<>+688(SB)/4, $+3
+DATA spanPlaces<>+692(SB)/4, $+4
+DATA spanPlaces<>+696(SB)/4, $+4
+DATA spanPlaces<>+700(SB)/4, $+5
+DATA spanPlaces<>+704(SB)/4, $+2
+DATA spanPlaces<>+708(SB)/4, $+3
+DATA spanPlaces<>+712(SB)/4, $+3
+DATA spanPlaces<>+716(SB)/4, $+4
+DATA spanPlaces<>+720(SB)/4, $+3
+DATA spanPlaces<>+724(SB)/4, $+4
+DATA spanPlaces<>+728(SB)/4, $+4
+DATA spanPlaces<>+732(SB)/4, $+5
+DATA spanPlaces<>+736(SB)/4, $+3
+DATA spanPlaces<>+740(SB)/4, $+4
+DATA spanPlaces<>+744(SB)/4, $+4
+DATA spanPlaces<>+748(SB)/4, $+5
+DATA spanPlaces<>+752(SB)/4, $+4
+DATA spanPlaces<>+756(SB)/4, $+5
+DATA spanPlaces<>+760(SB)/4, $+5
+DATA spanPlaces<>+764(SB)/4, $+6
+DATA spanPlaces<>+768(SB)/4, $+1
+DATA spanPlaces<>+772(SB)/4, $+2
+DATA spanPlaces<>+776(SB)/4, $+2
+DATA spanPlaces<>+780(SB)/4, $+3
+DATA spanPlaces<>+784(SB)/4, $+2
+DATA spanPlaces<>+788(SB)/4, $+3
+DATA spanPlaces<>+792(SB)/4, $+3
+DATA spanPlaces<>+796(SB)/4, $+4
+DATA spanPlaces<>+800(SB)/4, $+2
+DATA spanPlaces<>+804(SB)/4, $+3
+DATA spanPlaces<>+808(SB)/4, $+3
+DATA spanPlaces<>+812(SB)/4, $+4
+DATA spanPlaces<>+816(SB)/4, $+3
+DATA spanPlaces<>+820(SB)/4, $+4
+DATA spanPlaces<>+824(SB)/4, $+4
+DATA spanPlaces<>+828(SB)/4, $+5
+DATA spanPlaces<>+832(SB)/4, $+2
+DATA spanPlaces<>+836(SB)/4, $+3
+DATA spanPlaces<>+840(SB)/4, $+3
+DATA spanPlaces<>+844(SB)/4, $+4
+DATA spanPlaces<>+848(SB)/4, $+3
+DATA spanPlaces<>+852(SB)/4, $+4
+DATA spanPlaces<>+856(SB)/4, $+4
+DATA spanPlaces<>+860(SB)/4, $+5
+DATA spanPlaces<>+864(SB)/4, $+3
+DATA spanPlaces<>+868(SB)/4, $+4
+DATA spanPlaces<>+872(SB)/4, $+4
+DATA spanPlaces<>+876(SB)/4, $+5
+DATA spanPlaces<>+880(SB)/4, $+4
+DATA spanPlaces<>+884(SB)/4, $+5
+DATA spanPlaces<>+888(SB)/4, $+5
+DATA spanPlaces<>+892(SB)/4, $+6
+DATA spanPlaces<>+896(SB)/4, $+2
+DATA spanPlaces<>+900(SB)/4, $+3
+DATA spanPlaces<>+904(SB)/4, $+3
+DATA spanPlaces<>+908(SB)/4, $+4
+DATA spanPlaces<>+912(SB)/4, $+3
+DATA spanPlaces<>+916(SB)/4, $+4
+DATA spanPlaces<>+920(SB)/4, $+4
+DATA spanPlaces<>+924(SB)/4, $+5
+DATA spanPlaces<>+928(SB)/4, $+3
+DATA spanPlaces<>+932(SB)/4, $+4
+DATA spanPlaces<>+936(SB)/4, $+4
+DATA spanPlaces<>+940(SB)/4, $+5
+DATA spanPlaces<>+944(SB)/4, $+4
+DATA spanPlaces<>+948(SB)/4, $+5
+DATA spanPlaces<>+952(SB)/4, $+5
+DATA spanPlaces<>+956(SB)/4, $+6
+DATA spanPlaces<>+960(SB)/4, $+3
+DATA spanPlaces<>+964(SB)/4, $+4
+DATA spanPlaces<>+968(SB)/4, $+4
+DATA spanPlaces<>+972(SB)/4, $+5
+DATA spanPlaces<>+976(SB)/4, $+4
+DATA spanPlaces<>+980(SB)/4, $+5
+DATA spanPlaces<>+984(SB)/4, $+5
+DATA spanPlaces<>+988(SB)/4, $+6
+DATA spanPlaces<>+992(SB)/4, $+4
+DATA spanPlaces<>+996(SB)/4, $+5
+DATA spanPlaces<>+1000(SB)/4, $+5
+DATA spanPlaces<>+1004(SB)/4, $+6
+DATA spanPlaces<>+1008(SB)/4, $+5
+DATA spanPlaces<>+1012(SB)/4, $+6
+DATA spanPlaces<>+1016(SB)/4, $+6
+DATA spanPlaces<>+1020(SB)/4, $-1073741824
+GLOBL spanPlaces<>(SB), RODATA|NOPTR, $1024
+
+// func spansAVX2(sorted []float32, below []int32, origin float32, scale float32, values []float32, eps []uint32, from []int32, to []int32)
+// Requires: AVX, AVX2
+TEXT ·spansAVX2(SB), NOSPLIT, $64-152
+	MOVQ         sorted_base+0(FP), AX
+	MOVQ         below_base+24(FP), CX
+	MOVQ         values_base+56(FP), DX
+	MOVQ         eps_base+80(FP), BX
+	MOVQ         from_base+104(FP), DI
+	MOVQ         to_base+128(FP), R8
+	MOVQ         values_len+64(FP), R9
+	MOVQ         values_base+56(FP), SI
+	LEAQ         (SI)(R9*4), R9
+	VBROADCASTSS origin+48(FP), Y0
+	VBROADCASTSS scale+52(FP), Y1
+	VXORPS       Y2, Y2, Y2
+	MOVQ         below_len+32(FP), SI
+	DECQ         SI
+	VMOVQ        SI, X3
+	VPBROADCASTD X3, Y3
+	LEAQ         spanPlaces<>+0(SB), SI
+
+points:
+	VMOVUPS      (DX), Y4
+	VSUBPS       (BX), Y4, Y4
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTTPS2DQ   Y4, Y4
+	VPMAXSD      Y2, Y4, Y4
+	VPMINSD      Y3, Y4, Y4
+	VMOVUPS      Y4, (SP)
+	VMOVUPS      (DX), Y4
+	VADDPS       (BX), Y4, Y4
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VCVTTPS2DQ   Y4, Y4
+	VPMAXSD      Y2, Y4, Y4
+	VPMINSD      Y3, Y4, Y4
+	VMOVUPS      Y4, 32(SP)
+	VBROADCASTSS (DX), Y4
+	VBROADCASTSS (BX), Y5
+	MOVL         (SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y6, Y4, Y6
+	VCMPPS       $0x0d, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, (DI)
+	MOVL         32(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y4, Y6, Y6
+	VCMPPS       $0x01, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, (R8)
+	VBROADCASTSS 4(DX), Y4
+	VBROADCASTSS 4(BX), Y5
+	MOVL         4(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y6, Y4, Y6
+	VCMPPS       $0x0d, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 4(DI)
+	MOVL         36(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y4, Y6, Y6
+	VCMPPS       $0x01, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 4(R8)
+	VBROADCASTSS 8(DX), Y4
+	VBROADCASTSS 8(BX), Y5
+	MOVL         8(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y6, Y4, Y6
+	VCMPPS       $0x0d, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 8(DI)
+	MOVL         40(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y4, Y6, Y6
+	VCMPPS       $0x01, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 8(R8)
+	VBROADCASTSS 12(DX), Y4
+	VBROADCASTSS 12(BX), Y5
+	MOVL         12(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y6, Y4, Y6
+	VCMPPS       $0x0d, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 12(DI)
+	MOVL         44(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y4, Y6, Y6
+	VCMPPS       $0x01, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 12(R8)
+	VBROADCASTSS 16(DX), Y4
+	VBROADCASTSS 16(BX), Y5
+	MOVL         16(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y6, Y4, Y6
+	VCMPPS       $0x0d, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 16(DI)
+	MOVL         48(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y4, Y6, Y6
+	VCMPPS       $0x01, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 16(R8)
+	VBROADCASTSS 20(DX), Y4
+	VBROADCASTSS 20(BX), Y5
+	MOVL         20(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y6, Y4, Y6
+	VCMPPS       $0x0d, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 20(DI)
+	MOVL         52(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y4, Y6, Y6
+	VCMPPS       $0x01, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 20(R8)
+	VBROADCASTSS 24(DX), Y4
+	VBROADCASTSS 24(BX), Y5
+	MOVL         24(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y6, Y4, Y6
+	VCMPPS       $0x0d, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 24(DI)
+	MOVL         56(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y4, Y6, Y6
+	VCMPPS       $0x01, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 24(R8)
+	VBROADCASTSS 28(DX), Y4
+	VBROADCASTSS 28(BX), Y5
+	MOVL         28(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y6, Y4, Y6
+	VCMPPS       $0x0d, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 28(DI)
+	MOVL         60(SP), R10
+	MOVL         (CX)(R10*4), R10
+	VMOVUPS      (AX)(R10*4), Y6
+	VSUBPS       Y4, Y6, Y6
+	VCMPPS       $0x01, Y5, Y6, Y6
+	VMOVMSKPS    Y6, R11
+	ADDL         (SI)(R11*4), R10
+	MOVL         R10, 28(R8)
+	ADDQ         $0x20, DI
+	ADDQ         $0x20, R8
+	ADDQ         $0x20, DX
+	ADDQ         $0x20, BX
+	CMPQ         DX, R9
+	JB           points
+	VZEROUPPER
+	RET
+
+DATA stripFirsts<>+0(SB)/4, $0x00000000
+DATA stripFirsts<>+4(SB)/4, $0x00000001
+DATA stripFirsts<>+8(SB)/4, $0x00000003
+DATA stripFirsts<>+12(SB)/4, $0x00000007
+DATA stripFirsts<>+16(SB)/4, $0x0000000f
+DATA stripFirsts<>+20(SB)/4, $0x0000001f
+DATA stripFirsts<>+24(SB)/4, $0x0000003f
+DATA stripFirsts<>+28(SB)/4, $0x0000007f
+DATA stripFirsts<>+32(SB)/4, $0x000000ff
+DATA stripFirsts<>+36(SB)/4, $0x000100ff
+DATA stripFirsts<>+40(SB)/4, $0x000300ff
+DATA stripFirsts<>+44(SB)/4, $0x000700ff
+DATA stripFirsts<>+48(SB)/4, $0x000f00ff
+DATA stripFirsts<>+52(SB)/4, $0x001f00ff
+DATA stripFirsts<>+56(SB)/4, $0x003f00ff
+DATA stripFirsts<>+60(SB)/4, $0x007f00ff
+DATA stripFirsts<>+64(SB)/4, $0x00ff00ff
+DATA stripFirsts<>+68(SB)/4, $0x00ff01ff
+DATA stripFirsts<>+72(SB)/4, $0x00ff03ff
+DATA stripFirsts<>+76(SB)/4, $0x00ff07ff
+DATA stripFirsts<>+80(SB)/4, $0x00ff0fff
+DATA stripFirsts<>+84(SB)/4, $0x00ff1fff
+DATA stripFirsts<>+88(SB)/4, $0x00ff3fff
+DATA stripFirsts<>+92(SB)/4, $0x00ff7fff
+DATA stripFirsts<>+96(SB)/4, $0x00ffffff
+DATA stripFirsts<>+100(SB)/4, $0x01ffffff
+DATA stripFirsts<>+104(SB)/4, $0x03ffffff
+DATA stripFirsts<>+108(SB)/4, $0x07ffffff
+DATA stripFirsts<>+112(SB)/4, $0x0fffffff
+DATA stripFirsts<>+116(SB)/4, $0x1fffffff
+DATA stripFirsts<>+120(SB)/4, $0x3fffffff
+DATA stripFirsts<>+124(SB)/4, $0x7fffffff
+GLOBL stripFirsts<>(SB), RODATA|NOPTR, $128
+
+// func boxesAVX2(table []uint64, stride int, byZ []uint16, byX []uint16, from []int32, to []int32, lo []int32, hi []int32, n []int32)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·boxesAVX2(SB), NOSPLIT, $0-200
+	XORL CX, CX
+	LEAQ stripFirsts<>+0(SB), AX
+
+point:
+	MOVQ         from_base+80(FP), DX
+	MOVL         (DX)(CX*4), DX
+	MOVQ         to_base+104(FP), BX
+	MOVL         (BX)(CX*4), BX
+	MOVQ         lo_base+128(FP), SI
+	MOVL         (SI)(CX*4), SI
+	MOVQ         hi_base+152(FP), DI
+	MOVL         (DI)(CX*4), DI
+	XORL         R8, R8
+	MOVQ         BX, R9
+	MOVQ         DX, R10
+	SUBL         R10, R9
+	ADDL         $0x00008000, R10
+	VMOVD        R10, X0
+	VPBROADCASTW X0, Y0
+	ADDL         $0x00008000, R9
+	VMOVD        R9, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         byZ_base+32(FP), R9
+	MOVQ         SI, R10
+	ANDL         $0x1f, R10
+	SUBL         R10, SI
+	VMOVDQU      (R9)(SI*2), Y2
+	VPSUBW       Y0, Y2, Y2
+	VPCMPGTW     Y2, Y1, Y2
+	VMOVDQU      32(R9)(SI*2), Y3
+	VPSUBW       Y0, Y3, Y3
+	VPCMPGTW     Y3, Y1, Y3
+	VPACKSSWB    Y3, Y2, Y2
+	VPMOVMSKB    Y2, R11
+	ANDL         (AX)(R10*4), R11
+	POPCNTL      R11, R11
+	SUBL         R11, R8
+	MOVQ         DI, R10
+	ANDL         $0x1f, R10
+	SUBL         R10, DI
+	VMOVDQU      (R9)(DI*2), Y2
+	VPSUBW       Y0, Y2, Y2
+	VPCMPGTW     Y2, Y1, Y2
+	VMOVDQU      32(R9)(DI*2), Y3
+	VPSUBW       Y0, Y3, Y3
+	VPCMPGTW     Y3, Y1, Y3
+	VPACKSSWB    Y3, Y2, Y2
+	VPMOVMSKB    Y2, R9
+	ANDL         (AX)(R10*4), R9
+	POPCNTL      R9, R9
+	ADDL         R9, R8
+	MOVQ         DI, R9
+	MOVQ         SI, R10
+	SUBL         R10, R9
+	ADDL         $0x00008000, R10
+	VMOVD        R10, X0
+	VPBROADCASTW X0, Y0
+	ADDL         $0x00008000, R9
+	VMOVD        R9, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         byX_base+56(FP), R9
+	MOVQ         DX, R10
+	ANDL         $0x1f, R10
+	SUBL         R10, DX
+	VMOVDQU      (R9)(DX*2), Y2
+	VPSUBW       Y0, Y2, Y2
+	VPCMPGTW     Y2, Y1, Y2
+	VMOVDQU      32(R9)(DX*2), Y3
+	VPSUBW       Y0, Y3, Y3
+	VPCMPGTW     Y3, Y1, Y3
+	VPACKSSWB    Y3, Y2, Y2
+	VPMOVMSKB    Y2, R11
+	ANDL         (AX)(R10*4), R11
+	POPCNTL      R11, R11
+	SUBL         R11, R8
+	MOVQ         BX, R10
+	ANDL         $0x1f, R10
+	SUBL         R10, BX
+	VMOVDQU      (R9)(BX*2), Y2
+	VPSUBW       Y0, Y2, Y2
+	VPCMPGTW     Y2, Y1, Y2
+	VMOVDQU      32(R9)(BX*2), Y3
+	VPSUBW       Y0, Y3, Y3
+	VPCMPGTW     Y3, Y1, Y3
+	VPACKSSWB    Y3, Y2, Y2
+	VPMOVMSKB    Y2, R9
+	ANDL         (AX)(R10*4), R9
+	POPCNTL      R9, R9
+	ADDL         R9, R8
+	MOVQ         table_base+0(FP), R9
+	MOVQ         stride+24(FP), R10
+	SHRL         $0x05, DX
+	SHRL         $0x05, SI
+	IMULQ        R10, SI
+	LEAQ         (R9)(SI*8), SI
+	SHRL         $0x05, BX
+	SHRL         $0x05, DI
+	IMULQ        R10, DI
+	LEAQ         (R9)(DI*8), DI
+	MOVWLZX      (SI)(DX*2), R9
+	ADDL         R9, R8
+	MOVWLZX      (SI)(BX*2), SI
+	SUBL         SI, R8
+	MOVWLZX      (DI)(DX*2), DX
+	SUBL         DX, R8
+	MOVWLZX      (DI)(BX*2), DX
+	ADDL         DX, R8
+	MOVQ         n_base+176(FP), DX
+	MOVL         R8, (DX)(CX*4)
+	INCQ         CX
+	MOVQ         n_len+184(FP), DX
+	CMPQ         CX, DX
+	JB           point
 	VZEROUPPER
 	RET
 

@@ -15,6 +15,15 @@ func countAVX512(x []float32, own []float32, list []uint64, eps *[16]uint32, lan
 func scanAVX512(columns []float32, stride int, query []float32, offsets []uint32, lo uint32, hi uint32, out []uint64) int
 
 //go:noescape
+func nearestQueueAVX512(x []float32, own []float32, lists []*uint64, points *uint32)
+
+//go:noescape
+func prefixQueueAVX512(lists []*uint64, points *uint32)
+
+//go:noescape
+func countQueueAVX512(x []float32, own []float32, lists []*uint64, points *uint32)
+
+//go:noescape
 func nearestAVX2(x []float32, own []float32, list []uint64, best []uint32, lanes int) uint32
 
 //go:noescape
@@ -25,6 +34,21 @@ func countAVX2(x []float32, own []float32, list []uint64, eps *[16]uint32, lanes
 
 //go:noescape
 func scanAVX2(columns []float32, stride int, query []float32, offsets []uint32, lo uint32, hi uint32, out []uint64) int
+
+//go:noescape
+func nearestQueueAVX2(x []float32, own []float32, lists []*uint64, points *uint32)
+
+//go:noescape
+func prefixQueueAVX2(lists []*uint64, points *uint32)
+
+//go:noescape
+func countQueueAVX2(x []float32, own []float32, lists []*uint64, points *uint32)
+
+//go:noescape
+func spansAVX2(sorted []float32, below []int32, origin float32, scale float32, values []float32, eps []uint32, from []int32, to []int32)
+
+//go:noescape
+func boxesAVX2(table []uint64, stride int, byZ []uint16, byX []uint16, from []int32, to []int32, lo []int32, hi []int32, n []int32)
 
 //go:noescape
 func partialDotsAVX(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64)

@@ -186,14 +186,14 @@ func (s *search) include(ctx context.Context, candidates, given []Var, own bool,
 // surrogates. It also returns the table of each variable given all the others.
 func (s *search) prune(ctx context.Context, selected, given []Var) ([]Var, *significance.Table, error) {
 	for len(selected) > 0 {
-		tables := make([]*significance.Table, len(selected))
+		comparisons := make([]significance.Comparison, len(selected))
 		for i, v := range selected {
-			var err error
-			if tables[i], err = s.measure.Compare([][]Var{{v}}, slices.Concat(given, without(selected, i)), false).All(ctx); err != nil {
-				return nil, nil, err
-			}
+			comparisons[i] = s.measure.Compare([][]Var{{v}}, slices.Concat(given, without(selected, i)), false)
 		}
-		table := significance.Join(tables)
+		table, err := s.together(ctx, comparisons...)
+		if err != nil {
+			return nil, nil, err
+		}
 		weakest := table.Rank(len(selected)-1, s.Alpha)
 		if weakest.P <= s.Alpha {
 			return selected, table, nil
@@ -203,13 +203,17 @@ func (s *search) prune(ctx context.Context, selected, given []Var) ([]Var, *sign
 	return nil, nil, nil
 }
 
+func (s *search) together(ctx context.Context, comparisons ...significance.Comparison) (*significance.Table, error) {
+	return significance.Together(ctx, significance.Rule{Alpha: s.Alpha, Exhaustive: s.Exhaustive}, comparisons...)
+}
+
 // confirm runs the omnibus test and then the sequential maximum statistic, whose
 // table is the one that pruning ended on.
 func (s *search) confirm(ctx context.Context, selected, given []Var, table *significance.Table) ([]Link, error) {
 	joint := table
 	if len(selected) > 1 {
 		var err error
-		if joint, err = s.measure.Compare([][]Var{selected}, given, false).All(ctx); err != nil {
+		if joint, err = s.together(ctx, s.measure.Compare([][]Var{selected}, given, false)); err != nil {
 			return nil, err
 		}
 	}

@@ -30,6 +30,8 @@ type Table struct {
 	Null  [][]float64
 	exact func(float64) float64
 	tail  Tail
+	// bounded says that drawing stopped because every rank was far above its null.
+	bounded bool
 }
 
 // enough is how many surrogates must reach a value for their count to be a good p.
@@ -41,19 +43,11 @@ func (c Comparison) All(ctx context.Context) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Table{rows[0], rows[1:], c.Exact, c.Tail}, nil
+	return c.table(rows), nil
 }
 
-// Join sets tables with the same surrogates side by side.
-func Join(tables []*Table) *Table {
-	joined := &Table{Null: make([][]float64, len(tables[0].Null)), exact: tables[0].exact, tail: tables[0].tail}
-	for _, t := range tables {
-		joined.Observed = append(joined.Observed, t.Observed...)
-		for s, row := range t.Null {
-			joined.Null[s] = append(joined.Null[s], row...)
-		}
-	}
-	return joined
+func (c Comparison) table(rows [][]float64) *Table {
+	return &Table{Observed: rows[0], Null: rows[1:], exact: c.Exact, tail: c.Tail}
 }
 
 // Reached counts the values at least as large as observed.
@@ -70,8 +64,11 @@ func Reached(null []float64, observed float64) int {
 // P is the permutation p-value. It counts the data among the surrogates, so it is never 0.
 func P(reached, surrogates int) float64 { return float64(1+reached) / float64(1+surrogates) }
 
+// usual is the number of surrogates that an alpha of 0.025 or more gets.
+const usual = 200
+
 // DefaultSurrogates is the number to draw for a test at alpha.
-func DefaultSurrogates(alpha float64) int { return max(200, int(math.Ceil(5/alpha-1e-9))) }
+func DefaultSurrogates(alpha float64) int { return max(usual, int(math.Ceil(5/alpha-1e-9))) }
 
 // FewestSurrogates is the least number that may be asked for at alpha.
 func FewestSurrogates(alpha float64) int { return int(math.Ceil(1/alpha - 1e-9)) }

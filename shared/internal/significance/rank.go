@@ -42,7 +42,9 @@ func (t *Table) Rank(rank int, finest float64) Outcome {
 	null := t.ranked(rank)
 	reached := Reached(null, o.Value)
 	o.P = P(reached, len(null))
-	if reached < enough && P(0, len(null)) > finest {
+	if t.bounded && reached == 0 {
+		o.farAbove(gumbelBound(null, o.Value))
+	} else if reached < enough && P(0, len(null)) > finest {
 		fit := func(v float64) float64 { return Gumbel(null, v) }
 		if t.tail != nil && rank == 0 {
 			fit = func(v float64) float64 { return t.tail(t.Null, v) }

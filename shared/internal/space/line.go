@@ -9,6 +9,7 @@ import (
 
 // Line is the space of one column, where neighbours are a range of ranks.
 type Line struct {
+	ranks  *kernel.Ranks // may be nil
 	order  []int32
 	rank   []int32
 	sorted []float32 // the value of rank r is at r+1, between infinities
@@ -17,7 +18,7 @@ type Line struct {
 	origin, scale float32
 }
 
-func newLine(column []float32) *Line {
+func newLine(k *kernel.Kernel, column []float32) *Line {
 	n := len(column)
 	keys := make([]uint64, n)
 	for i, v := range column {
@@ -25,8 +26,9 @@ func newLine(column []float32) *Line {
 	}
 	slices.Sort(keys)
 	inf := float32(math.Inf(1))
-	l := &Line{order: make([]int32, n), rank: make([]int32, n), sorted: make([]float32, n+4), below: make([]int32, 4*n+1)}
-	l.sorted[0], l.sorted[n+1], l.sorted[n+2], l.sorted[n+3] = -inf, inf, inf, inf
+	l := &Line{ranks: k.Ranks, order: make([]int32, n), rank: make([]int32, n), below: make([]int32, 4*n+1)}
+	l.sorted = slices.Repeat([]float32{inf}, 1+n+kernel.Window)
+	l.sorted[0] = -inf
 	for r, key := range keys {
 		point := int32(uint32(key))
 		l.order[r], l.rank[point], l.sorted[r+1] = point, int32(r), column[point]
@@ -90,13 +92,49 @@ func (l *Line) settle(guess int, before func(float32) bool) int {
 	return lo
 }
 
-// Count implements Space.
-func (l *Line) Count(point int, radius float32, _ *Scratch) int32 {
-	if radius == 0 {
-		return 0
+// spans holds some points' ranks, and the ranks from … to−1 that are near each.
+type spans struct {
+	rank, from, to []int32
+	values         []float32
+}
+
+// find fills in the spans. Each holds its own point, even where eps is 0.
+func (s *spans) find(l *Line, points []int32, eps []uint32) {
+	n := len(points)
+	s.rank, s.from, s.to, s.values = sized(s.rank, n), sized(s.from, n), sized(s.to, n), sized(s.values, n)
+	ranks, from, to, values, eps := s.rank[:n], s.from[:n], s.to[:n], s.values[:n], eps[:n]
+	rankOf, sorted := l.rank, l.sorted[1:]
+	for i, point := range points {
+		rank := rankOf[point]
+		ranks[i], values[i] = rank, sorted[rank]
 	}
-	from, to := l.span(l.rank[point], radius)
-	return int32(to - from - 1)
+	done := 0
+	if l.ranks != nil && n >= kernel.Window {
+		done = n - n%kernel.Window
+		l.ranks.Spans(l.sorted, l.below, l.origin, l.scale, values[:done], eps, from, to)
+	}
+	for i, radius := range eps {
+		if radius == 0 {
+			from[i], to[i] = ranks[i], ranks[i]+1
+		} else if i >= done || from[i]|to[i] < 0 {
+			a, b := l.span(ranks[i], math.Float32frombits(radius))
+			from[i], to[i] = int32(a), int32(b)
+		}
+	}
+}
+
+// others counts each span's ranks but its own.
+func (s *spans) others(n []int32) {
+	to, n := s.to[:len(s.from)], n[:len(s.from)]
+	for i, from := range s.from {
+		n[i] = to[i] - from - 1
+	}
+}
+
+// Count implements Space.
+func (l *Line) Count(points []int32, eps []uint32, n []int32, s *Scratch) {
+	s.spans.find(l, points, eps)
+	s.spans.others(n)
 }
 
 // shell merges the ranks on the two sides, which are each in order already.

@@ -45,13 +45,13 @@ type Lister struct {
 	space            Space
 	byPoint, byOrder []uint32
 	exclude          Exclusion
-	double           float32 // the factor on a radius that doubles its volume
+	growth           float32 // the factor on a radius that nearly triples its volume
 }
 
 // NewLister returns a Lister whose entries name each point by its offset.
 // Offsets are distinct.
 func NewLister(s Space, offsets []uint32, exclude Exclusion) *Lister {
-	l := &Lister{space: s, byPoint: offsets, exclude: exclude, double: float32(math.Exp2(1 / float64(s.dims())))}
+	l := &Lister{space: s, byPoint: offsets, exclude: exclude, growth: float32(math.Exp2(1.5 / float64(s.dims())))}
 	l.byOrder = make([]uint32, padded(len(offsets)))
 	for i, point := range s.Order() {
 		l.byOrder[i] = offsets[point]
@@ -59,14 +59,22 @@ func NewLister(s Space, offsets []uint32, exclude Exclusion) *Lister {
 	return l
 }
 
-// Widen returns a radius that covers reach. A list that more lanes will share
-// gets room to spare, because extending it costs another search.
-func (l *Lister) Widen(reach float32, shared bool) float32 {
-	const least = 1e-6 // so that growth by factors has something to start from
-	if shared {
-		reach *= (1 + l.double) / 2
+// Spare returns the factor for Widen, for lists that some blocks will share. They
+// get room to spare because extending one costs another search, and more so the
+// more columns there are.
+func (l *Lister) Spare(blocks int) float32 {
+	if blocks == 1 {
+		return 1
 	}
-	return max(reach, least)
+	dims := float64(l.space.dims())
+	doublings := 0.5 + math.Log2(float64(blocks))*min(max(dims-2, 0), 4)/20
+	return float32(math.Exp2(doublings / dims))
+}
+
+// Widen returns a radius that covers reach.
+func Widen(reach, spare float32) float32 {
+	const least = 1e-6 // so that growth by factors has something to start from
+	return max(reach*spare, least)
 }
 
 // Next returns the radius to try for a list that has run out.
@@ -74,7 +82,7 @@ func (l *Lister) Next(list *List) float32 {
 	if len(list.Entries) < 4 {
 		return list.Radius * 2
 	}
-	return list.Radius * l.double
+	return list.Radius * l.growth
 }
 
 // Extend grows list to a larger radius.

@@ -22,7 +22,7 @@ func Nearest(ctx context.Context, columns [][]float32, k, step, apart int) ([]in
 	nearest := make([]int32, (n+step-1)/step*k)
 	var list List
 	var scratch Scratch
-	var reach float32
+	reach, spare := float32(0), lister.Spare(2)
 	for _, point := range space.Order() {
 		if int(point)%step != 0 {
 			continue
@@ -31,7 +31,7 @@ func Nearest(ctx context.Context, columns [][]float32, k, step, apart int) ([]in
 			return nil, err
 		}
 		list.Reset(int(point))
-		lister.Extend(&list, lister.Widen(reach, true), &scratch)
+		lister.Extend(&list, Widen(reach, spare), &scratch)
 		for len(list.Entries) < k && list.Radius <= math.MaxFloat32 {
 			lister.Extend(&list, lister.Next(&list), &scratch)
 		}

@@ -11,8 +11,9 @@ import (
 type Space interface {
 	// Order lists the points so that neighbours stand near each other.
 	Order() []int32
-	// Count returns how many other points are nearer to point than radius.
-	Count(point int, radius float32, s *Scratch) int32
+	// Count writes to n how many other points are nearer to each of points than
+	// its eps, the bits of a float32.
+	Count(points []int32, eps []uint32, n []int32, s *Scratch)
 
 	dims() int
 	// shell appends to l, in order, the points from l.Radius up to radius, the
@@ -23,7 +24,7 @@ type Space interface {
 // New indexes the rows of columns: a *Line for one column, else a k-d tree.
 func New(k *kernel.Kernel, columns [][]float32) Space {
 	if len(columns) == 1 {
-		return newLine(columns[0])
+		return newLine(k, columns[0])
 	}
 	return newTree(k, columns)
 }
@@ -34,6 +35,7 @@ type Scratch struct {
 	found   []kernel.Entry
 	buckets []int32
 	barred  []uint32
+	spans   spans
 }
 
 // sortKey packs a value and its row so that integers sort as the values do.

@@ -2,6 +2,7 @@ package space
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/kernel"
@@ -16,7 +17,14 @@ type tree struct {
 	stride  int
 	boxes   []float32 // the least and greatest value of each column, by node in heap order
 	unnamed []uint32  // offsets for queries that only count
+	leaves  []leaf    // in order, and one more that starts at the end
+	leafAt  []int     // the leaf that starts at each vector, if one does
 }
+
+type leaf struct{ node, from int }
+
+// flatLeaves full leaves are tested side by side. Partly filled, they are at most three times as many.
+const flatLeaves = 16
 
 // Splitting goes on below the kernel's leaves, for the sake of the order.
 const finest = 2 * kernel.Lanes
@@ -36,6 +44,9 @@ func newTree(k *kernel.Kernel, columns [][]float32) *tree {
 		}
 	}
 	t.unnamed = make([]uint32, t.stride)
+	t.leafAt = make([]int, t.stride/kernel.Lanes+1)
+	t.findLeaves(1, 0, t.stride)
+	t.findLeaves(0, t.stride, t.stride)
 	return t
 }
 
@@ -113,23 +124,52 @@ func (t *tree) gather(point int, lo, hi float32, offsets []uint32, s *Scratch) {
 	t.visit(1, 0, t.stride, lo, hi, offsets, s)
 }
 
+// visit goes down to nodes of a few leaves, and tests all their boxes without a
+// branch: which of them are near cannot be predicted.
 func (t *tree) visit(node, from, to int, lo, hi float32, offsets []uint32, s *Scratch) {
-	box := t.box(node)
-	for c, q := range s.query {
-		if box[2*c]-q >= hi || q-box[2*c+1] >= hi {
-			return
-		}
+	if t.far(node, s.query, hi) != 0 {
+		return
 	}
-	if to-from > t.kernel.Leaf {
+	if to-from > flatLeaves*t.kernel.Leaf {
 		mid := middle(from, to)
 		t.visit(2*node, from, mid, lo, hi, offsets, s)
 		t.visit(2*node+1, mid, to, lo, hi, offsets, s)
 		return
 	}
-	n := len(s.found)
-	n += t.kernel.Scan(t.columns[from:], t.stride, s.query, offsets[from:to],
-		math.Float32bits(lo), math.Float32bits(hi), s.found[n:n+to-from])
-	s.found = s.found[:n]
+	leaves := t.leaves[t.leafAt[from/kernel.Lanes] : t.leafAt[to/kernel.Lanes]+1]
+	var near uint64
+	for i, leaf := range leaves[:len(leaves)-1] {
+		near |= (1 ^ t.far(leaf.node, s.query, hi)) << (i & 63)
+	}
+	for near != 0 {
+		first := bits.TrailingZeros64(near)
+		last := first + bits.TrailingZeros64(^(near >> first))
+		near &^= 1<<last - 1
+		from, to, n := leaves[first].from, leaves[last].from, len(s.found)
+		n += t.kernel.Scan(t.columns[from:], t.stride, s.query, offsets[from:to],
+			math.Float32bits(lo), math.Float32bits(hi), s.found[n:n+to-from])
+		s.found = s.found[:n]
+	}
+}
+
+// far is 1 if all of a node's box is at least radius from query, and else 0.
+func (t *tree) far(node int, query []float32, radius float32) uint64 {
+	box, near := t.boxes[node*2*len(query):][:2*len(query)], 1
+	for c, q := range query {
+		near &= isBelow(box[2*c]-q, radius) & isBelow(q-box[2*c+1], radius)
+	}
+	return uint64(1 ^ near)
+}
+
+// findLeaves lists the largest nodes that the kernel scans whole.
+func (t *tree) findLeaves(node, from, to int) {
+	if to-from > t.kernel.Leaf {
+		t.findLeaves(2*node, from, middle(from, to))
+		t.findLeaves(2*node+1, middle(from, to), to)
+		return
+	}
+	t.leafAt[from/kernel.Lanes] = len(t.leaves)
+	t.leaves = append(t.leaves, leaf{node, from})
 }
 
 func (t *tree) shell(l *List, radius float32, offsets []uint32, s *Scratch) {
@@ -139,7 +179,9 @@ func (t *tree) shell(l *List, radius float32, offsets []uint32, s *Scratch) {
 	sortShell(l.Entries[old:], s.found, l.Radius, radius, t.dims(), s)
 }
 
-func (t *tree) Count(point int, radius float32, s *Scratch) int32 {
-	t.gather(point, 0, radius, t.unnamed, s)
-	return int32(max(len(s.found)-1, 0))
+func (t *tree) Count(points []int32, eps []uint32, n []int32, s *Scratch) {
+	for i, point := range points {
+		t.gather(int(point), 0, math.Float32frombits(eps[i]), t.unnamed, s)
+		n[i] = int32(max(len(s.found)-1, 0))
+	}
 }

@@ -150,3 +150,9 @@ func finish() {
 	VZEROUPPER()
 	RET()
 }
+
+func zeroed() GPVirtual {
+	r := GP64()
+	XORL(r.As32(), r.As32())
+	return r
+}

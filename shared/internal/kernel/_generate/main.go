@@ -9,7 +9,12 @@ func main() {
 		set.prefix()
 		set.count()
 		set.scan()
+		set.nearestQueue()
+		set.prefixQueue()
+		set.countQueue()
 	}
+	spans()
+	boxes()
 	dots()
 	Generate()
 }

@@ -17,24 +17,33 @@ func (s isa) scan() {
 	LEAQ(table, tableAt)
 
 	Label("points")
-	d, column, q := s.zero(), clone(columns), clone(query)
+	var ds []VecVirtual
+	for range blockBytes / s.bytes {
+		ds = append(ds, s.zero())
+	}
+	column, q := clone(columns), clone(query)
 	Label("column")
-	s.widen(d, Mem{Base: column}, s.broadcast(Mem{Base: q}), mask)
+	value := s.broadcast(Mem{Base: q})
+	for i, d := range ds {
+		s.widen(d, Mem{Base: column, Disp: i * s.bytes}, value, mask)
+	}
 	LEAQ(Mem{Base: column, Index: stride, Scale: 4}, column)
 	ADDQ(U8(4), q)
 	CMPQ(q, lastQuery)
 	JB(LabelRef("column"))
 
-	kept := GP64()
+	keep := keep256
 	if s == avx512 {
-		keep512(d, s.load(Mem{Base: offsets}), lo, hi, tableAt, out, kept)
-	} else {
-		keep256(d, s.load(Mem{Base: offsets}), lo, hi, tableAt, out, kept)
+		keep = keep512
 	}
-	POPCNTL(kept.As32(), kept.As32())
-	LEAQ(Mem{Base: out, Index: kept, Scale: entryBytes}, out)
-	ADDQ(U8(s.bytes), columns)
-	ADDQ(U8(s.bytes), offsets)
+	for i, d := range ds {
+		kept := GP64()
+		keep(d, s.load(Mem{Base: offsets, Disp: i * s.bytes}), lo, hi, tableAt, out, kept)
+		POPCNTL(kept.As32(), kept.As32())
+		LEAQ(Mem{Base: out, Index: kept, Scale: entryBytes}, out)
+	}
+	ADDQ(U8(blockBytes), columns)
+	ADDQ(U8(blockBytes), offsets)
 	CMPQ(offsets, last)
 	JB(LabelRef("points"))
 

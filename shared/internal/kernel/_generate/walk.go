@@ -186,8 +186,7 @@ func (s isa) prefix() {
 		VPSLLD(U8(runShift), runs, runs)
 		VMOVUPS(runs, Mem{Base: n, Disp: part})
 	}
-	most := GP64()
-	XORL(most.As32(), most.As32())
+	most := zeroed()
 	for l := range lanes {
 		count := GP64()
 		MOVL(Mem{Base: n, Disp: 4 * l}, count.As32())
