@@ -138,7 +138,7 @@ func (e *estimation) run(ctx context.Context, _ int, backend search.Backend, adv
 		return Part{}, err
 	}
 	var part Part
-	if e.Null == auto && (!m.White(e.given) || !m.White(slices.Concat(e.source, e.given))) {
+	if e.Null == auto && (m.Slow() || !m.White(e.given) || !m.White(slices.Concat(e.source, e.given))) {
 		shiftInstead(&part, m, e.Target)
 	}
 	m.Tick = ticks(advance, e.Surrogates+1)

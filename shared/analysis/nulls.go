@@ -72,7 +72,7 @@ func shiftInstead(part *Part, m *network.Sampled, target string) bool {
 	err := m.Shift()
 	if err != nil {
 		part.Warnings = append(part.Warnings, fmt.Sprintf(
-			"the residuals of %q are not white, but there are too few samples to shift in time; its analytic p-values may be too small", target))
+			"%q is slow or its residuals are not white, but there are too few samples to shift in time; its analytic p-values may be too small", target))
 	}
 	return err == nil
 }

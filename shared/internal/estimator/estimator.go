@@ -124,6 +124,8 @@ func Compare(e Estimator, q Query, null *surrogate.Null, tick func(estimates int
 	if g, ok := e.(*Linear); ok {
 		free := len(q.Sources[0]) - q.Carried
 		c.Tail = significance.ScaledChiSquare(free)
+		// KSG's own noise keeps neighbouring shifts apart, so it needs no near ones.
+		c.Near, c.NearShare = null.Near, null.NearShare
 		if null.Name == surrogate.Analytic {
 			c.Exact = g.exact(free, len(q.Given)+q.Carried)
 		}

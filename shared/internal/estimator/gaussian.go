@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/headwater-net/headwater/shared/internal/lagged"
 	"github.com/headwater-net/headwater/shared/internal/parallel"
@@ -165,40 +164,4 @@ func (e *Linear) Local(_ context.Context, q Query) ([]float64, error) {
 	add(1, slices.Concat(q.Given, source))
 	add(-1, slices.Concat(q.Given, source[len(source)-q.Carried:]))
 	return local, nil
-}
-
-// White reports whether what given leaves of target passes for white noise, by
-// the test of Ljung and Box (1978), and has no heavy tails, whose chance
-// coincidences look like links. Only then does the analytic null hold.
-func (e *Linear) White(target lagged.Var, given []lagged.Var) bool {
-	const lags, level, mostKurtosis = 30, 0.01, 2
-	rest := e.residuals(target, given)
-	variance := floats.Dot(rest, rest) / float64(len(rest))
-	if variance*float64(len(rest)) <= explained*e.products.covariance(target, target) {
-		return true
-	}
-	if stat.ExKurtosis(rest, nil) > mostKurtosis {
-		return false
-	}
-	var statistic, freedom float64
-	for lag := 1; lag <= min(lags, len(rest)/5); lag++ {
-		var sum, pairs float64
-		at := 0
-		for _, run := range e.rows.Runs {
-			if r := rest[at : at+run.Len]; run.Len > lag {
-				sum, pairs = sum+floats.Dot(r[lag:], r[:run.Len-lag]), pairs+float64(run.Len-lag)
-			}
-			at += run.Len
-		}
-		if pairs > 0 {
-			statistic, freedom = statistic+sum*sum/(variance*variance*pairs), freedom+1
-		}
-	}
-	// Each fitted lag of the target itself takes a degree of freedom.
-	for _, v := range given {
-		if v.Process == target.Process && freedom > 1 {
-			freedom--
-		}
-	}
-	return freedom == 0 || mathext.GammaIncRegComp(freedom/2, statistic/2) > level
 }

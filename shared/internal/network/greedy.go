@@ -146,11 +146,15 @@ func (s *search) sources(ctx context.Context, candidates, given []Var, first *si
 // test is the maximum statistic of the candidates, to be corrected over some tests or none.
 func (s *search) test(ctx context.Context, candidates, given []Var, own bool, tests int) (significance.Outcome, error) {
 	sets := slices.Collect(slices.Chunk(s.offered(candidates), 1))
-	rule := significance.Rule{Alpha: s.Alpha, Finest: s.Alpha, Tests: tests, Estimates: len(sets), Exhaustive: s.Exhaustive}
-	if tests > 0 {
+	rule := s.rule()
+	if rule.Tests, rule.Estimates = tests, len(sets); tests > 0 {
 		rule.Finest = 0
 	}
 	return s.measure.Compare(sets, given, own).Maximum(ctx, rule)
+}
+
+func (s *search) rule() significance.Rule {
+	return significance.Rule{Alpha: s.Alpha, Finest: s.Alpha, Exhaustive: s.Exhaustive}
 }
 
 // offered returns the candidates that may be selected next.
@@ -190,7 +194,7 @@ func (s *search) prune(ctx context.Context, selected, given []Var) ([]Var, *sign
 		for i, v := range selected {
 			comparisons[i] = s.measure.Compare([][]Var{{v}}, slices.Concat(given, without(selected, i)), false)
 		}
-		table, err := s.together(ctx, comparisons...)
+		table, err := significance.Join(comparisons).Ranks(ctx, s.rule())
 		if err != nil {
 			return nil, nil, err
 		}
@@ -203,17 +207,13 @@ func (s *search) prune(ctx context.Context, selected, given []Var) ([]Var, *sign
 	return nil, nil, nil
 }
 
-func (s *search) together(ctx context.Context, comparisons ...significance.Comparison) (*significance.Table, error) {
-	return significance.Together(ctx, significance.Rule{Alpha: s.Alpha, Exhaustive: s.Exhaustive}, comparisons...)
-}
-
 // confirm runs the omnibus test and then the sequential maximum statistic, whose
 // table is the one that pruning ended on.
 func (s *search) confirm(ctx context.Context, selected, given []Var, table *significance.Table) ([]Link, error) {
 	joint := table
 	if len(selected) > 1 {
 		var err error
-		if joint, err = s.together(ctx, s.measure.Compare([][]Var{selected}, given, false)); err != nil {
+		if joint, err = s.measure.Compare([][]Var{selected}, given, false).Ranks(ctx, s.rule()); err != nil {
 			return nil, err
 		}
 	}

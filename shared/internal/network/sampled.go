@@ -77,12 +77,16 @@ func (m *Sampled) White(model []Var) bool {
 	return m.estimator.(*estimator.Linear).White(m.target, model)
 }
 
+// Slow reports whether the target is too slow for the analytic null. It is for the
+// Gaussian estimator only.
+func (m *Sampled) Slow() bool { return m.estimator.(*estimator.Linear).Slow(m.target) }
+
 // Holds reports whether the analytic null was fit for a search that found f.
 //
 // The residuals must be white under the model that it ended with. Under the
 // target's own past alone they need not be, since true sources colour them. But an
 // unrelated source with the same rhythm whitens them too, so there the first
-// variable must also beat shifts beyond doubt.
+// variable must also beat shifts beyond doubt. So must it for a slow target.
 func (m *Sampled) Holds(ctx context.Context, p Problem, f *Found) (bool, error) {
 	for i, l := range f.Links {
 		if (i == 0 || p.Bivariate) && !m.White(append(l.Vars(), l.Given...)) {
@@ -90,7 +94,7 @@ func (m *Sampled) Holds(ctx context.Context, p Problem, f *Found) (bool, error) 
 		}
 	}
 	past := slices.Concat(p.Given, f.Past)
-	if white := m.White(past); white || f.Links == nil {
+	if white := m.White(past); white && !m.Slow() || f.Links == nil {
 		return white, nil
 	}
 	const shifts, doubt = 64, 1e-3

@@ -13,6 +13,11 @@ type Comparison struct {
 	// Draw returns rows from … to−1, each with a value per estimate. Row 0 is the
 	// data, and rows 1 … Surrogates are the surrogates.
 	Draw func(ctx context.Context, from, to int) ([][]float64, error)
+	// Near more rows follow the surrogates. They may keep part of a true link, so no
+	// tail is fitted to them; but without them the data's own peak would have no
+	// neighbours, and look too rare. Each that reaches a value adds NearShare to its p.
+	Near      int
+	NearShare float64
 	// Exact, if set, takes the place of surrogates: it gives the chance that one
 	// estimate reaches a value.
 	Exact func(value float64) float64
@@ -27,9 +32,10 @@ type Comparison struct {
 type Table struct {
 	Observed []float64
 	// Null has a row per surrogate.
-	Null  [][]float64
-	exact func(float64) float64
-	tail  Tail
+	Null [][]float64
+
+	comparison Comparison
+	near       [][]float64
 	// bounded says that drawing stopped because every rank was far above its null.
 	bounded bool
 }
@@ -39,15 +45,47 @@ const enough = 10
 
 // All draws every surrogate.
 func (c Comparison) All(ctx context.Context) (*Table, error) {
-	rows, err := c.Draw(ctx, 0, c.Surrogates+1)
-	if err != nil {
-		return nil, err
-	}
-	return c.table(rows), nil
+	t := &Table{comparison: c}
+	return t, t.draw(ctx, c.Surrogates+1)
 }
 
-func (c Comparison) table(rows [][]float64) *Table {
-	return &Table{Observed: rows[0], Null: rows[1:], exact: c.Exact, tail: c.Tail}
+// drawn counts the rows so far, the data's among them.
+func (t *Table) drawn() int { return min(len(t.Observed), 1) + len(t.Null) }
+
+// draw goes on up to row to−1. The near rows come with the last surrogate.
+func (t *Table) draw(ctx context.Context, to int) error {
+	c, from, near := t.comparison, t.drawn(), 0
+	if to > c.Surrogates {
+		near = c.Near
+	}
+	rows, err := c.Draw(ctx, from, to+near)
+	if err != nil {
+		return err
+	}
+	if from == 0 {
+		t.Observed, rows = rows[0], rows[1:]
+	}
+	t.Null, t.near = append(t.Null, rows[:len(rows)-near]...), rows[len(rows)-near:]
+	return nil
+}
+
+// Join sets comparisons with the same surrogates side by side.
+func Join(comparisons []Comparison) Comparison {
+	joined := comparisons[0]
+	joined.Draw = func(ctx context.Context, from, to int) ([][]float64, error) {
+		all := make([][]float64, to-from)
+		for _, c := range comparisons {
+			rows, err := c.Draw(ctx, from, to)
+			if err != nil {
+				return nil, err
+			}
+			for i, row := range rows {
+				all[i] = append(all[i], row...)
+			}
+		}
+		return all, nil
+	}
+	return joined
 }
 
 // Reached counts the values at least as large as observed.

@@ -35,25 +35,26 @@ func (t *Table) Rank(rank int, finest float64) Outcome {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(t.Observed[b], t.Observed[a]) })
 	o := Outcome{Index: order[rank], Value: t.Observed[order[rank]], Surrogates: len(t.Null)}
-	if t.exact != nil {
+	if t.comparison.Exact != nil {
 		o.P = max(t.exactRank(rank, o.Value), smallest)
 		return o
 	}
-	null := t.ranked(rank)
+	null := ranked(t.Null, rank)
 	reached := Reached(null, o.Value)
 	o.P = P(reached, len(null))
 	if t.bounded && reached == 0 {
 		o.farAbove(gumbelBound(null, o.Value))
 	} else if reached < enough && P(0, len(null)) > finest {
 		fit := func(v float64) float64 { return Gumbel(null, v) }
-		if t.tail != nil && rank == 0 {
-			fit = func(v float64) float64 { return t.tail(t.Null, v) }
+		if t.comparison.Tail != nil && rank == 0 {
+			fit = func(v float64) float64 { return t.comparison.Tail(t.Null, v) }
 		}
 		// A null without spread has no tail to fit. And no fit outweighs surrogates that do reach the value.
 		if fitted := checked(fit, null, o.Value); !math.IsNaN(fitted) && (reached == 0 || fitted > o.P) {
 			o.P, o.Fitted = max(fitted, smallest), true
 		}
 	}
+	o.P = min(o.P+t.comparison.NearShare*float64(Reached(ranked(t.near, rank), o.Value)), 1)
 	return o
 }
 
@@ -63,13 +64,13 @@ const smallest = 1e-300
 // exactRank is the chance that more than rank of the estimates reach value, were
 // they independent. Correlated estimates make the maximum's test conservative.
 func (t *Table) exactRank(rank int, value float64) float64 {
-	return mathext.RegIncBeta(float64(rank+1), float64(len(t.Observed)-rank), t.exact(value))
+	return mathext.RegIncBeta(float64(rank+1), float64(len(t.Observed)-rank), t.comparison.Exact(value))
 }
 
-// ranked returns each surrogate's estimate of some rank.
-func (t *Table) ranked(rank int) []float64 {
-	null := make([]float64, len(t.Null))
-	for s, row := range t.Null {
+// ranked returns each row's estimate of some rank.
+func ranked(rows [][]float64, rank int) []float64 {
+	null := make([]float64, len(rows))
+	for s, row := range rows {
 		if null[s] = slices.Max(row); rank > 0 {
 			null[s] = slices.Sorted(slices.Values(row))[len(row)-1-rank]
 		}
@@ -82,8 +83,8 @@ func (t *Table) ranked(rank int) []float64 {
 func (t *Table) Quantiles(rank, n int) []float64 {
 	quantiles := make([]float64, n)
 	level := func(i int) float64 { return (float64(i) + 0.5) / float64(n) }
-	if t.exact == nil {
-		null := slices.Sorted(slices.Values(t.ranked(rank)))
+	if t.comparison.Exact == nil {
+		null := slices.Sorted(slices.Values(ranked(t.Null, rank)))
 		for i := range quantiles {
 			quantiles[i] = stat.Quantile(level(i), stat.Empirical, null, nil)
 		}

@@ -50,70 +50,44 @@ func (c Comparison) Maximum(ctx context.Context, r Rule) (Outcome, error) {
 	} else if r.Estimates >= 128 {
 		to /= 2
 	}
-	rows, err := c.Draw(ctx, 0, to)
-	if err != nil {
+	t := &Table{comparison: c}
+	if err := t.draw(ctx, to); err != nil {
 		return Outcome{}, err
 	}
-	t := c.table(rows)
-	for to < last {
-		if o := t.shortcut(r, c.Light); o.Shortcut != "" {
+	for t.drawn() < last {
+		if o := t.shortcut(r); o.Shortcut != "" {
 			return o, nil
 		}
-		for look := nextLook(to, last, r.Estimates); to < look; {
-			from := to
-			to = min(look, from+max(firstLook, strideEstimates/max(r.Estimates, 1)))
-			if rows, err = c.Draw(ctx, from, to); err != nil {
-				return Outcome{}, err
-			}
-			t.Null = append(t.Null, rows...)
+		for look := nextLook(t.drawn(), last, r.Estimates); t.drawn() < look; {
 			// Once too many reach the value, no further surrogate can make up for it.
-			if reached := Reached(t.ranked(0), slices.Max(t.Observed)); to < last && reached > 0 && P(reached, c.Surrogates) > r.Alpha {
+			if reached := Reached(ranked(t.Null, 0), slices.Max(t.Observed)); reached > 0 && P(reached, c.Surrogates) > r.Alpha {
 				o := t.Rank(0, 1)
 				o.Shortcut = CannotPass
 				return o, nil
+			}
+			stride := max(firstLook, strideEstimates/max(r.Estimates, 1))
+			if err := t.draw(ctx, min(look, t.drawn()+stride)); err != nil {
+				return Outcome{}, err
 			}
 		}
 	}
 	return t.Rank(0, r.Finest), nil
 }
 
-// Together sets comparisons with the same surrogates side by side. A small alpha
-// asks for very many, so it stops at the usual number if the estimates of every
-// rank are far above theirs by then.
-func Together(ctx context.Context, r Rule, comparisons ...Comparison) (*Table, error) {
-	first := comparisons[0]
-	draw := func(from, to int) ([][]float64, error) {
-		joined := make([][]float64, to-from)
-		for _, c := range comparisons {
-			rows, err := c.Draw(ctx, from, to)
-			if err != nil {
-				return nil, err
-			}
-			for i, row := range rows {
-				joined[i] = append(joined[i], row...)
-			}
-		}
-		return joined, nil
+// Ranks draws a table for the tests of all its ranks. A small alpha asks for very
+// many surrogates, so it stops at the usual number if every rank is far above its null.
+func (c Comparison) Ranks(ctx context.Context, r Rule) (*Table, error) {
+	if !c.Light || r.Exhaustive || min(c.Surrogates, DefaultSurrogates(r.Alpha)) < 2*usual {
+		return c.All(ctx)
 	}
-	last := first.Surrogates + 1
-	to := last
-	if first.Light && !r.Exhaustive && min(first.Surrogates, DefaultSurrogates(r.Alpha)) >= 2*usual {
-		to = usual + 1
-	}
-	rows, err := draw(0, to)
-	if err != nil {
+	t := &Table{comparison: c, bounded: true}
+	if err := t.draw(ctx, usual+1); err != nil {
 		return nil, err
 	}
-	t := first.table(rows)
-	if to == last {
-		return t, nil
-	}
-	t.bounded = true
 	for rank := range t.Observed {
 		if !(t.Rank(rank, 1).P <= r.Alpha/margin) {
-			rows, err = draw(to, last)
-			t.Null, t.bounded = append(t.Null, rows...), false
-			return t, err
+			t.bounded = false
+			return t, t.draw(ctx, c.Surrogates+1)
 		}
 	}
 	return t, nil
@@ -132,12 +106,12 @@ func nextLook(drawn, last, estimates int) int {
 }
 
 // shortcut returns the outcome so far, with a Shortcut if it can stand.
-func (t *Table) shortcut(r Rule, light bool) Outcome {
-	o, maxima := t.Rank(0, 1), t.ranked(0)
+func (t *Table) shortcut(r Rule) Outcome {
+	o, maxima := t.Rank(0, 1), ranked(t.Null, 0)
 	n, reached := len(maxima), Reached(maxima, slices.Max(t.Observed))
 	if reached > 0 && o.P > r.Alpha && mathext.RegIncBeta(float64(reached), float64(n-reached+1), r.Alpha) <= regret {
 		o.Shortcut = CannotPass
-	} else if bound := gumbelBound(maxima, o.Value); reached == 0 && light && bound <= r.Alpha/float64(max(r.Tests, margin)) {
+	} else if bound := gumbelBound(maxima, o.Value); reached == 0 && t.comparison.Light && bound <= r.Alpha/float64(max(r.Tests, margin)) {
 		o.farAbove(bound)
 	}
 	return o

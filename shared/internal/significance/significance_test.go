@@ -26,7 +26,7 @@ func TestRanks(t *testing.T) {
 }
 
 func TestExactRanks(t *testing.T) {
-	table := &Table{Observed: []float64{3, 1, 2}, exact: func(v float64) float64 { return math.Exp(-v) }}
+	table := &Table{Observed: []float64{3, 1, 2}, comparison: Comparison{Exact: func(v float64) float64 { return math.Exp(-v) }}}
 	a, b, c := math.Exp(-3), math.Exp(-2), math.Exp(-1)
 	for rank, want := range []float64{1 - (1-a)*(1-a)*(1-a), 3*b*b*(1-b) + b*b*b, c * c * c} {
 		if got := table.Rank(rank, 0).P; math.Abs(got-want) > 1e-12 {
@@ -78,6 +78,43 @@ func TestShortcutsRarelyChangeADecision(t *testing.T) {
 	}
 }
 
+func TestAHopelessTestStopsAtOnce(t *testing.T) {
+	// One surrogate in eight reaches the value: too few for the binomial rule by then.
+	rows := slices.Repeat([][]float64{{1}, {0}, {0}, {0}, {0}, {0}, {0}, {0}}, 26)[:201]
+	got, _ := fixed(rows).Maximum(t.Context(), Rule{Alpha: 0.05, Finest: 0.05, Estimates: 500})
+	if want := (Outcome{Value: 1, P: 0.125, Surrogates: 95, Shortcut: CannotPass}); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestRanksStopEarlyOnlyIfAllAreFarAbove(t *testing.T) {
+	rows := draws(rand.New(rand.NewPCG(7, 8)), 5001, 2, (*rand.Rand).NormFloat64)
+	for _, c := range []struct {
+		weaker     float64
+		rule       Rule
+		surrogates int
+	}{{20, Rule{Alpha: 0.001}, 200}, {4, Rule{Alpha: 0.001}, 5000}, {20, Rule{Alpha: 0.001, Exhaustive: true}, 5000}, {20, Rule{Alpha: 0.05}, 5000}} {
+		rows[0] = []float64{c.weaker, 30}
+		comparison := fixed(rows)
+		comparison.Light = true
+		table, _ := comparison.Ranks(t.Context(), c.rule)
+		for rank := range 2 {
+			if o := table.Rank(rank, c.rule.Alpha); o.P > 0.001 || o.Surrogates != c.surrogates || (o.Shortcut == FarAbove) != (c.surrogates == 200) {
+				t.Errorf("%+v, rank %d: got %+v", c, rank, o)
+			}
+		}
+	}
+}
+
+func TestNearRowsAddToPButNotToTheNull(t *testing.T) {
+	c := fixed([][]float64{{5}, {1}, {6}, {2}, {7}, {3}, {5}})
+	c.Surrogates, c.Near, c.NearShare = 3, 3, 0.125
+	table, _ := Join([]Comparison{c}).All(t.Context())
+	if got := table.Rank(0, 1); got.P != 0.75 || got.Surrogates != 3 || slices.Max(table.Quantiles(0, 10)) != 6 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 // The maxima are Gumbel, the heaviest tail that Light allows.
 func TestEarlyBoundKeepsItsLevel(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
@@ -119,7 +156,7 @@ func TestFittedTailsKeepTheirLevel(t *testing.T) {
 		const nulls, values, level = 100, 300, 0.002
 		r, below := rand.New(rand.NewPCG(3, 4)), 0.0
 		for range nulls {
-			table := &Table{Null: draws(r, 200, 10, c.draw), tail: c.tail}
+			table := &Table{Null: draws(r, 200, 10, c.draw), comparison: Comparison{Tail: c.tail}}
 			for _, table.Observed = range draws(r, values, 10, c.draw) {
 				if o := table.Rank(0, 0); o.P <= level && o.Fitted {
 					below += 1.0 / (nulls * values)

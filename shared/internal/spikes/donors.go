@@ -61,7 +61,7 @@ const patience = 16
 func (s *space) newPool(ctx context.Context) (*pool, error) {
 	p := &pool{times: s.poolTimes, every: poolFactor(s.SurrogateRatio), choices: s.KPerm}
 	p.width = poolWidth(p.choices, p.every)
-	events, t := s.trees[atEvents], newTree(s.given.take(p.times))
+	events, t := s.paced(s.trees[atEvents].histories), newTree(s.paced(s.given.take(p.times)))
 	p.nearest, p.since = make([][]offer, len(s.events)), make([]int32, len(p.times))
 	lulls := make([]span, len(p.times))
 	for j, point := range t.origin {
@@ -92,7 +92,7 @@ type matcher struct {
 	lulls   []span  // around each of the pool's times
 	numbers []int32 // of their lulls, in order of time
 	given   *embedding
-	events  *tree
+	events  *histories
 	onGrid  bool
 	list    list
 	keys    []uint64

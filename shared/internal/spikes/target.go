@@ -65,7 +65,7 @@ func (r *Recording) Enough(train int, s Settings) error {
 func (r *Recording) Check(train, dims int, s Settings) error {
 	every := poolFactor(s.SurrogateRatio)
 	points := 1 + s.SampleRatio + s.SurrogateRatio*float64(every)
-	perSpike := points*float64(12*dims+72) + float64(12*poolWidth(s.KPerm, every)+64*(dims+5))
+	perSpike := points*float64(12*dims+84) + float64(12*poolWidth(s.KPerm, every)+64*(dims+5))
 	if bytes := float64(r.Spikes(train)) * perSpike; bytes > mostBytes {
 		return fault.Inputf("the %d spikes of unit %q would need about %.0f GiB, and the limit is %d; "+
 			"read less with --from and --to, or lower --surrogate-ratio", r.Spikes(train), r.Names[train], math.Ceil(bytes/(1<<30)), mostBytes>>30)

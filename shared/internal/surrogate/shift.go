@@ -39,7 +39,12 @@ func newShift(rows *lagged.Rows, s Settings) (*Null, error) {
 			"record more, shorten the lags, or choose --null trials (many trials of one length) or --null shuffle (signals without memory)",
 			fewestShifts, least, 2*least+fewestShifts-1, rows.Len/len(trials))
 	}
-	return &Null{Name: Shift, Count: min(shifts, s.Wanted), Rows: rows.Len, move: func(surrogate int, rows []int32) {
+	null := &Null{Name: Shift, Count: min(shifts, s.Wanted), Rows: rows.Len, NearShare: 1 / float64(shifts)}
+	// Several trials are hardly ever all near at once.
+	for by := s.Lag + 1; by < least && len(trials) == 1; by++ {
+		offsets[0], null.Near = append(offsets[0], int32(by), int32(longest-by)), null.Near+2
+	}
+	null.move = func(surrogate int, rows []int32) {
 		for i, t := range trials {
 			if offsets[i] != nil {
 				by := int(offsets[i][surrogate%len(offsets[i])])
@@ -47,5 +52,6 @@ func newShift(rows *lagged.Rows, s Settings) (*Null, error) {
 				count(t.of(rows)[t.len-by:], t.first)
 			}
 		}
-	}}, nil
+	}
+	return null, nil
 }

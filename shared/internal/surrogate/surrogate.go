@@ -27,6 +27,10 @@ type Null struct {
 	Name string
 	// Count is the number of surrogates, and Rows of rows in each.
 	Count, Rows int
+	// Near more follow the surrogates. They are the shifts that are too short to be
+	// among them, each NearShare of all shifts.
+	Near      int
+	NearShare float64
 	// move permutes rows, which start in order, for a surrogate counted from 0.
 	move func(surrogate int, rows []int32)
 }

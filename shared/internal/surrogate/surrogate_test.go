@@ -35,6 +35,18 @@ func maps(t *testing.T, null *Null, err error) (all [][]int32) {
 	return all
 }
 
+func TestNearShiftsFillTheGapAboveTheLongestLag(t *testing.T) {
+	null, _ := New(Shift, trialsOf(100), Settings{Wanted: 200, Lag: 5})
+	var shifts []int
+	for s := range null.Count + null.Near {
+		shifts = append(shifts, int(null.Map(s+1, nil)[0]))
+	}
+	slices.Sort(shifts)
+	if len(slices.Compact(shifts)) != 89 || shifts[0] != 6 || shifts[88] != 94 || null.NearShare != 1.0/61 {
+		t.Errorf("got shifts %v, each %g", shifts, null.NearShare)
+	}
+}
+
 func TestShiftsAreLongAndNeverRepeat(t *testing.T) {
 	for lag, least := range map[int]int32{5: 20, 30: 31} {
 		null, err := New(Shift, trialsOf(100, 90), Settings{Wanted: 200, Lag: lag})
