@@ -12,6 +12,7 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/network"
 	"github.com/headwater-net/headwater/shared/internal/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
+	"github.com/headwater-net/headwater/shared/series"
 )
 
 // Estimate asks for one conditional mutual information, I(source; target | given).
@@ -51,6 +52,7 @@ headwater estimate recording.csv --source a --target b --local -o local.csv`}
 // estimation is a planned Estimate.
 type estimation struct {
 	*Estimate
+	raw           *series.Data
 	data          *estimator.Data
 	source, given []lagged.Var
 	target        lagged.Var
@@ -58,7 +60,7 @@ type estimation struct {
 }
 
 func (r *Estimate) plan(s *setup) (*plan, error) {
-	e := &estimation{Estimate: r}
+	e := &estimation{Estimate: r, raw: s.data}
 	used, err := e.settleVariables(s)
 	if err != nil {
 		return nil, err
@@ -133,7 +135,7 @@ func (e *estimation) settleVariables(s *setup) (used []int, err error) {
 
 func (e *estimation) run(ctx context.Context, _ int, backend search.Backend, advance func(float64)) (Part, error) {
 	settings := e.surrogates(&e.Common, e.target.Process, lagged.Longest(e.variables()))
-	m, err := network.NewSampled(e.data, backend, e.rows, e.target, e.first(), settings)
+	m, err := e.sampled(e.raw, e.data, backend, e.rows, e.target, settings)
 	if err != nil {
 		return Part{}, err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/prepare"
 	"github.com/headwater-net/headwater/shared/internal/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
+	"github.com/headwater-net/headwater/shared/series"
 )
 
 // Infer asks for the directed network among sampled signals.
@@ -52,6 +53,7 @@ const mostCandidates = 100000
 type inference struct {
 	*Infer
 	names            []string
+	raw              *series.Data
 	data             *estimator.Data
 	targets, sources []int
 	given            []lagged.Var
@@ -121,7 +123,7 @@ func (n *inference) settleProcesses(s *setup) (err error) {
 	if s.screen(); len(s.data.Names) < 2 {
 		return s.tooFew()
 	}
-	n.names = s.data.Names
+	n.names, n.raw = s.data.Names, s.data
 	if n.targets, err = s.processes("targets", n.Targets); err != nil {
 		return err
 	}
@@ -202,7 +204,7 @@ func (n *inference) variables(target int) []lagged.Var {
 func (n *inference) measure(unit int, backend search.Backend) (*network.Sampled, error) {
 	target := n.targets[unit]
 	settings := n.surrogates(&n.Common, target, lagged.Longest(n.variables(target)))
-	return network.NewSampled(n.data, backend, n.rows[unit], lagged.Var{Process: target}, n.first(), settings)
+	return n.sampled(n.raw, n.data, backend, n.rows[unit], lagged.Var{Process: target}, settings)
 }
 
 // expectedEstimates is for a target with two sources, as a typical one may have.

@@ -337,6 +337,16 @@ func TestShortcutsAreNamedAndChangeNoLink(t *testing.T) {
 	}
 }
 
+func TestClearLinksNeedFewSurrogatesAtASmallAlpha(t *testing.T) {
+	data := simulated(t, "logistic processes=3 samples=2000 links=x1-x2:2")
+	r := analysed(t, data, "infer max-lag=2 alpha=0.002 targets=x2")
+	wantLinks(t, "links", r.Links, "x1-x2:2")
+	want := &analysis.Shortcut{Reason: "far_above", Surrogates: 200}
+	if e := r.Targets[0].Sources[0]; !reflect.DeepEqual(e.Shortcut, want) || !reflect.DeepEqual(e.OmnibusShortcut, want) || e.P > 1e-4 {
+		t.Errorf("got %+v", e)
+	}
+}
+
 func TestHeavyTailsRuleOutTheAnalyticNull(t *testing.T) {
 	data := simulated(t, "unrelated kind=white processes=2 samples=500")
 	for i, v := range data.Trials[0].Values[1] {

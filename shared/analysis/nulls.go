@@ -8,8 +8,11 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/estimator"
 	"github.com/headwater-net/headwater/shared/internal/lagged"
 	"github.com/headwater-net/headwater/shared/internal/network"
+	"github.com/headwater-net/headwater/shared/internal/prepare"
 	"github.com/headwater-net/headwater/shared/internal/significance"
 	"github.com/headwater-net/headwater/shared/internal/surrogate"
+	"github.com/headwater-net/headwater/shared/search"
+	"github.com/headwater-net/headwater/shared/series"
 )
 
 // Testing holds the choice of null hypothesis.
@@ -54,12 +57,17 @@ func (t *Testing) settle(s *setup, c *Common, estimatorName string, rows ...*lag
 	return nil
 }
 
-// first names the null to start with.
-func (t *Testing) first() string {
-	if t.Null == auto {
-		return surrogate.Analytic
+// sampled returns a target's measure, with the null to start with.
+func (t *Testing) sampled(raw *series.Data, d *estimator.Data, backend search.Backend, rows *lagged.Rows, target lagged.Var, s surrogate.Settings) (*network.Sampled, error) {
+	first := t.Null
+	if first == auto {
+		first = surrogate.Analytic
 	}
-	return t.Null
+	m, err := network.NewSampled(d, backend, rows, target, first, s)
+	if err == nil && d.Name == estimator.Gaussian && (t.Null == auto || t.Null == surrogate.Shift) && prepare.DriftsUnderNoise(raw, target.Process) {
+		m.KeepDrifts()
+	}
+	return m, err
 }
 
 func (t *Testing) surrogates(c *Common, target, lag int) surrogate.Settings {

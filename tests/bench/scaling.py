@@ -1,8 +1,12 @@
 """Shows how the time and memory of infer grow with cores, samples and processes.
 
-usage: scaling.py HEADWATER [cores|samples|processes]...
+usage: scaling.py HEADWATER [cores|samples|processes|largest]...
+
+largest takes most of an hour, and runs only if it is named.
 """
 
+import json
+import sys
 from pathlib import Path
 
 from harness import Run, command, fastest, report, run_parts
@@ -41,5 +45,21 @@ def processes(folder: Path) -> None:
             one_target(folder, count, 1000, estimator)
 
 
+def largest(folder: Path) -> None:
+    """The largest case of Novelli et al. (2019), with every setting at its default."""
+    path = folder / "network.npy"
+    command("simulate", "logistic", "--processes", 100, "--samples", 10000, "-o", path)
+    truth = json.loads(path.with_suffix(".truth.json").read_text())
+    run = command("infer", path, "--threads", 2, "--backend", "cpu")
+    true, found = ({(k["source"], k["target"]): k["lag"] for k in r["links"]} for r in (truth, run.result))
+    right = true.keys() & found.keys()
+    figure = (
+        f"100 x 10000: {run.seconds / 60:.1f} min, {run.peak_mib:.0f} MiB, {len(true)} true links, "
+        f"precision {len(right) / len(found):.3f}, recall {len(right) / len(true):.3f}, "
+        f"{sum(true[pair] == found[pair] for pair in right)} of {len(right)} lags right"
+    )
+    report(figure, "60 min", run.seconds <= 3600)
+
+
 if __name__ == "__main__":
-    run_parts(cores, samples, processes)
+    run_parts(cores, samples, processes, *([largest] if "largest" in sys.argv else []))

@@ -133,7 +133,7 @@ func empties() (all []empty) {
 	trials, few := simulate.Size{Processes: 2, Samples: 30, Trials: 20}, simulate.Size{Processes: 2, Samples: 80, Trials: 6}
 	for _, name := range []string{"gaussian", "ksg"} {
 		add("ensemble", name, trials, 300, slow, rhythm, drift, heavy, coarse)
-		add("ensemble", name, few, 300, slow)
+		add("ensemble", name, few, 1000, slow)
 		add("compare", name, trials, 200, ar)
 	}
 	add("ensemble", "discrete", trials, 300, binary)
@@ -156,26 +156,22 @@ coarse steps are one standard deviation. ´ensemble´ and ´compare´ scan delay
 two samples. Spike trains and oscillators have their own rows below.`)
 		p.table("Method", "Signals", "Size", "Runs", "Targets", "Analyses", "Warned")
 		for i, c := range cases {
-			r, judge := p.of(s.experiments[i]), p.falseRate
-			// No null rescues the Gaussian estimator on signals that are not stationary, so it must warn.
-			if c.method == "infer" && c.estimator == "gaussian" && r.mean("warned") > 0.95 {
-				judge = rate
-			}
+			r := p.of(s.experiments[i])
 			p.row(c.method+", "+c.estimator, c.noise.name, c.shape(), p.runs(s.experiments[i]),
-				judge(r.Tally["sourced"], r.Tally["targets"]), judge(r.Tally["linked"], float64(r.Runs)), percent(r.mean("warned"), 0))
+				p.falseRate(r.Tally["sourced"], r.Tally["targets"]), p.falseRate(r.Tally["linked"], float64(r.Runs)), percent(r.mean("warned"), 0))
 		}
-		p.text("Where the Gaussian estimator nearly always warns that the data are not stationary, its rows are not marked.")
+		p.text("The Gaussian estimator exceeds alpha on random walks, and warns of every one. No null of ours mends that\nwithout losing true links between slow signals; ´--difference´ does.")
 	}
 	return s
 }
 
 // shortcutSection analyses the same data with and without shortcuts.
 func shortcutSection() section {
-	compare := func(name string, runs int, data func(r *trial) *series.Data) *experiment {
+	compare := func(name string, runs int, alpha float64, data func(r *trial) *series.Data) *experiment {
 		return &experiment{"shortcuts " + name, runs, func(r *trial) tally {
 			d, t := data(r), tally{}
-			with := r.analyse(&analysis.Infer{NoFDR: true}, d)
-			without := r.analyse(&analysis.Infer{NoFDR: true, Shortcuts: analysis.Shortcuts{NoShortcuts: true}}, d)
+			with := r.analyse(&analysis.Infer{NoFDR: true, Common: analysis.Common{Alpha: alpha}}, d)
+			without := r.analyse(&analysis.Infer{NoFDR: true, Common: analysis.Common{Alpha: alpha}, Shortcuts: analysis.Shortcuts{NoShortcuts: true}}, d)
 			t["with"], t["without"] = float64(len(with.Links)), float64(len(without.Links))
 			for _, l := range with.Links {
 				t["both"] += one(slices.ContainsFunc(without.Links, func(m analysis.Link) bool { return m.Source == l.Source && m.Target == l.Target }))
@@ -184,14 +180,18 @@ func shortcutSection() section {
 		}}
 	}
 	size := simulate.Size{Processes: 3, Samples: 300}
-	labels := []string{"Unrelated, white, 3 × 300", "Unrelated, low-passed, 3 × 300", "Logistic maps, 5 × 300"}
-	s := section{experiments: []*experiment{
-		compare("white", 200, func(r *trial) *series.Data { return white.data(r, size) }),
-		compare("lowpass", 200, func(r *trial) *series.Data { return lowpass.data(r, size) }),
-		compare("logistic", 30, func(r *trial) *series.Data {
-			data, _ := r.simulate(&simulate.Logistic{Network: r.network(5, 300)})
+	logistic := func(processes, samples int) func(r *trial) *series.Data {
+		return func(r *trial) *series.Data {
+			data, _ := r.simulate(&simulate.Logistic{Network: r.network(processes, samples)})
 			return data
-		}),
+		}
+	}
+	labels := []string{"Unrelated, white, 3 × 300", "Unrelated, low-passed, 3 × 300", "Logistic maps, 5 × 300", "Logistic maps, 4 × 600, alpha 0.005"}
+	s := section{experiments: []*experiment{
+		compare("white", 200, 0.05, func(r *trial) *series.Data { return white.data(r, size) }),
+		compare("lowpass", 200, 0.05, func(r *trial) *series.Data { return lowpass.data(r, size) }),
+		compare("logistic", 30, 0.05, logistic(5, 300)),
+		compare("small alpha", 15, 0.005, logistic(4, 600)),
 	}}
 	s.write = func(p *page) {
 		p.text(`### Shortcuts

@@ -56,7 +56,6 @@ func recoverySection() section {
 		{"One link of weight 0.4 among 50 × 1,000, Gaussian", loneLink("gaussian", 0.4), 0, 1},
 		{"One link of weight 0.4 among 50 × 1,000, KSG", loneLink("ksg", 0.4), 0, 0},
 		{"One link of weight 0.7 among 50 × 1,000, KSG", loneLink("ksg", 0.7), 0, 1},
-		{"Logistic maps, 100 × 10,000, KSG", recovery{"logistic", "ksg", 100, 10000, 0.05, false}.experiment("largest", 1), 0, 0},
 	}
 	var s section
 	for _, row := range rows {
@@ -68,7 +67,8 @@ func recoverySection() section {
 The random networks of Novelli et al. (2019), with three links into a process on average. Precision and
 recall are means over runs. The KSG estimator misses most in targets with five or more sources, whose
 weights are smallest. A linear link of weight 0.4 carries 0.1 nats, which is near the least that it can
-tell from the best of 50 processes in 1,000 samples.`)
+tell from the best of 50 processes in 1,000 samples. The paper's largest case, 100 logistic maps × 10,000
+samples, is a [benchmark](performance.md#the-largest-case).`)
 		p.table("Network", "Runs", "Precision", "Recall", "Right lags", "Targets")
 		for _, row := range rows {
 			r, target := p.of(row.e), ""

@@ -49,7 +49,7 @@ func mother(k int) *experiment {
 var synapses = []string{"excitatory", "inhibitory", "absent"}
 
 func neuron(inputs, spikes int) *experiment {
-	return &experiment{fmt.Sprintf("spikes neuron %d x %d", spikes, inputs), 10, func(r *trial) tally {
+	return &experiment{fmt.Sprintf("spikes neuron %d x %d", spikes, inputs), 30, func(r *trial) tally {
 		request, t := analysis.Spikes{Source: "source", Target: "target", K: 5, TargetHistory: 1}, tally{}
 		for i := range inputs {
 			request.Given = append(request.Given, fmt.Sprint("input", i+1))

@@ -26,6 +26,10 @@ type Sampled struct {
 	// own tests the target's own past: by shuffling, which for the Gaussian
 	// estimator has a closed form.
 	own *surrogate.Null
+	// local, if set, is a second null for every shift. It has an estimator to
+	// itself, since that keeps the products of one null.
+	local          *surrogate.Null
+	localEstimator estimator.Estimator
 }
 
 // NewSampled returns the Measure of a target on some rows.
@@ -50,7 +54,7 @@ func (m *Sampled) Compare(sets [][]Var, given []Var, own bool) significance.Comp
 	if own {
 		return estimator.Compare(m.estimator, q, m.own, m.Tick)
 	}
-	c := estimator.Compare(m.estimator, q, m.Null, m.Tick)
+	c := m.compare(q, m.Null)
 	if m.Null.Name == surrogate.Conditional {
 		// This null depends on given, and is costly enough to make only when drawn.
 		null := surrogate.None
@@ -66,6 +70,40 @@ func (m *Sampled) Compare(sets [][]Var, given []Var, own bool) significance.Comp
 	return c
 }
 
+// KeepDrifts makes each shift count as at least a shuffle within short stretches.
+// A shift cuts a drift in two, so two unrelated drifts fit best as they were
+// recorded; the shuffle leaves them whole. It is for the Gaussian estimator only.
+func (m *Sampled) KeepDrifts() {
+	const stretches, shortest = 50, 10
+	s := m.settings
+	s.Key, s.Block = s.Key.Sub(-2), max(m.rows.Len/len(m.rows.ByTrial())/stretches, shortest)
+	// Trials too short to shuffle are too short to shift, so they need no second null.
+	m.local, _ = surrogate.New(surrogate.Local, m.rows, s)
+	m.localEstimator = m.data.Linear(m.rows)
+}
+
+func (m *Sampled) compare(q estimator.Query, null *surrogate.Null) significance.Comparison {
+	c := estimator.Compare(m.estimator, q, null, m.Tick)
+	if m.local == nil || null.Name != surrogate.Shift {
+		return c
+	}
+	shifted, shuffled := c.Draw, estimator.Compare(m.localEstimator, q, m.local, nil).Draw
+	c.Draw = func(ctx context.Context, from, to int) ([][]float64, error) {
+		rows, err := shifted(ctx, from, to)
+		if err != nil {
+			return nil, err
+		}
+		others, err := shuffled(ctx, from, min(to, null.Count+1))
+		for i, row := range others {
+			for j, v := range row {
+				rows[i][j] = max(rows[i][j], v)
+			}
+		}
+		return rows, err
+	}
+	return c
+}
+
 // Local returns I(source; target | given) at each row.
 func (m *Sampled) Local(ctx context.Context, source, given []Var) ([]float64, error) {
 	return m.estimator.Local(ctx, estimator.Query{Sources: [][]Var{source}, Target: m.target, Given: given})
@@ -77,9 +115,11 @@ func (m *Sampled) White(model []Var) bool {
 	return m.estimator.(*estimator.Linear).White(m.target, model)
 }
 
-// Slow reports whether the target is too slow for the analytic null. It is for the
+// Slow reports whether the target drifts or is too slow for the analytic null. It is for the
 // Gaussian estimator only.
-func (m *Sampled) Slow() bool { return m.estimator.(*estimator.Linear).Slow(m.target) }
+func (m *Sampled) Slow() bool {
+	return m.local != nil || m.estimator.(*estimator.Linear).Slow(m.target)
+}
 
 // Holds reports whether the analytic null was fit for a search that found f.
 //
@@ -105,7 +145,7 @@ func (m *Sampled) Holds(ctx context.Context, p Problem, f *Found) (bool, error) 
 		return false, nil //nolint:nilerr // too short to shift is an answer
 	}
 	q := estimator.Query{Sources: [][]Var{{candidates[f.First.Index]}}, Target: m.target, Given: past}
-	table, err := estimator.Compare(m.estimator, q, null, nil).All(ctx)
+	table, err := m.compare(q, null).All(ctx)
 	return err == nil && table.Rank(0, 0).P*float64(len(candidates)) <= doubt*p.Alpha, err
 }
 

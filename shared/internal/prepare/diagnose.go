@@ -42,6 +42,13 @@ func Diagnose(d *series.Data, process, maxLag int) Diagnosis {
 	return found
 }
 
+// DriftsUnderNoise reports whether a process drifts, but changes mostly by noise:
+// over two samples hardly more than over one. Its own past then tracks the drift poorly.
+func DriftsUnderNoise(d *series.Data, process int) bool {
+	v := newVariogram(d.Select([]int{process}))
+	return v.drifts() && v.change(2) < 1.7*v.change(1)
+}
+
 // Remembers reports whether a process keeps over 1/e of its autocorrelation up to a lag.
 func Remembers(d *series.Data, process, lag int) bool {
 	return newVariogram(d.Select([]int{process})).stays(1/math.E, lag)

@@ -28,7 +28,7 @@ type Null struct {
 	// Count is the number of surrogates, and Rows of rows in each.
 	Count, Rows int
 	// Near more follow the surrogates. They are the shifts that are too short to be
-	// among them, each NearShare of all shifts.
+	// among them, and each stands for NearShare of all shifts.
 	Near      int
 	NearShare float64
 	// move permutes rows, which start in order, for a surrogate counted from 0.

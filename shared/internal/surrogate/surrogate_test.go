@@ -42,7 +42,7 @@ func TestNearShiftsFillTheGapAboveTheLongestLag(t *testing.T) {
 		shifts = append(shifts, int(null.Map(s+1, nil)[0]))
 	}
 	slices.Sort(shifts)
-	if len(slices.Compact(shifts)) != 89 || shifts[0] != 6 || shifts[88] != 94 || null.NearShare != 1.0/61 {
+	if len(slices.Compact(shifts)) != 89 || shifts[0] != 6 || shifts[88] != 94 || null.NearShare != 38.0/28/61 {
 		t.Errorf("got shifts %v, each %g", shifts, null.NearShare)
 	}
 }
