@@ -13,7 +13,7 @@ engine_build() {
 engine_lint() {
 	lint_go ./...
 	GOOS=js GOARCH=wasm go build ./shared/...
-	GOARCH=arm64 go vet ./shared/internal/kernel
+	GOARCH=arm64 go vet ./shared/internal/{kernel,spikes}
 	# The kernels' assembly must be what their generator writes.
 	local kernel=shared/internal/kernel before
 	(cd $kernel/_generate && lint_go --config ../../../../.golangci.yml ./...)
@@ -31,6 +31,7 @@ engine_test() {
 	if [[ $(go env GOARCH) != arm64 ]]; then
 		need_debian qemu-user
 		GOARCH=arm64 go test -exec qemu-aarch64 -run 'Dots|Conformance|BruteForce' -skip Conformance/plain ./shared/internal/kernel ./shared/search
+		GOARCH=arm64 go test -exec qemu-aarch64 -run KernelsAgree ./shared/internal/spikes
 	fi
 	need_python tests/requirements.txt
 	pytest -q tests/command

@@ -1,24 +1,13 @@
 // The loops of shared/internal/kernel in WebAssembly SIMD. That package's Kernel type says
 // what each does, and its dispatch_wasm.go calls them. The 16 lanes of a block are taken
-// as parts of four, each of which stops as early as it can. Addresses are in bytes.
+// as parts of four, each of which stops as early as it can.
 import wabt from "wabt";
+import { spikeLoops } from "./spikes.ts";
+import { add, distance, each, expand, int, type Loop, repeat, row, set, times } from "./wat.ts";
 
-/** The bytes of one column, or one rank, of a block. */
-const row = 64;
 /** List entries between two tests for the end. Lists are padded for it. */
 const unroll = 4;
 
-/** `%name` is short for reading a local. */
-const expand = (text: string): string => text.replace(/%(\w+)/g, "(local.get $$$1)");
-const each = (n: number, line: (i: number) => string): string =>
-  Array.from({ length: n }, (_, i) => line(i)).join("\n");
-const int = (value: number): string => `(i32.const ${value})`;
-const set = (name: string, value: string): string => `(local.set $${name} ${value})`;
-const add = (name: string, value: string | number): string =>
-  set(name, `(i32.add %${name} ${typeof value === "number" ? int(value) : value})`);
-const times = (value: string, factor: number): string => `(i32.mul ${value} ${int(factor)})`;
-const repeat = (body: string, condition: string): string => `(loop ${body} (br_if 0 ${condition}))`;
-const distance = (a: string, b: string): string => `(f32x4.abs (f32x4.sub ${a} ${b}))`;
 const listDistance = (i: number): string => `(v128.load32_splat offset=${8 * i + 4} %at)`;
 
 /** Sets d to the joint distance of the i-th entry ahead. */
@@ -131,7 +120,7 @@ const dots = `${repeat(
 )}
   ${each(8, (s) => `(v128.store offset=${16 * s} %parts %s${s})`)}`;
 
-const functions = [
+const functions: Loop[] = [
   {
     name: "nearest",
     params: "x own columns list best ranks lanes",
@@ -172,6 +161,7 @@ const functions = [
     vectors: each(8, (s) => `s${s}`),
     body: dots,
   },
+  ...spikeLoops,
 ];
 
 const declare = (names: string, form: string): string => names.replace(/\w+/g, (name) => form.replace("_", name));

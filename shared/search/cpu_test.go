@@ -108,6 +108,28 @@ func TestRandomBatchesMatchBruteForce(t *testing.T) {
 	}
 }
 
+// Only blocks after the first take their points in turns. A far value in a late
+// lane makes its list grow then.
+func TestManyLanesMatchBruteForce(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	for i := range 24 {
+		step := []float64{1e-6, 0.25}[i/12]
+		b := randomBatch(r, 150+i, 1+i%3/2, i%4, 1, 40+i, func() float64 { return step * math.Round(r.NormFloat64()*r.ExpFloat64()/step) })
+		b.K, b.Theiler = 4-i%5%4, i%7/5
+		for j := range b.Points() {
+			b.Times = append(b.Times, int32(j))
+		}
+		want := searchtest.BruteForce(b)
+		for _, name := range search.Kernels() {
+			cpu, _ := search.NewCPU(search.CPUSettings{Kernel: name, Threads: 1})
+			cpu.Force(i%8 < 4, false)
+			if got, err := cpu.Sums(t.Context(), b); err != nil || !slices.Equal(got, want) {
+				t.Fatalf("case %d, %s: got %v, %v; want %v", i, name, got, err, want)
+			}
+		}
+	}
+}
+
 func TestTermsAreEachPointsOwn(t *testing.T) {
 	for z := range 3 {
 		r := rand.New(rand.NewPCG(1, 2))

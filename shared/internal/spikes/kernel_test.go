@@ -1,5 +1,3 @@
-//go:build !purego
-
 package spikes
 
 import (
@@ -8,19 +6,19 @@ import (
 )
 
 func TestKernelsAgreeToTheBit(t *testing.T) {
-	best := kernels
-	defer func() { kernels = best }()
+	defer func(k *kernel) { fastest = k }(fastest)
 	for _, c := range shapes {
 		var want []estimate
-		for kernels = plain; kernels <= best; kernels++ {
+		for i, k := range append([]*kernel{nil}, accelerated()...) {
+			fastest = k
 			got, err := c.space(t).estimates(t.Context(), [][]Interval{c.source}, 0, 35)
 			if err != nil {
 				t.Fatal(err)
 			}
-			if kernels == plain {
+			if k == nil {
 				want = got[0]
 			} else if !slices.Equal(got[0], want) {
-				t.Errorf("%s, kernels %d:\n got %v\nwant %v", c.name, kernels, got[0], want)
+				t.Errorf("%s, kernel %d:\n got %v\nwant %v", c.name, i, got[0], want)
 			}
 		}
 	}
