@@ -34,11 +34,19 @@ const (
 	firstLook = 16
 	// regret is the chance, at each look, of giving up on a test that just deserves to pass.
 	regret = 1e-3
-	// A test passes early with a bound of alpha/margin, or less if a correction needs it.
-	margin = 20
 	// strideEstimates are worth a batch of their own between two looks.
 	strideEstimates = 4096
 )
+
+// passing is the bound on p with which a test passes early, after some surrogates.
+// A fit to few gets a wide margin.
+func (r Rule) passing(surrogates int) float64 {
+	margin := 20
+	if surrogates >= usual {
+		margin = 2
+	}
+	return r.Alpha / float64(max(r.Tests, margin))
+}
 
 // Maximum tests the largest estimate against the surrogates' largest, and stops
 // once the outcome is clear. It looks at fixed counts only, so that every back
@@ -85,7 +93,7 @@ func (c Comparison) Ranks(ctx context.Context, r Rule) (*Table, error) {
 		return nil, err
 	}
 	for rank := range t.Observed {
-		if !(t.Rank(rank, 1).P <= r.Alpha/margin) {
+		if !(t.Rank(rank, 1).P <= r.passing(usual)) {
 			t.bounded = false
 			return t, t.draw(ctx, c.Surrogates+1)
 		}
@@ -99,6 +107,9 @@ func nextLook(drawn, last, estimates int) int {
 	if estimates < 32 {
 		next = 3 * drawn
 	}
+	if drawn <= usual {
+		next = min(next, usual+1)
+	}
 	if 3*next > 2*last {
 		return last
 	}
@@ -111,7 +122,7 @@ func (t *Table) shortcut(r Rule) Outcome {
 	n, reached := len(maxima), Reached(maxima, slices.Max(t.Observed))
 	if reached > 0 && o.P > r.Alpha && mathext.RegIncBeta(float64(reached), float64(n-reached+1), r.Alpha) <= regret {
 		o.Shortcut = CannotPass
-	} else if bound := gumbelBound(maxima, o.Value); reached == 0 && t.comparison.Light && bound <= r.Alpha/float64(max(r.Tests, margin)) {
+	} else if bound := gumbelBound(maxima, o.Value); reached == 0 && t.comparison.Light && bound <= r.passing(n) {
 		o.farAbove(bound)
 	}
 	return o

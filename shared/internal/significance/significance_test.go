@@ -119,7 +119,7 @@ func TestNearRowsAddToPButNotToTheNull(t *testing.T) {
 func TestEarlyBoundKeepsItsLevel(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	const fits = 20000
-	for _, n := range []int{7, 15, 31, 127} {
+	for _, n := range []int{7, 15, 31, 127, 200} {
 		for _, level := range []float64{2.5e-3, 5e-4, 1e-5} {
 			var chance float64
 			maxima := make([]float64, n)
