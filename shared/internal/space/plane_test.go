@@ -8,6 +8,17 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/kernel"
 )
 
+func countPlainly(z, x []float32, points, rows []int32, i int, eps uint32) (nz, nxz int32) {
+	for other := range points {
+		if other != i && kernel.Distance(z[points[i]], z[points[other]]) < eps {
+			if nz++; kernel.Distance(x[rows[i]], x[rows[other]]) < eps {
+				nxz++
+			}
+		}
+	}
+	return nz, nxz
+}
+
 // The sizes straddle a strip, a word of the table and the largest table. Skewed
 // and tied values spoil the grid's guesses.
 func TestPlaneCountsMatchBruteForce(t *testing.T) {
@@ -27,15 +38,7 @@ func TestPlaneCountsMatchBruteForce(t *testing.T) {
 			nz, nxz := make([]int32, n), make([]int32, n)
 			new(Plane).Count(newLine(k, z), newLine(k, x), points, rows, eps, nz, nxz)
 			for j := 0; j < n; j += 1 + n/200 {
-				var wantZ, wantXZ int32
-				for other := range n {
-					if other != j && kernel.Distance(z[points[j]], z[points[other]]) < eps[j] {
-						if wantZ++; kernel.Distance(x[rows[j]], x[rows[other]]) < eps[j] {
-							wantXZ++
-						}
-					}
-				}
-				if nz[j] != wantZ || nxz[j] != wantXZ {
+				if wantZ, wantXZ := countPlainly(z, x, points, rows, j, eps[j]); nz[j] != wantZ || nxz[j] != wantXZ {
 					t.Fatalf("%s, point %d of %d: got %d and %d, want %d and %d", k.Name, j, n, nz[j], nxz[j], wantZ, wantXZ)
 				}
 			}
