@@ -16,6 +16,7 @@ type tile struct {
 	first   int // place
 	yz, z   []space.List
 	scratch space.Scratch
+	warmer  warmer
 	best    []uint32
 	// The reach of the last two points; the smaller is the next list's first radius.
 	recent       [2]float32
@@ -38,6 +39,7 @@ func (r *run) tile(ctx context.Context, g *group, from, to int) error {
 	}
 	t.best = resize(t.best, max(r.K, kernel.MinRanks)*width)
 	t.first, t.recent = from, [2]float32{}
+	cold := 4*len(g.x) >= coldBytes && g.blocks > 2
 	for block := range g.blocks {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -45,6 +47,12 @@ func (r *run) tile(ctx context.Context, g *group, from, to int) error {
 		b := view{group: g, first: block * width, x: r.block(g, block), lanes: min(width, g.lanes-block*width)}
 		if b.spareYZ = r.yz.Spare(g.blocks - block); r.z != nil {
 			b.spareZ = r.z.Spare(g.blocks - block)
+		}
+		if cold && block == 1 {
+			t.warmer.learn(len(b.x), r.stride, t.yz, t.z)
+		}
+		if cold && block > 0 {
+			t.warmer.warm(b.x)
 		}
 		// The first block builds the lists, each to a radius that the one before suggests.
 		if block == 0 || !r.queues() {

@@ -53,8 +53,6 @@ func (p *Plane) tabulate() int {
 			column := uint(x)/kernel.Strip + 1
 			passed[column/4] += 1 << (column % 4 * 16)
 		}
-		// Multiplying by this adds each of a word's counts to those above it.
-		const upward = 0x0001_0001_0001_0001
 		var before uint64
 		row := p.table[(strip+1)*stride:][:len(passed)]
 		for i, counts := range passed {

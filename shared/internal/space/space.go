@@ -33,7 +33,8 @@ func New(k *kernel.Kernel, columns [][]float32) Space {
 type Scratch struct {
 	query   []float32
 	found   []kernel.Entry
-	buckets []int32
+	buckets []uint16
+	counts  []uint64
 	barred  []uint32
 	spans   spans
 }

@@ -176,7 +176,7 @@ func (t *tree) shell(l *List, radius float32, offsets []uint32, s *Scratch) {
 	t.gather(l.point, l.Radius, radius, offsets, s)
 	old := len(l.Entries)
 	l.Entries = slices.Grow(l.Entries, len(s.found)+kernel.Padding)[:old+len(s.found)]
-	sortShell(l.Entries[old:], s.found, l.Radius, radius, t.dims(), s)
+	sortShell(l.Entries[old:], s.found, l.Radius, radius, s)
 }
 
 func (t *tree) Count(points []int32, eps []uint32, n []int32, s *Scratch) {
