@@ -20,12 +20,14 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// After the first signal, a second one ends the program at once.
 	context.AfterFunc(ctx, stop)
-	status := execute(ctx, newRoot())
+	status := execute(ctx, newRoot(os.Args[1:]...))
 	closeGPUs()
 	os.Exit(status)
 }
 
-func newRoot() *cobra.Command {
+// newRoot returns the commands. Making them all would show in a short analysis, so
+// if the arguments start with one, the later commands are left out.
+func newRoot(args ...string) *cobra.Command {
 	root := &cobra.Command{
 		Use:  "headwater",
 		Long: "Headwater finds who drives whom in recordings of many signals, with what delay,\nand whether it is real. It uses transfer entropy, in nats.",
@@ -36,7 +38,9 @@ headwater infer --help`),
 	}
 	cobra.EnableCommandSorting = false
 	for _, request := range analysis.Requests() {
-		root.AddCommand(analysisCommand(request))
+		if root.AddCommand(analysisCommand(request)); len(args) > 0 && args[0] == request.About().Name {
+			return root
+		}
 	}
 	root.AddCommand(
 		convertCommand(),

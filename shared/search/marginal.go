@@ -13,14 +13,15 @@ import (
 // a source's rows, so one index per source serves all its lanes.
 type marginal struct {
 	*run
-	z       *space.Line // nil without Z
+	z       *space.Ranked // by place; nil without Z
 	sources []func() space.Space
 }
 
 func newMarginal(r *run, z space.Space) *marginal {
 	m := &marginal{run: r}
 	if len(r.Z) > 0 {
-		m.z = z.(*space.Line)
+		m.z = new(space.Ranked)
+		m.z.Set(z.(*space.Line), r.order)
 	}
 	for _, source := range r.Sources {
 		m.sources = append(m.sources, sync.OnceValue(func() space.Space { return space.New(r.cpu.kernel, source) }))
@@ -30,6 +31,7 @@ func newMarginal(r *run, z space.Space) *marginal {
 
 type laneCounts struct {
 	rows, nz, nxz []int32 // by place
+	x             space.Ranked
 	plane         space.Plane
 	scratch       space.Scratch
 }
@@ -42,10 +44,12 @@ func (m *marginal) add(ctx context.Context, g *group, lane int) error {
 	defer laneCountsPool.Put(c)
 	source, moved := m.lane(g.first + lane)
 	c.rows, c.nz, c.nxz = resize(c.rows, m.n), resize(c.nz, m.n), resize(c.nxz, m.n)
-	if copy(c.rows, m.order); moved != nil {
-		for point, row := range moved {
-			c.rows[m.places[point]] = row
-		}
+	rows := c.rows[:len(m.order)]
+	if moved == nil {
+		copy(rows, m.order)
+	}
+	for point, place := range m.places[:len(moved)] {
+		rows[place] = moved[point]
 	}
 	if err := m.count(ctx, c, m.sources[source](), g.eps[lane*m.n:][:m.n]); err != nil {
 		return err
@@ -56,12 +60,12 @@ func (m *marginal) add(ctx context.Context, g *group, lane int) error {
 		}
 	}
 	var sum int64
+	h, nxz := m.harmonic, c.nxz[:len(c.nz)]
 	for i, nz := range c.nz {
-		term := m.harmonic[nz] - m.harmonic[c.nxz[i]]
-		sum += term
-		if m.terms != nil {
-			m.terms[m.order[i]] += term
-		}
+		sum += h[nz] - h[nxz[i]]
+	}
+	for i := range m.terms {
+		m.terms[m.order[i]] += h[c.nz[i]] - h[nxz[i]]
 	}
 	m.sums[g.first+lane] += sum
 	return nil
@@ -69,7 +73,8 @@ func (m *marginal) add(ctx context.Context, g *group, lane int) error {
 
 func (m *marginal) count(ctx context.Context, c *laneCounts, x space.Space, eps []uint32) error {
 	if m.z != nil {
-		c.plane.Count(m.z, x.(*space.Line), m.order, c.rows, eps, c.nz, c.nxz)
+		c.x.Set(x.(*space.Line), c.rows)
+		c.plane.Count(m.z, &c.x, eps, c.nz, c.nxz)
 		return nil
 	}
 	const stretch = 1024

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math"
 	"slices"
 	"unsafe"
 
@@ -16,30 +17,33 @@ func (r *run) queues() bool {
 func (r *run) inTurns(t *tile, b *view, from, to int) {
 	queue, own, points := r.cpu.kernel.Queue, r.own(b, from), t.points[:to-from]
 	yz, z := t.yz[from-t.first:], t.z[from-t.first:]
-	yzHeads, zHeads := t.heads[0][:len(points)], t.heads[1][:len(points)]
+	heads := t.heads[:len(points)]
 	var start kernel.Point
 	r.clearBest(ranksOf(&start))
 	for i := range points {
-		points[i], yzHeads[i] = start, unsafe.SliceData(yz[i].Entries)
+		points[i], heads[i] = start, unsafe.SliceData(yz[i].Entries)
 	}
-	queue.Nearest(b.x, own, yzHeads, t.points)
+	queue.Nearest(b.x, own, heads, t.points)
 	for i := range points {
-		b.own = r.own(b, from+i)
-		reach := r.radii(t, b, &yz[i], ranksOf(&points[i]), slices.Max(epsOf(&points[i])[:]))
-		if r.marginal == nil {
-			r.cover(t, b, &z[i], reach)
+		p := &points[i]
+		b.own, b.eps = r.own(b, from+i), &p.Best[kernel.MinRanks-1]
+		largest := slices.Max(b.eps[:])
+		reach := math.Float32frombits(largest)
+		if reach > yz[i].Radius {
+			reach = r.radii(t, b, &yz[i], ranksOf(p), largest)
+			r.conditioned(b, &yz[i], &p.NYZ)
 		}
-		yzHeads[i], zHeads[i] = unsafe.SliceData(yz[i].Entries), unsafe.SliceData(z[i].Entries)
+		if r.marginal != nil {
+			r.marginal.keep(t, b, from+i, &p.NYZ)
+			continue
+		}
+		r.cover(t, b, &z[i], reach)
+		heads[i] = unsafe.SliceData(z[i].Entries)
 	}
-	queue.Prefix(yzHeads, t.points)
 	if r.marginal != nil {
-		for i := range points {
-			b.own, b.eps = r.own(b, from+i), epsOf(&points[i])
-			r.marginal.keep(t, b, from+i, &points[i].NYZ)
-		}
 		return
 	}
-	queue.Count(b.x, own, zHeads, t.points)
+	queue.Count(b.x, own, heads, t.points)
 	for i := range points {
 		p := &points[i]
 		r.addTerms(b, &p.NZ, &p.NXZ, &p.NYZ)
@@ -47,5 +51,3 @@ func (r *run) inTurns(t *tile, b *view, from, to int) {
 }
 
 func ranksOf(p *kernel.Point) []uint32 { return unsafe.Slice(&p.Best[0][0], kernel.MinRanks*width) }
-
-func epsOf(p *kernel.Point) *kernel.Radii { return &p.Best[kernel.MinRanks-1] }

@@ -23,7 +23,7 @@ type tile struct {
 	nz, nxz, nyz kernel.Counts
 	// points has an allocation of its own, which aligns it to cache lines.
 	points *[kernel.QueueLength]kernel.Point
-	heads  [2][kernel.QueueLength]*kernel.Entry
+	heads  [kernel.QueueLength]*kernel.Entry
 }
 
 var tilePool = sync.Pool{New: func() any { return &tile{points: new([kernel.QueueLength]kernel.Point)} }}

@@ -9,31 +9,23 @@ func accelerated() []*Kernel {
 		kernels = append(kernels, &Kernel{
 			Name: "avx512", Leaf: 256, RanksFrom: 2000,
 			Nearest: nearestAVX512, Prefix: prefixAVX512, Count: countAVX512, Scan: scanAVX512,
-			Queue: queue(nearestQueueAVX512, prefixQueueAVX512, countQueueAVX512), Ranks: ranks,
+			Queue: &Queue{typed(nearestQueueAVX512), typed(countQueueAVX512)}, Ranks: ranks,
 		})
 	}
 	if cpu.X86.HasAVX2 && cpu.X86.HasPOPCNT {
 		kernels = append(kernels, &Kernel{
 			Name: "avx2", Leaf: 128, RanksFrom: 600,
 			Nearest: nearestAVX2, Prefix: prefixAVX2, Count: countAVX2, Scan: scanAVX2,
-			Queue: queue(nearestQueueAVX2, prefixQueueAVX2, countQueueAVX2), Ranks: ranks,
+			Queue: &Queue{typed(nearestQueueAVX2), typed(countQueueAVX2)}, Ranks: ranks,
 		})
 	}
 	return kernels
 }
 
-type queueWalk = func(x, own []float32, lists []*Entry, points *uint32)
-
-// queue adapts the generated functions, which cannot name this package's types.
-func queue(nearest queueWalk, prefix func([]*Entry, *uint32), count queueWalk) *Queue {
-	typed := func(walk queueWalk) func(x, own []float32, lists []*Entry, points *[QueueLength]Point) {
-		return func(x, own []float32, lists []*Entry, points *[QueueLength]Point) {
-			walk(x, own, lists, &points[0].Best[0][0])
-		}
-	}
-	return &Queue{
-		Nearest: typed(nearest), Count: typed(count),
-		Prefix: func(lists []*Entry, points *[QueueLength]Point) { prefix(lists, &points[0].Best[0][0]) },
+// typed adapts a generated function, which cannot name this package's types.
+func typed(walk func(x, own []float32, lists []*Entry, points *uint32)) func(x, own []float32, lists []*Entry, points *[QueueLength]Point) {
+	return func(x, own []float32, lists []*Entry, points *[QueueLength]Point) {
+		walk(x, own, lists, &points[0].Best[0][0])
 	}
 }
 

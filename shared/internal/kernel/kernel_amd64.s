@@ -958,6 +958,22 @@ one_turn:
 	VMOVUPS      Z2, 64(SI)
 	VMOVUPS      Z0, 128(SI)
 	VMOVUPS      Z4, 192(SI)
+	VXORPS       Z0, Z0, Z0
+	VPTERNLOGD   $0xff, Z0, Z0, Z0
+	VMOVUPS      256(SI), Z1
+	VBROADCASTSS -4(AX), Z2
+	VPCMPGTD     Z2, Z4, K1
+	VPSUBD       Z0, Z1, K1, Z1
+	VBROADCASTSS -36(AX), Z2
+	VPCMPGTD     Z2, Z4, K1
+	VPSUBD       Z0, Z1, K1, Z1
+	VBROADCASTSS -68(AX), Z2
+	VPCMPGTD     Z2, Z4, K1
+	VPSUBD       Z0, Z1, K1, Z1
+	VBROADCASTSS -100(AX), Z2
+	VPCMPGTD     Z2, Z4, K1
+	VPSUBD       Z0, Z1, K1, Z1
+	VMOVUPS      Z1, 256(SI)
 	XORL         DI, DI
 	MOVQ         8(CX)(DX*1), SI
 	MOVQ         AX, (CX)(BX*1)
@@ -1247,6 +1263,22 @@ manyssss_column:
 	VMOVUPS      Z2, 64(DI)
 	VMOVUPS      Z0, 128(DI)
 	VMOVUPS      Z4, 192(DI)
+	VXORPS       Z0, Z0, Z0
+	VPTERNLOGD   $0xff, Z0, Z0, Z0
+	VMOVUPS      256(DI), Z1
+	VBROADCASTSS -4(SI), Z2
+	VPCMPGTD     Z2, Z4, K1
+	VPSUBD       Z0, Z1, K1, Z1
+	VBROADCASTSS -36(SI), Z2
+	VPCMPGTD     Z2, Z4, K1
+	VPSUBD       Z0, Z1, K1, Z1
+	VBROADCASTSS -68(SI), Z2
+	VPCMPGTD     Z2, Z4, K1
+	VPSUBD       Z0, Z1, K1, Z1
+	VBROADCASTSS -100(SI), Z2
+	VPCMPGTD     Z2, Z4, K1
+	VPSUBD       Z0, Z1, K1, Z1
+	VMOVUPS      Z1, 256(DI)
 	XORL         R8, R8
 	MOVQ         8(CX)(DX*1), DI
 	MOVQ         SI, (CX)(BX*1)
@@ -1264,88 +1296,29 @@ manyssss_column:
 	JNE          many_turn
 
 done:
-	VZEROUPPER
-	RET
-
-// func prefixQueueAVX512(lists []*uint64, points *uint32)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·prefixQueueAVX512(SB), $2048-32
-	XORL CX, CX
-	XORL DX, DX
-	LEAQ (SP), AX
-	MOVQ lists_base+0(FP), BX
-	MOVQ lists_len+8(FP), SI
-	MOVQ lists_base+0(FP), DI
-	LEAQ (DI)(SI*8), SI
-	XORL DI, DI
-	MOVQ $0x000001c0, R8
-
-prefix_fill:
-	MOVQ (BX), R9
-	MOVQ $0x0000000000000000, R10
-	ADDQ DI, R10
-	MOVQ R9, (AX)(DX*1)
-	MOVQ R10, 8(AX)(DX*1)
-	ADDQ $0x10, DX
-	ADDQ R8, DI
-	ADDQ $0x08, BX
-	CMPQ BX, SI
-	JB   prefix_fill
-
-prefix_turn:
-	LEAQ         64(CX), BX
-	ANDQ         $0x000007ff, BX
-	MOVQ         (AX)(BX*1), BX
-	PREFETCHT0   (BX)
-	PREFETCHT0   64(BX)
-	MOVQ         (AX)(CX*1), BX
-	MOVL         8(AX)(CX*1), SI
-	MOVQ         points+24(FP), DI
-	ADDQ         DI, SI
-	VMOVUPS      192(SI), Z0
-	VXORPS       Z1, Z1, Z1
-	VPTERNLOGD   $0xff, Z1, Z1, Z1
-	VMOVUPS      256(SI), Z2
-	VBROADCASTSS 28(BX), Z3
-	VPCMPGTD     Z3, Z0, K1
-	VPSUBD       Z1, Z2, K1, Z2
-	VBROADCASTSS 60(BX), Z3
-	VPCMPGTD     Z3, Z0, K1
-	VPSUBD       Z1, Z2, K1, Z2
-	VBROADCASTSS 92(BX), Z3
-	VPCMPGTD     Z3, Z0, K1
-	VPSUBD       Z1, Z2, K1, Z2
-	VBROADCASTSS 124(BX), Z3
-	VPCMPGTD     Z3, Z0, K1
-	VPSUBD       Z1, Z2, K1, Z2
-	VMOVUPS      Z2, 256(SI)
-	ADDQ         $0x00000080, BX
-	XORL         DI, DI
-	MOVQ         8(AX)(CX*1), SI
-	MOVQ         BX, (AX)(DX*1)
-	MOVQ         SI, 8(AX)(DX*1)
-	VBROADCASTSS -4(BX), Z1
-	VPCMPGTD     Z1, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        DI
-	SHLQ         $0x04, DI
-	ADDQ         DI, DX
-	ADDQ         $0x10, CX
-	ANDQ         $0x000007ff, DX
-	ANDQ         $0x000007ff, CX
-	CMPQ         CX, DX
-	JNE          prefix_turn
-	MOVQ         lists_base+0(FP), AX
-	MOVQ         lists_len+8(FP), CX
-	MOVQ         lists_base+0(FP), DX
-	LEAQ         (DX)(CX*8), CX
-	MOVQ         points+24(FP), DX
+	MOVQ lists_base+48(FP), AX
+	MOVQ lists_len+56(FP), CX
+	MOVQ lists_base+48(FP), DX
+	LEAQ (DX)(CX*8), CX
+	MOVQ points+72(FP), DX
 
 point:
 	MOVQ (AX), BX
 	MOVL 256(DX), SI
 	MOVL 192(DX), DI
 	SHLL $0x02, SI
+
+lane0:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane0_inside
+	SUBL $0x04, SI
+	JAE  lane0
+	XORL SI, SI
+
+lane0_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1357,6 +1330,18 @@ point:
 	MOVL 260(DX), SI
 	MOVL 196(DX), DI
 	SHLL $0x02, SI
+
+lane1:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane1_inside
+	SUBL $0x04, SI
+	JAE  lane1
+	XORL SI, SI
+
+lane1_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1368,6 +1353,18 @@ point:
 	MOVL 264(DX), SI
 	MOVL 200(DX), DI
 	SHLL $0x02, SI
+
+lane2:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane2_inside
+	SUBL $0x04, SI
+	JAE  lane2
+	XORL SI, SI
+
+lane2_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1379,6 +1376,18 @@ point:
 	MOVL 268(DX), SI
 	MOVL 204(DX), DI
 	SHLL $0x02, SI
+
+lane3:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane3_inside
+	SUBL $0x04, SI
+	JAE  lane3
+	XORL SI, SI
+
+lane3_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1390,6 +1399,18 @@ point:
 	MOVL 272(DX), SI
 	MOVL 208(DX), DI
 	SHLL $0x02, SI
+
+lane4:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane4_inside
+	SUBL $0x04, SI
+	JAE  lane4
+	XORL SI, SI
+
+lane4_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1401,6 +1422,18 @@ point:
 	MOVL 276(DX), SI
 	MOVL 212(DX), DI
 	SHLL $0x02, SI
+
+lane5:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane5_inside
+	SUBL $0x04, SI
+	JAE  lane5
+	XORL SI, SI
+
+lane5_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1412,6 +1445,18 @@ point:
 	MOVL 280(DX), SI
 	MOVL 216(DX), DI
 	SHLL $0x02, SI
+
+lane6:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane6_inside
+	SUBL $0x04, SI
+	JAE  lane6
+	XORL SI, SI
+
+lane6_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1423,6 +1468,18 @@ point:
 	MOVL 284(DX), SI
 	MOVL 220(DX), DI
 	SHLL $0x02, SI
+
+lane7:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane7_inside
+	SUBL $0x04, SI
+	JAE  lane7
+	XORL SI, SI
+
+lane7_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1434,6 +1491,18 @@ point:
 	MOVL 288(DX), SI
 	MOVL 224(DX), DI
 	SHLL $0x02, SI
+
+lane8:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane8_inside
+	SUBL $0x04, SI
+	JAE  lane8
+	XORL SI, SI
+
+lane8_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1445,6 +1514,18 @@ point:
 	MOVL 292(DX), SI
 	MOVL 228(DX), DI
 	SHLL $0x02, SI
+
+lane9:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane9_inside
+	SUBL $0x04, SI
+	JAE  lane9
+	XORL SI, SI
+
+lane9_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1456,6 +1537,18 @@ point:
 	MOVL 296(DX), SI
 	MOVL 232(DX), DI
 	SHLL $0x02, SI
+
+lane10:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane10_inside
+	SUBL $0x04, SI
+	JAE  lane10
+	XORL SI, SI
+
+lane10_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1467,6 +1560,18 @@ point:
 	MOVL 300(DX), SI
 	MOVL 236(DX), DI
 	SHLL $0x02, SI
+
+lane11:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane11_inside
+	SUBL $0x04, SI
+	JAE  lane11
+	XORL SI, SI
+
+lane11_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1478,6 +1583,18 @@ point:
 	MOVL 304(DX), SI
 	MOVL 240(DX), DI
 	SHLL $0x02, SI
+
+lane12:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane12_inside
+	SUBL $0x04, SI
+	JAE  lane12
+	XORL SI, SI
+
+lane12_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1489,6 +1606,18 @@ point:
 	MOVL 308(DX), SI
 	MOVL 244(DX), DI
 	SHLL $0x02, SI
+
+lane13:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane13_inside
+	SUBL $0x04, SI
+	JAE  lane13
+	XORL SI, SI
+
+lane13_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1500,6 +1629,18 @@ point:
 	MOVL 312(DX), SI
 	MOVL 248(DX), DI
 	SHLL $0x02, SI
+
+lane14:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane14_inside
+	SUBL $0x04, SI
+	JAE  lane14
+	XORL SI, SI
+
+lane14_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -1511,6 +1652,18 @@ point:
 	MOVL 316(DX), SI
 	MOVL 252(DX), DI
 	SHLL $0x02, SI
+
+lane15:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane15_inside
+	SUBL $0x04, SI
+	JAE  lane15
+	XORL SI, SI
+
+lane15_inside:
 	LEAQ (BX)(SI*8), BX
 	CMPL 4(BX), DI
 	ADCL $0x00, SI
@@ -1578,20 +1731,6 @@ one_turn:
 	VMOVUPS      192(SI), Z1
 	VXORPS       Z2, Z2, Z2
 	VPTERNLOGD   $0xff, Z2, Z2, Z2
-	VMOVUPS      320(SI), Z3
-	VBROADCASTSS 28(AX), Z4
-	VPCMPGTD     Z4, Z1, K1
-	VPSUBD       Z2, Z3, K1, Z3
-	VBROADCASTSS 60(AX), Z4
-	VPCMPGTD     Z4, Z1, K1
-	VPSUBD       Z2, Z3, K1, Z3
-	VBROADCASTSS 92(AX), Z4
-	VPCMPGTD     Z4, Z1, K1
-	VPSUBD       Z2, Z3, K1, Z3
-	VBROADCASTSS 124(AX), Z4
-	VPCMPGTD     Z4, Z1, K1
-	VPSUBD       Z2, Z3, K1, Z3
-	VMOVUPS      Z3, 320(SI)
 	VMOVUPS      384(SI), Z3
 	VBROADCASTSS 4(AX), Z4
 	MOVL         (AX), R8
@@ -1694,6 +1833,20 @@ one_turn:
 	VPCMPGTD     Z7, Z1, K1
 	VPSUBD       Z2, Z3, K1, Z3
 	VMOVUPS      Z3, 384(SI)
+	VMOVUPS      320(SI), Z0
+	VBROADCASTSS -4(AX), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z2, Z0, K1, Z0
+	VBROADCASTSS -36(AX), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z2, Z0, K1, Z0
+	VBROADCASTSS -68(AX), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z2, Z0, K1, Z0
+	VBROADCASTSS -100(AX), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z2, Z0, K1, Z0
+	VMOVUPS      Z0, 320(SI)
 	XORL         DI, DI
 	MOVQ         8(CX)(DX*1), SI
 	MOVQ         AX, (CX)(BX*1)
@@ -1758,20 +1911,6 @@ many_turn:
 	VMOVUPS      192(DI), Z1
 	VXORPS       Z2, Z2, Z2
 	VPTERNLOGD   $0xff, Z2, Z2, Z2
-	VMOVUPS      320(DI), Z3
-	VBROADCASTSS 28(SI), Z4
-	VPCMPGTD     Z4, Z1, K1
-	VPSUBD       Z2, Z3, K1, Z3
-	VBROADCASTSS 60(SI), Z4
-	VPCMPGTD     Z4, Z1, K1
-	VPSUBD       Z2, Z3, K1, Z3
-	VBROADCASTSS 92(SI), Z4
-	VPCMPGTD     Z4, Z1, K1
-	VPSUBD       Z2, Z3, K1, Z3
-	VBROADCASTSS 124(SI), Z4
-	VPCMPGTD     Z4, Z1, K1
-	VPSUBD       Z2, Z3, K1, Z3
-	VMOVUPS      Z3, 320(DI)
 	VMOVUPS      384(DI), Z3
 	VBROADCASTSS 4(SI), Z4
 	MOVL         (SI), R10
@@ -1938,6 +2077,20 @@ manyssss_column:
 	VPCMPGTD     Z7, Z1, K1
 	VPSUBD       Z2, Z3, K1, Z3
 	VMOVUPS      Z3, 384(DI)
+	VMOVUPS      320(DI), Z0
+	VBROADCASTSS -4(SI), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z2, Z0, K1, Z0
+	VBROADCASTSS -36(SI), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z2, Z0, K1, Z0
+	VBROADCASTSS -68(SI), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z2, Z0, K1, Z0
+	VBROADCASTSS -100(SI), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z2, Z0, K1, Z0
+	VMOVUPS      Z0, 320(DI)
 	XORL         R8, R8
 	MOVQ         8(CX)(DX*1), DI
 	MOVQ         SI, (CX)(BX*1)
@@ -3995,6 +4148,20 @@ one_turn:
 	VMOVUPS      Y3, 64(SI)
 	VMOVUPS      Y1, 128(SI)
 	VMOVUPS      Y5, 192(SI)
+	VMOVUPS      256(SI), Y1
+	VBROADCASTSS -4(AX), Y2
+	VPCMPGTD     Y2, Y5, Y2
+	VPSUBD       Y2, Y1, Y1
+	VBROADCASTSS -36(AX), Y2
+	VPCMPGTD     Y2, Y5, Y2
+	VPSUBD       Y2, Y1, Y1
+	VBROADCASTSS -68(AX), Y2
+	VPCMPGTD     Y2, Y5, Y2
+	VPSUBD       Y2, Y1, Y1
+	VBROADCASTSS -100(AX), Y2
+	VPCMPGTD     Y2, Y5, Y2
+	VPSUBD       Y2, Y1, Y1
+	VMOVUPS      Y1, 256(SI)
 	XORL         DI, DI
 	MOVQ         8(CX)(DX*1), SI
 	MOVQ         AX, (CX)(BX*1)
@@ -4323,6 +4490,20 @@ manyssss_column:
 	VMOVUPS      Y3, 64(DI)
 	VMOVUPS      Y1, 128(DI)
 	VMOVUPS      Y5, 192(DI)
+	VMOVUPS      256(DI), Y1
+	VBROADCASTSS -4(SI), Y2
+	VPCMPGTD     Y2, Y5, Y2
+	VPSUBD       Y2, Y1, Y1
+	VBROADCASTSS -36(SI), Y2
+	VPCMPGTD     Y2, Y5, Y2
+	VPSUBD       Y2, Y1, Y1
+	VBROADCASTSS -68(SI), Y2
+	VPCMPGTD     Y2, Y5, Y2
+	VPSUBD       Y2, Y1, Y1
+	VBROADCASTSS -100(SI), Y2
+	VPCMPGTD     Y2, Y5, Y2
+	VPSUBD       Y2, Y1, Y1
+	VMOVUPS      Y1, 256(DI)
 	XORL         R8, R8
 	MOVQ         8(CX)(DX*1), DI
 	MOVQ         SI, (CX)(BX*1)
@@ -4340,93 +4521,29 @@ manyssss_column:
 	JNE          many_turn
 
 done:
-	VZEROUPPER
-	RET
-
-// func prefixQueueAVX2(lists []*uint64, points *uint32)
-// Requires: AVX, AVX2, MMX+
-TEXT ·prefixQueueAVX2(SB), $2048-32
-	XORL CX, CX
-	XORL DX, DX
-	LEAQ (SP), AX
-	MOVQ lists_base+0(FP), BX
-	MOVQ lists_len+8(FP), SI
-	MOVQ lists_base+0(FP), DI
-	LEAQ (DI)(SI*8), SI
-	XORL DI, DI
-	MOVQ $0x000001c0, R8
-
-prefix_fill:
-	MOVQ     (BX), R9
-	MOVQ     $0x0000000000000000, R10
-	ADDQ     DI, R10
-	MOVQ     R9, (AX)(DX*1)
-	MOVQ     R10, 8(AX)(DX*1)
-	ADDQ     $0x10, DX
-	MOVQ     $0x0000002000000020, R10
-	ADDQ     DI, R10
-	MOVQ     R9, (AX)(DX*1)
-	MOVQ     R10, 8(AX)(DX*1)
-	ADDQ     $0x10, DX
-	ADDQ     R8, DI
-	ADDQ     $0x08, BX
-	CMPQ     BX, SI
-	JB       prefix_fill
-	VPCMPEQD Y0, Y0, Y0
-	VPSRLD   $0x01, Y0, Y0
-
-prefix_turn:
-	LEAQ         64(CX), BX
-	ANDQ         $0x000007ff, BX
-	MOVQ         (AX)(BX*1), BX
-	PREFETCHT0   (BX)
-	PREFETCHT0   64(BX)
-	MOVQ         (AX)(CX*1), BX
-	MOVL         8(AX)(CX*1), SI
-	MOVQ         points+24(FP), DI
-	ADDQ         DI, SI
-	VMOVUPS      192(SI), Y0
-	VMOVUPS      256(SI), Y1
-	VBROADCASTSS 28(BX), Y2
-	VPCMPGTD     Y2, Y0, Y2
-	VPSUBD       Y2, Y1, Y1
-	VBROADCASTSS 60(BX), Y2
-	VPCMPGTD     Y2, Y0, Y2
-	VPSUBD       Y2, Y1, Y1
-	VBROADCASTSS 92(BX), Y2
-	VPCMPGTD     Y2, Y0, Y2
-	VPSUBD       Y2, Y1, Y1
-	VBROADCASTSS 124(BX), Y2
-	VPCMPGTD     Y2, Y0, Y2
-	VPSUBD       Y2, Y1, Y1
-	VMOVUPS      Y1, 256(SI)
-	ADDQ         $0x00000080, BX
-	XORL         DI, DI
-	MOVQ         8(AX)(CX*1), SI
-	MOVQ         BX, (AX)(DX*1)
-	MOVQ         SI, 8(AX)(DX*1)
-	VBROADCASTSS -4(BX), Y1
-	VPCMPGTD     Y1, Y0, Y0
-	VPTEST       Y0, Y0
-	SETNE        DI
-	SHLQ         $0x04, DI
-	ADDQ         DI, DX
-	ADDQ         $0x10, CX
-	ANDQ         $0x000007ff, DX
-	ANDQ         $0x000007ff, CX
-	CMPQ         CX, DX
-	JNE          prefix_turn
-	MOVQ         lists_base+0(FP), AX
-	MOVQ         lists_len+8(FP), CX
-	MOVQ         lists_base+0(FP), DX
-	LEAQ         (DX)(CX*8), CX
-	MOVQ         points+24(FP), DX
+	MOVQ lists_base+48(FP), AX
+	MOVQ lists_len+56(FP), CX
+	MOVQ lists_base+48(FP), DX
+	LEAQ (DX)(CX*8), CX
+	MOVQ points+72(FP), DX
 
 point:
 	MOVQ (AX), BX
 	MOVL 256(DX), SI
 	MOVL 192(DX), DI
 	SHLL $0x02, SI
+
+lane0:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane0_inside
+	SUBL $0x04, SI
+	JAE  lane0
+	XORL SI, SI
+
+lane0_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4438,6 +4555,18 @@ point:
 	MOVL 260(DX), SI
 	MOVL 196(DX), DI
 	SHLL $0x02, SI
+
+lane1:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane1_inside
+	SUBL $0x04, SI
+	JAE  lane1
+	XORL SI, SI
+
+lane1_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4449,6 +4578,18 @@ point:
 	MOVL 264(DX), SI
 	MOVL 200(DX), DI
 	SHLL $0x02, SI
+
+lane2:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane2_inside
+	SUBL $0x04, SI
+	JAE  lane2
+	XORL SI, SI
+
+lane2_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4460,6 +4601,18 @@ point:
 	MOVL 268(DX), SI
 	MOVL 204(DX), DI
 	SHLL $0x02, SI
+
+lane3:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane3_inside
+	SUBL $0x04, SI
+	JAE  lane3
+	XORL SI, SI
+
+lane3_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4471,6 +4624,18 @@ point:
 	MOVL 272(DX), SI
 	MOVL 208(DX), DI
 	SHLL $0x02, SI
+
+lane4:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane4_inside
+	SUBL $0x04, SI
+	JAE  lane4
+	XORL SI, SI
+
+lane4_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4482,6 +4647,18 @@ point:
 	MOVL 276(DX), SI
 	MOVL 212(DX), DI
 	SHLL $0x02, SI
+
+lane5:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane5_inside
+	SUBL $0x04, SI
+	JAE  lane5
+	XORL SI, SI
+
+lane5_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4493,6 +4670,18 @@ point:
 	MOVL 280(DX), SI
 	MOVL 216(DX), DI
 	SHLL $0x02, SI
+
+lane6:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane6_inside
+	SUBL $0x04, SI
+	JAE  lane6
+	XORL SI, SI
+
+lane6_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4504,6 +4693,18 @@ point:
 	MOVL 284(DX), SI
 	MOVL 220(DX), DI
 	SHLL $0x02, SI
+
+lane7:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane7_inside
+	SUBL $0x04, SI
+	JAE  lane7
+	XORL SI, SI
+
+lane7_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4515,6 +4716,18 @@ point:
 	MOVL 288(DX), SI
 	MOVL 224(DX), DI
 	SHLL $0x02, SI
+
+lane8:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane8_inside
+	SUBL $0x04, SI
+	JAE  lane8
+	XORL SI, SI
+
+lane8_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4526,6 +4739,18 @@ point:
 	MOVL 292(DX), SI
 	MOVL 228(DX), DI
 	SHLL $0x02, SI
+
+lane9:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane9_inside
+	SUBL $0x04, SI
+	JAE  lane9
+	XORL SI, SI
+
+lane9_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4537,6 +4762,18 @@ point:
 	MOVL 296(DX), SI
 	MOVL 232(DX), DI
 	SHLL $0x02, SI
+
+lane10:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane10_inside
+	SUBL $0x04, SI
+	JAE  lane10
+	XORL SI, SI
+
+lane10_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4548,6 +4785,18 @@ point:
 	MOVL 300(DX), SI
 	MOVL 236(DX), DI
 	SHLL $0x02, SI
+
+lane11:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane11_inside
+	SUBL $0x04, SI
+	JAE  lane11
+	XORL SI, SI
+
+lane11_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4559,6 +4808,18 @@ point:
 	MOVL 304(DX), SI
 	MOVL 240(DX), DI
 	SHLL $0x02, SI
+
+lane12:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane12_inside
+	SUBL $0x04, SI
+	JAE  lane12
+	XORL SI, SI
+
+lane12_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4570,6 +4831,18 @@ point:
 	MOVL 308(DX), SI
 	MOVL 244(DX), DI
 	SHLL $0x02, SI
+
+lane13:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane13_inside
+	SUBL $0x04, SI
+	JAE  lane13
+	XORL SI, SI
+
+lane13_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4581,6 +4854,18 @@ point:
 	MOVL 312(DX), SI
 	MOVL 248(DX), DI
 	SHLL $0x02, SI
+
+lane14:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane14_inside
+	SUBL $0x04, SI
+	JAE  lane14
+	XORL SI, SI
+
+lane14_inside:
 	LEAQ (BX)(SI*8), R8
 	CMPL 4(R8), DI
 	ADCL $0x00, SI
@@ -4592,6 +4877,18 @@ point:
 	MOVL 316(DX), SI
 	MOVL 252(DX), DI
 	SHLL $0x02, SI
+
+lane15:
+	MOVQ SI, R8
+	SUBQ $0x01, R8
+	ADCQ $0x00, R8
+	CMPL 4(BX)(R8*8), DI
+	JB   lane15_inside
+	SUBL $0x04, SI
+	JAE  lane15
+	XORL SI, SI
+
+lane15_inside:
 	LEAQ (BX)(SI*8), BX
 	CMPL 4(BX), DI
 	ADCL $0x00, SI
@@ -4664,20 +4961,6 @@ one_turn:
 	MOVQ         points+72(FP), R8
 	ADDQ         R8, SI
 	VMOVUPS      192(SI), Y2
-	VMOVUPS      320(SI), Y3
-	VBROADCASTSS 28(AX), Y4
-	VPCMPGTD     Y4, Y2, Y4
-	VPSUBD       Y4, Y3, Y3
-	VBROADCASTSS 60(AX), Y4
-	VPCMPGTD     Y4, Y2, Y4
-	VPSUBD       Y4, Y3, Y3
-	VBROADCASTSS 92(AX), Y4
-	VPCMPGTD     Y4, Y2, Y4
-	VPSUBD       Y4, Y3, Y3
-	VBROADCASTSS 124(AX), Y4
-	VPCMPGTD     Y4, Y2, Y4
-	VPSUBD       Y4, Y3, Y3
-	VMOVUPS      Y3, 320(SI)
 	VMOVUPS      384(SI), Y3
 	VBROADCASTSS 4(AX), Y4
 	MOVL         (AX), R8
@@ -4796,6 +5079,20 @@ one_turn:
 	VPCMPGTD     Y7, Y2, Y7
 	VPSUBD       Y7, Y3, Y3
 	VMOVUPS      Y3, 384(SI)
+	VMOVUPS      320(SI), Y1
+	VBROADCASTSS -4(AX), Y3
+	VPCMPGTD     Y3, Y2, Y3
+	VPSUBD       Y3, Y1, Y1
+	VBROADCASTSS -36(AX), Y3
+	VPCMPGTD     Y3, Y2, Y3
+	VPSUBD       Y3, Y1, Y1
+	VBROADCASTSS -68(AX), Y3
+	VPCMPGTD     Y3, Y2, Y3
+	VPSUBD       Y3, Y1, Y1
+	VBROADCASTSS -100(AX), Y3
+	VPCMPGTD     Y3, Y2, Y3
+	VPSUBD       Y3, Y1, Y1
+	VMOVUPS      Y1, 320(SI)
 	XORL         DI, DI
 	MOVQ         8(CX)(DX*1), SI
 	MOVQ         AX, (CX)(BX*1)
@@ -4865,20 +5162,6 @@ many_turn:
 	MOVQ         points+72(FP), R10
 	ADDQ         R10, DI
 	VMOVUPS      192(DI), Y2
-	VMOVUPS      320(DI), Y3
-	VBROADCASTSS 28(SI), Y4
-	VPCMPGTD     Y4, Y2, Y4
-	VPSUBD       Y4, Y3, Y3
-	VBROADCASTSS 60(SI), Y4
-	VPCMPGTD     Y4, Y2, Y4
-	VPSUBD       Y4, Y3, Y3
-	VBROADCASTSS 92(SI), Y4
-	VPCMPGTD     Y4, Y2, Y4
-	VPSUBD       Y4, Y3, Y3
-	VBROADCASTSS 124(SI), Y4
-	VPCMPGTD     Y4, Y2, Y4
-	VPSUBD       Y4, Y3, Y3
-	VMOVUPS      Y3, 320(DI)
 	VMOVUPS      384(DI), Y3
 	VBROADCASTSS 4(SI), Y4
 	MOVL         (SI), R10
@@ -5077,6 +5360,20 @@ manyssss_column:
 	VPCMPGTD     Y7, Y2, Y7
 	VPSUBD       Y7, Y3, Y3
 	VMOVUPS      Y3, 384(DI)
+	VMOVUPS      320(DI), Y1
+	VBROADCASTSS -4(SI), Y3
+	VPCMPGTD     Y3, Y2, Y3
+	VPSUBD       Y3, Y1, Y1
+	VBROADCASTSS -36(SI), Y3
+	VPCMPGTD     Y3, Y2, Y3
+	VPSUBD       Y3, Y1, Y1
+	VBROADCASTSS -68(SI), Y3
+	VPCMPGTD     Y3, Y2, Y3
+	VPSUBD       Y3, Y1, Y1
+	VBROADCASTSS -100(SI), Y3
+	VPCMPGTD     Y3, Y2, Y3
+	VPSUBD       Y3, Y1, Y1
+	VMOVUPS      Y1, 320(DI)
 	XORL         R8, R8
 	MOVQ         8(CX)(DX*1), DI
 	MOVQ         SI, (CX)(BX*1)
@@ -5784,6 +6081,7 @@ point:
 	MOVQ         hi_base+152(FP), DI
 	MOVL         (DI)(CX*4), DI
 	XORL         R8, R8
+	DECL         R8
 	MOVQ         BX, R9
 	MOVQ         DX, R10
 	SUBL         R10, R9

@@ -16,10 +16,6 @@ type Point struct {
 //
 // own is the first point's part of x. Counts must start at 0.
 type Queue struct {
-	// Nearest merges into Best.
-	Nearest func(x, own []float32, lists []*Entry, points *[QueueLength]Point)
-	// Prefix gives NYZ.
-	Prefix func(lists []*Entry, points *[QueueLength]Point)
-	// Count gives NZ and NXZ.
-	Count func(x, own []float32, lists []*Entry, points *[QueueLength]Point)
+	// Nearest merges into Best and gives NYZ. Count gives NZ and NXZ.
+	Nearest, Count func(x, own []float32, lists []*Entry, points *[QueueLength]Point)
 }

@@ -14,7 +14,7 @@ type Ranks struct {
 	// below[(edge − origin)·scale]. The value of rank r is sorted[r+1], between one
 	// −∞ and a Window of +∞. len(values) is a positive multiple of Window.
 	Spans func(sorted []float32, below []int32, origin, scale float32, values []float32, eps []uint32, from, to []int32)
-	// Boxes counts into n the points with x ranks from … to−1 and z ranks lo … hi−1.
+	// Boxes counts into n the points, less one, of x ranks from … to−1 and z ranks lo … hi−1.
 	// byZ holds their x ranks in the order of z and byX the reverse, with a Strip to
 	// spare. The table has rows of stride words, four counts to a word: in row b and
 	// column a, the points below rank b·Strip in z and a·Strip in x.

@@ -18,9 +18,6 @@ func scanAVX512(columns []float32, stride int, query []float32, offsets []uint32
 func nearestQueueAVX512(x []float32, own []float32, lists []*uint64, points *uint32)
 
 //go:noescape
-func prefixQueueAVX512(lists []*uint64, points *uint32)
-
-//go:noescape
 func countQueueAVX512(x []float32, own []float32, lists []*uint64, points *uint32)
 
 //go:noescape
@@ -37,9 +34,6 @@ func scanAVX2(columns []float32, stride int, query []float32, offsets []uint32, 
 
 //go:noescape
 func nearestQueueAVX2(x []float32, own []float32, lists []*uint64, points *uint32)
-
-//go:noescape
-func prefixQueueAVX2(lists []*uint64, points *uint32)
 
 //go:noescape
 func countQueueAVX2(x []float32, own []float32, lists []*uint64, points *uint32)

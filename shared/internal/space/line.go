@@ -92,22 +92,34 @@ func (l *Line) settle(guess int, before func(float32) bool) int {
 	return lo
 }
 
-// spans holds some points' ranks, and the ranks from … to−1 that are near each.
-type spans struct {
-	rank, from, to []int32
-	values         []float32
+// Ranked is some points of a Line, with their ranks and values at hand.
+type Ranked struct {
+	line   *Line
+	rank   []int32
+	values []float32
 }
 
-// find fills in the spans. Each holds its own point, even where eps is 0.
-func (s *spans) find(l *Line, points []int32, eps []uint32) {
-	n := len(points)
-	s.rank, s.from, s.to, s.values = sized(s.rank, n), sized(s.from, n), sized(s.to, n), sized(s.values, n)
-	ranks, from, to, values, eps := s.rank[:n], s.from[:n], s.to[:n], s.values[:n], eps[:n]
-	rankOf, sorted := l.rank, l.sorted[1:]
+// Set makes r some points of l, keeping its memory.
+func (r *Ranked) Set(l *Line, points []int32) {
+	r.line, r.rank, r.values = l, sized(r.rank, len(points)), sized(r.values, len(points))
+	ranks, values, rankOf, sorted := r.rank[:len(points)], r.values[:len(points)], l.rank, l.sorted[1:]
 	for i, point := range points {
 		rank := rankOf[point]
 		ranks[i], values[i] = rank, sorted[rank]
 	}
+}
+
+// spans holds the ranks from … to−1 that are near each of some points.
+type spans struct {
+	*Ranked
+	from, to []int32
+}
+
+// find fills in the spans. Each holds its own point, even where eps is 0.
+func (s *spans) find(points *Ranked, eps []uint32) {
+	l, n := points.line, len(points.rank)
+	s.Ranked, s.from, s.to = points, sized(s.from, n), sized(s.to, n)
+	ranks, from, to, values, eps := s.rank[:n], s.from[:n], s.to[:n], s.values[:n], eps[:n]
 	done := 0
 	if l.ranks != nil && n >= kernel.Window {
 		done = n - n%kernel.Window
@@ -133,7 +145,8 @@ func (s *spans) others(n []int32) {
 
 // Count implements Space.
 func (l *Line) Count(points []int32, eps []uint32, n []int32, s *Scratch) {
-	s.spans.find(l, points, eps)
+	s.ranked.Set(l, points)
+	s.spans.find(&s.ranked, eps)
 	s.spans.others(n)
 }
 

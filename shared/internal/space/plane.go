@@ -15,20 +15,16 @@ type Plane struct {
 }
 
 // Count writes, for each i, how many other points are nearer than eps[i] (the bits
-// of a float32) in z, and in both x and z. That point is z's row points[i] and
-// x's row rows[i]. Both are permutations.
-func (p *Plane) Count(z, x *Line, points, rows []int32, eps []uint32, nz, nxz []int32) {
-	p.z.find(z, points, eps)
-	p.x.find(x, rows, eps)
+// of a float32) in z, and in both x and z. Each holds all points of its Line.
+func (p *Plane) Count(z, x *Ranked, eps []uint32, nz, nxz []int32) {
+	p.z.find(z, eps)
+	p.x.find(x, eps)
 	p.z.others(nz)
-	if z.ranks != nil && len(points) <= mostTabled {
+	if ranks := z.line.ranks; ranks != nil && len(nz) <= mostTabled {
 		stride := p.tabulate()
-		z.ranks.Boxes(p.table, stride, p.byZ, p.byX, p.x.from, p.x.to, p.z.from, p.z.to, nxz)
+		ranks.Boxes(p.table, stride, p.byZ, p.byX, p.x.from, p.x.to, p.z.from, p.z.to, nxz)
 	} else {
 		p.sweeper.count(&p.z, &p.x, nxz)
-	}
-	for i := range nxz {
-		nxz[i]--
 	}
 }
 

@@ -36,7 +36,10 @@ func TestPlaneCountsMatchBruteForce(t *testing.T) {
 		}
 		for _, k := range kernel.Available() {
 			nz, nxz := make([]int32, n), make([]int32, n)
-			new(Plane).Count(newLine(k, z), newLine(k, x), points, rows, eps, nz, nxz)
+			var alongZ, alongX Ranked
+			alongZ.Set(newLine(k, z), points)
+			alongX.Set(newLine(k, x), rows)
+			new(Plane).Count(&alongZ, &alongX, eps, nz, nxz)
 			for j := 0; j < n; j += 1 + n/200 {
 				if wantZ, wantXZ := countPlainly(z, x, points, rows, j, eps[j]); nz[j] != wantZ || nxz[j] != wantXZ {
 					t.Fatalf("%s, point %d of %d: got %d and %d, want %d and %d", k.Name, j, n, nz[j], nxz[j], wantZ, wantXZ)

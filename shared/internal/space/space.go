@@ -32,10 +32,12 @@ func New(k *kernel.Kernel, columns [][]float32) Space {
 // Scratch is working memory that one goroutine reuses between queries.
 type Scratch struct {
 	query   []float32
+	bounds  []uint64
 	found   []kernel.Entry
 	buckets []uint16
 	counts  []uint64
 	barred  []uint32
+	ranked  Ranked
 	spans   spans
 }
 

@@ -25,15 +25,14 @@ type word struct {
 	sweptBefore, stripBefore int32
 }
 
-// count writes to inside how many points each box holds.
+// count writes to inside how many points each box holds besides its own.
 func (p *sweeper) count(z, x *spans, inside []int32) {
 	n := len(inside)
 	strips := n/64 + 1
 	p.xRank, p.sorted, p.starts = sized(p.xRank, n), sized(p.sorted, 2*n), sized(p.starts, strips+1)
 	clear(p.starts)
-	clear(inside)
 	for i, rank := range z.rank {
-		p.xRank[rank] = x.rank[i]
+		p.xRank[rank], inside[i] = x.rank[i], -1
 		p.starts[z.from[i]>>6+1]++
 		p.starts[z.to[i]>>6+1]++
 	}

@@ -17,11 +17,8 @@ type tree struct {
 	stride  int
 	boxes   []float32 // the least and greatest value of each column, by node in heap order
 	unnamed []uint32  // offsets for queries that only count
-	leaves  []leaf    // in order, and one more that starts at the end
-	leafAt  []int     // the leaf that starts at each vector, if one does
+	leaves  leaves
 }
-
-type leaf struct{ node, from int }
 
 // flatLeaves full leaves are tested side by side. Partly filled, they are at most three times as many.
 const flatLeaves = 16
@@ -44,9 +41,7 @@ func newTree(k *kernel.Kernel, columns [][]float32) *tree {
 		}
 	}
 	t.unnamed = make([]uint32, t.stride)
-	t.leafAt = make([]int, t.stride/kernel.Lanes+1)
-	t.findLeaves(1, 0, t.stride)
-	t.findLeaves(0, t.stride, t.stride)
+	t.findLeaves()
 	return t
 }
 
@@ -121,55 +116,35 @@ func (t *tree) gather(point int, lo, hi float32, offsets []uint32, s *Scratch) {
 		s.query = append(s.query, column[point])
 	}
 	s.found = sized(s.found, t.stride)[:0]
+	s.bounds = t.leaves.bounds(s.bounds, s.query, hi)
 	t.visit(1, 0, t.stride, lo, hi, offsets, s)
 }
 
-// visit goes down to nodes of a few leaves, and tests all their boxes without a
-// branch: which of them are near cannot be predicted.
+// visit goes down to nodes of a few leaves, and scans the runs of those that are near.
 func (t *tree) visit(node, from, to int, lo, hi float32, offsets []uint32, s *Scratch) {
-	if t.far(node, s.query, hi) != 0 {
-		return
-	}
 	if to-from > flatLeaves*t.kernel.Leaf {
+		box := t.box(node)
+		for c, q := range s.query {
+			if box[2*c]-q >= hi || q-box[2*c+1] >= hi {
+				return
+			}
+		}
 		mid := middle(from, to)
 		t.visit(2*node, from, mid, lo, hi, offsets, s)
 		t.visit(2*node+1, mid, to, lo, hi, offsets, s)
 		return
 	}
-	leaves := t.leaves[t.leafAt[from/kernel.Lanes] : t.leafAt[to/kernel.Lanes]+1]
-	var near uint64
-	for i, leaf := range leaves[:len(leaves)-1] {
-		near |= (1 ^ t.far(leaf.node, s.query, hi)) << (i & 63)
-	}
-	for near != 0 {
+	leaf := t.leaves.at[from/kernel.Lanes]
+	starts := t.leaves.from[leaf:]
+	for near := t.leaves.near(leaf, t.leaves.at[to/kernel.Lanes], s.bounds); near != 0; {
 		first := bits.TrailingZeros64(near)
 		last := first + bits.TrailingZeros64(^(near >> first))
 		near &^= 1<<last - 1
-		from, to, n := leaves[first].from, leaves[last].from, len(s.found)
+		from, to, n := starts[first], starts[last], len(s.found)
 		n += t.kernel.Scan(t.columns[from:], t.stride, s.query, offsets[from:to],
 			math.Float32bits(lo), math.Float32bits(hi), s.found[n:n+to-from])
 		s.found = s.found[:n]
 	}
-}
-
-// far is 1 if all of a node's box is at least radius from query, and else 0.
-func (t *tree) far(node int, query []float32, radius float32) uint64 {
-	box, near := t.boxes[node*2*len(query):][:2*len(query)], 1
-	for c, q := range query {
-		near &= isBelow(box[2*c]-q, radius) & isBelow(q-box[2*c+1], radius)
-	}
-	return uint64(1 ^ near)
-}
-
-// findLeaves lists the largest nodes that the kernel scans whole.
-func (t *tree) findLeaves(node, from, to int) {
-	if to-from > t.kernel.Leaf {
-		t.findLeaves(2*node, from, middle(from, to))
-		t.findLeaves(2*node+1, middle(from, to), to)
-		return
-	}
-	t.leafAt[from/kernel.Lanes] = len(t.leaves)
-	t.leaves = append(t.leaves, leaf{node, from})
 }
 
 func (t *tree) shell(l *List, radius float32, offsets []uint32, s *Scratch) {

@@ -10,7 +10,6 @@ func main() {
 		set.count()
 		set.scan()
 		set.nearestQueue()
-		set.prefixQueue()
 		set.countQueue()
 	}
 	spans()

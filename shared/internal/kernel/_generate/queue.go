@@ -51,11 +51,9 @@ func (s isa) queue(label string, ring Mem, rowBytes Register, many bool, body fu
 
 	lists, last, offsets, stride := base("lists"), end("lists", 8), zeroed(), GP64()
 	MOVQ(U32(pointBytes), stride)
-	if rowBytes != nil {
-		high := clone(rowBytes)
-		SHLQ(U8(32), high)
-		ORQ(high, stride)
-	}
+	high := clone(rowBytes)
+	SHLQ(U8(32), high)
+	ORQ(high, stride)
 	Label(label + "_fill")
 	entry := GP64()
 	MOVQ(Mem{Base: lists}, entry)
@@ -84,16 +82,14 @@ func (s isa) queue(label string, ring Mem, rowBytes Register, many bool, body fu
 	MOVQ(slot(head, 0), t.entry)
 	point := GP64()
 	MOVL(slot(head, 8), point.As32())
-	if rowBytes != nil {
-		x, own := clone(point), GP64()
-		ANDQ(U8(blockBytes-1), x)
-		ADDQ(base("x"), x)
-		MOVL(slot(head, 12), own.As32())
-		ADDQ(base("own"), own)
-		t.x, t.own, t.first = x, own, s.load(Mem{Base: own})
-		if many {
-			t.ownBytes = rowBytes
-		}
+	x, own := clone(point), GP64()
+	ANDQ(U8(blockBytes-1), x)
+	ADDQ(base("x"), x)
+	MOVL(slot(head, 12), own.As32())
+	ADDQ(base("own"), own)
+	t.x, t.own, t.first = x, own, s.load(Mem{Base: own})
+	if many {
+		t.ownBytes = rowBytes
 	}
 	ADDQ(pointer("points"), point)
 	t.point = point
@@ -116,7 +112,9 @@ func (s isa) queue(label string, ring Mem, rowBytes Register, many bool, body fu
 
 // queues emits a function's queue for X of one column and of many.
 func (s isa) queues(name string, body func(t turn) VecVirtual) {
-	ring := s.queueFunction(name, "x, own []float32, ")
+	TEXT(name+"Queue"+s.name, 0, "func(x, own []float32, lists []*uint64, points *uint32)")
+	Pragma("noescape")
+	ring := AllocLocal(ringBytes)
 	rowBytes := length("own")
 	SHLQ(U8(2), rowBytes)
 	CMPQ(rowBytes, U8(blockBytes))
@@ -126,12 +124,6 @@ func (s isa) queues(name string, body func(t turn) VecVirtual) {
 	Label("many")
 	s.queue("many", ring, rowBytes, true, body)
 	Label("done")
-}
-
-func (s isa) queueFunction(name, first string) (ring Mem) {
-	TEXT(name+"Queue"+s.name, 0, fmt.Sprintf("func(%slists []*uint64, points *uint32)", first))
-	Pragma("noescape")
-	return AllocLocal(ringBytes)
 }
 
 // exchange puts two of v in order.
@@ -161,34 +153,24 @@ func (s isa) nearestQueue() {
 		for i, rank := range ranks {
 			VMOVUPS(rank, t.field(i*blockBytes))
 		}
+		t.wholeSteps(nyzAt, ranks[3], s.minusOne())
 		return ranks[3]
 	})
-	finish()
+	lastSteps(nyzAt, true)
 }
 
-// wholeSteps adds to the field at how many of the turn's steps lie wholly inside ε.
+// wholeSteps adds to the field at how many of the steps just taken lie wholly inside ε.
 func (t turn) wholeSteps(at int, eps, minusOne VecVirtual) {
 	n := t.load(t.field(at))
 	for step := range turnSteps {
-		t.tally(n, t.listDistance(step*unroll+unroll-1), eps, minusOne)
+		t.tally(n, t.listDistance(-1-step*unroll), eps, minusOne)
 	}
 	VMOVUPS(n, t.field(at))
-}
-
-func (s isa) prefixQueue() {
-	s.queue("prefix", s.queueFunction("prefix", ""), nil, false, func(t turn) VecVirtual {
-		eps := s.load(t.field(epsAt))
-		t.wholeSteps(nyzAt, eps, s.minusOne())
-		ADDQ(U32(turnSteps*unroll*entryBytes), t.entry)
-		return eps
-	})
-	lastSteps(nyzAt)
 }
 
 func (s isa) countQueue() {
 	s.queues("count", func(t turn) VecVirtual {
 		eps, minusOne := s.load(t.field(epsAt)), s.minusOne()
-		t.wholeSteps(nzAt, eps, minusOne)
 		n := s.load(t.field(nxzAt))
 		t.steps(func(ds []VecVirtual) {
 			for _, d := range ds {
@@ -196,13 +178,15 @@ func (s isa) countQueue() {
 			}
 		})
 		VMOVUPS(n, t.field(nxzAt))
+		t.wholeSteps(nzAt, eps, minusOne)
 		return eps
 	})
-	lastSteps(nzAt)
+	lastSteps(nzAt, false)
 }
 
-// lastSteps turns the field's counts of whole steps into counts of entries.
-func lastSteps(at int) {
+// lastSteps turns the field's counts of whole steps into counts of entries. If ε
+// was still falling when they were counted, it may have fallen to a tie among them.
+func lastSteps(at int, falling bool) {
 	lists, last, point := base("lists"), end("lists", 8), pointer("points")
 	Label("point")
 	list := GP64()
@@ -212,6 +196,9 @@ func lastSteps(at int) {
 		MOVL(Mem{Base: point, Disp: at + 4*l}, n.As32())
 		MOVL(Mem{Base: point, Disp: epsAt + 4*l}, eps)
 		SHLL(U8(2), n.As32())
+		if falling {
+			stepBack(fmt.Sprint("lane", l), list, n, eps)
+		}
 		LEAQ(Mem{Base: list, Index: n, Scale: entryBytes}, step)
 		for i := range unroll - 1 {
 			CMPL(Mem{Base: step, Disp: i*entryBytes + 4}, eps)
@@ -224,4 +211,19 @@ func lastSteps(at int) {
 	CMPQ(lists, last)
 	JB(LabelRef("point"))
 	finish()
+}
+
+// stepBack lowers n by whole steps until the entry before it is inside ε.
+func stepBack(label string, list Register, n GPVirtual, eps Register) {
+	// Entry 0 stands in for the one before it, which spares a branch that is hard to predict.
+	Label(label)
+	before := clone(n)
+	SUBQ(U8(1), before)
+	ADCQ(U8(0), before)
+	CMPL(Mem{Base: list, Index: before, Scale: entryBytes, Disp: 4}, eps)
+	JB(LabelRef(label + "_inside"))
+	SUBL(U8(unroll), n.As32())
+	JAE(LabelRef(label))
+	XORL(n.As32(), n.As32())
+	Label(label + "_inside")
 }

@@ -95,6 +95,7 @@ func boxes() {
 		return all
 	}
 	x, z, total := edges("from", "to"), edges("lo", "hi"), zeroed()
+	DECL(total.As32()) // for the box's own point
 	signed := []func(Op, Op){SUBL, ADDL}
 	// parts counts the ranks within a range in the part strips before two ends, which it rounds down.
 	parts := func(name string, ends, within []GPVirtual) {
