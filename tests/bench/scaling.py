@@ -2,7 +2,7 @@
 
 usage: scaling.py HEADWATER [cores|samples|processes|largest]...
 
-largest takes most of an hour, and runs only if it is named.
+largest takes about half an hour, and runs only if it is named.
 """
 
 import json
