@@ -126,7 +126,7 @@ func empties() (all []empty) {
 		add("infer", name, simulate.Size{Processes: 30, Samples: 500}, 100, lowpass)
 		add("infer", name, simulate.Size{Processes: 4, Samples: 500}, 300, drift, heavy, coarse)
 		add("infer", name, simulate.Size{Processes: 4, Samples: 120, Trials: 3}, 300, slow)
-		add("estimate", name, pair, 1000, slow, rhythm)
+		add("estimate", name, pair, 4000, slow, rhythm)
 	}
 	add("infer", "discrete", usual, 500, binary, coarse, rare)
 	add("estimate", "discrete", pair, 300, binary)
