@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import Array, agree, best_seconds, command, fastest, report, run_parts
+from harness import Array, agree, best_seconds, command, fastest, in_turns, report, run_parts
 from scipy.spatial import cKDTree
 from scipy.special import digamma
 
@@ -41,10 +41,12 @@ def cells(folder: Path) -> None:
             np.save(folder / "cell.npy", values)
             given = ",".join(f"x{3 + i}" for i in range(conditions))
             test = f"--source x1 --target x2 --given {given} --null shuffle --surrogates 1000".split()
-            run = fastest(3 if samples < 10000 else 2, "estimate", folder / "cell.npy", *test, *ONE_CORE)
+            job = partial(command, "estimate", folder / "cell.npy", *test, *ONE_CORE)
+            run = job()
             peer = partial(with_scipy, values[:, :1], values[:, 1:2], values[:, 2:])
             agree(run.result["value"], peer(), 2e-4)
-            ours, theirs = run.seconds / 1001, best_seconds(3, peer)
+            whole, theirs = in_turns(9, job, peer)
+            ours = whole / 1001
             ratios.append(theirs / ours)
             figure = f"{samples} samples, {conditions} in Z: {ours * 1e3:.3f} ms, SciPy {theirs * 1e3:.1f} ms"
             report(f"{figure}, {ratios[-1]:.0f}x, {run.peak_mib:.0f} MiB", "100x", ratios[-1] >= 100)

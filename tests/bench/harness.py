@@ -51,6 +51,12 @@ def best_seconds(repeats: int, job: Callable[[], object]) -> float:
     return min(times)
 
 
+def in_turns(rounds: int, *jobs: Callable[[], object]) -> list[float]:
+    """The best time of each job. They take turns, so that a busy spell of the machine slows all alike."""
+    times = [[best_seconds(1, job) for job in jobs] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
 def report(figure: str, target: str, met: bool) -> None:
     print(f"{figure} (target: {target}){'' if met else '  MISSED'}", flush=True)
 

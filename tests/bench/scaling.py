@@ -7,9 +7,11 @@ largest takes about half an hour, and runs only if it is named.
 
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
-from harness import Run, command, fastest, report, run_parts
+from harness import Run, command, in_turns, report, run_parts
 
 # One target with two sources, so that only the size differs.
 LINKS = ("--links", "x2-x1:2,x3-x1:4")
@@ -29,8 +31,12 @@ def one_target(folder: Path, processes: int, samples: int, estimator: str) -> Ru
 def cores(folder: Path) -> None:
     path = folder / "network.npy"
     command("simulate", "logistic", "--processes", 6, "--samples", 1000, "-o", path)
-    one, two = (fastest(3, "infer", path, "--backend", "cpu", "--threads", n).seconds for n in (1, 2))
-    report(f"6 x 1000: one core {one:.2f} s, two {two:.2f} s, {one / two:.2f}x", "1.8x", one / two >= 1.8)
+    on = partial(command, "infer", path, "--backend", "cpu", "--threads")
+    # Two separate runs share nothing, so they show what the machine's second core is worth.
+    with ThreadPoolExecutor(2) as pool:
+        one, two, both = in_turns(9, partial(on, 1), partial(on, 2), lambda: list(pool.map(on, (1, 1))))
+    figure = f"6 x 1000: one core {one:.2f} s, two {two:.2f} s, {one / two:.2f}x"
+    report(f"{figure}; two separate runs gain {2 * one / both:.2f}x", "1.8x", one / two >= 1.8)
 
 
 def samples(folder: Path) -> None:
