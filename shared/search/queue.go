@@ -2,7 +2,6 @@ package search
 
 import (
 	"math"
-	"slices"
 	"unsafe"
 
 	"github.com/headwater-net/headwater/shared/internal/kernel"
@@ -27,7 +26,7 @@ func (r *run) inTurns(t *tile, b *view, from, to int) {
 	for i := range points {
 		p := &points[i]
 		b.own, b.eps = r.own(b, from+i), &p.Best[kernel.MinRanks-1]
-		largest := slices.Max(b.eps[:])
+		largest := largestOf(b.eps)
 		reach := math.Float32frombits(largest)
 		if reach > yz[i].Radius {
 			reach = r.radii(t, b, &yz[i], ranksOf(p), largest)
@@ -48,6 +47,12 @@ func (r *run) inTurns(t *tile, b *view, from, to int) {
 		p := &points[i]
 		r.addTerms(b, &p.NZ, &p.NXZ, &p.NYZ)
 	}
+}
+
+// largestOf compares in four chains, which the processor runs side by side.
+func largestOf(e *kernel.Radii) uint32 {
+	return max(max(e[0], e[1], e[2], e[3]), max(e[4], e[5], e[6], e[7]),
+		max(e[8], e[9], e[10], e[11]), max(e[12], e[13], e[14], e[15]))
 }
 
 func ranksOf(p *kernel.Point) []uint32 { return unsafe.Slice(&p.Best[0][0], kernel.MinRanks*width) }

@@ -21,6 +21,7 @@ type run struct {
 	stride   int     // values per place in a block
 	order    []int32 // the point at each place
 	places   []int32 // the place of each point
+	unmoved  []int32 // the map that a nil one stands for
 	yz, z    *space.Lister
 	marginal *marginal // counts n_z and n_xz where z is nil
 	harmonic []int64
@@ -53,9 +54,10 @@ func (c *CPU) newRun(b *Batch) *run {
 		r.order = yz.Order()
 	}
 	offsets := make([]uint32, r.n)
-	r.places = make([]int32, r.n)
+	r.places, r.unmoved = make([]int32, r.n), make([]int32, r.n)
 	for place, point := range r.order {
 		r.places[point], offsets[point] = int32(place), uint32(place*r.stride)
+		r.unmoved[place] = int32(place)
 	}
 	exclude := space.Exclusion{Times: b.Times, Window: b.Theiler}
 	r.yz = space.NewLister(yz, offsets, exclude)
@@ -136,25 +138,40 @@ func (r *run) layOut(g *group, block int) {
 	x := r.block(g, block)
 	for from := 0; from < r.n; from += chunk {
 		places := r.places[from:min(from+chunk, r.n)]
-		for l := range width {
-			source, moved := r.lane(g.first + min(block*width+l, g.lanes-1))
-			for d, column := range r.Sources[source] {
-				spread(x[d*width+l:], r.stride, places, column, moved, from)
+		for l := 0; l < width; l += len(fourLanes{}.rows) {
+			var four fourLanes
+			var sources [4]int
+			for i := range sources {
+				var moved []int32
+				sources[i], moved = r.lane(g.first + min(block*width+l+i, g.lanes-1))
+				if moved == nil {
+					moved = r.unmoved
+				}
+				four.rows[i] = moved[from:]
+			}
+			for d := range r.dims {
+				for i, source := range sources {
+					four.columns[i] = r.Sources[source][d]
+				}
+				four.spread(x[d*width+l:], r.stride, places)
 			}
 		}
 	}
 }
 
-// spread puts the values of the points from first on at their places.
-func spread(x []float32, stride int, places []int32, column []float32, moved []int32, first int) {
-	if moved == nil {
-		for i, v := range column[first:][:len(places)] {
-			x[int(places[i])*stride] = v
-		}
-		return
-	}
-	for i, row := range moved[first:][:len(places)] {
-		x[int(places[i])*stride] = column[row]
+// fourLanes are laid out together, as they share the work of finding a place.
+type fourLanes struct {
+	columns [4][]float32
+	rows    [4][]int32
+}
+
+func (f *fourLanes) spread(x []float32, stride int, places []int32) {
+	n := len(places)
+	a, b, c, d := f.rows[0][:n], f.rows[1][:n], f.rows[2][:n], f.rows[3][:n]
+	for i, place := range places {
+		at := int(place) * stride
+		to := x[at : at+4 : at+4]
+		to[0], to[1], to[2], to[3] = f.columns[0][a[i]], f.columns[1][b[i]], f.columns[2][c[i]], f.columns[3][d[i]]
 	}
 }
 
