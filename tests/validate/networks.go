@@ -114,7 +114,9 @@ func novelliSection() section {
 
 With ´--alpha 0.001 --no-fdr´. Lag error is the mean absolute error on the links found, over the 1.6 of
 guessing. The paper reports precision and specificity above 98% on average throughout, recall above 98%
-at 10,000 samples, and a lag error near 0 from 1,000 samples.`)
+at 10,000 samples, and a lag error near 0 from 1,000 samples. We fall below that in recall on ten linear
+processes, and in precision in some cells of 100 samples. There a run finds few links, and one that finds
+none counts as precision 1, so read the counts too.`)
 		for _, part := range parts {
 			part(p)
 		}
@@ -141,7 +143,7 @@ func (n *novelli) grid(system, name, title string) func(*page) {
 			}})
 		}
 		p.figure(system+".svg", title+": precision and recall by network size and length", figure.Wide(2, panels, "Grey cells have not been run."))
-		p.table(title, "Runs", "Precision", "Recall", "Specificity", "Lag error")
+		p.table(title, "Runs", "False, of the links found", "Precision", "Recall", "Specificity", "Lag error")
 		left := 0
 		for i := range len(gridProcesses) * len(gridSamples) {
 			row, column := i/len(gridSamples), i%len(gridSamples)
@@ -150,7 +152,8 @@ func (n *novelli) grid(system, name, title string) func(*page) {
 				left++
 				continue
 			}
-			p.row(fmt.Sprintf("%d × %d", gridProcesses[row], gridSamples[column]), p.runs(cell(row, column)), number(r.mean("precision"), 3),
+			p.row(fmt.Sprintf("%d × %d", gridProcesses[row], gridSamples[column]), p.runs(cell(row, column)),
+				outOf(r.Tally["found"]-r.Tally["right"], r.Tally["found"]), number(r.mean("precision"), 3),
 				number(r.mean("recall"), 3), number(r.mean("specificity"), 4), number(r.ratio("lag error", "right")/1.6, 2))
 		}
 		if left > 0 {
