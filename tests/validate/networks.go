@@ -114,9 +114,9 @@ func novelliSection() section {
 
 With ´--alpha 0.001 --no-fdr´. Lag error is the mean absolute error on the links found, over the 1.6 of
 guessing. The paper reports precision and specificity above 98% on average throughout, recall above 98%
-at 10,000 samples, and a lag error near 0 from 1,000 samples. We fall below that in recall on ten linear
-processes, and in precision in some cells of 100 samples. There a run finds few links, and one that finds
-none counts as precision 1, so read the counts too.`)
+at 10,000 samples, and a lag error near 0 from 1,000 samples. We fall below that recall on 10 linear processes
+and on 40 logistic maps, and below that precision in some cells of 100 samples. There a run finds few links,
+and one that finds none counts as precision 1, so read the counts too.`)
 		for _, part := range parts {
 			part(p)
 		}
