@@ -45,9 +45,6 @@ func (m *marginal) add(ctx context.Context, g *group, lane int) error {
 	source, moved := m.lane(g.first + lane)
 	c.rows, c.nz, c.nxz = resize(c.rows, m.n), resize(c.nz, m.n), resize(c.nxz, m.n)
 	rows := c.rows[:len(m.order)]
-	if moved == nil {
-		copy(rows, m.order)
-	}
 	for point, place := range m.places[:len(moved)] {
 		rows[place] = moved[point]
 	}

@@ -127,31 +127,30 @@ func (r *run) block(g *group, block int) []float32 {
 	return g.x[block*r.n*r.stride:][:r.n*r.stride]
 }
 
-// lane returns the source's index and the map of a lane.
+// lane returns the source's index and the map of a lane, which is never nil.
 func (r *run) lane(lane int) (source int, rows []int32) {
-	return lane % len(r.Sources), r.Maps[lane/len(r.Sources)]
+	if rows = r.Maps[lane/len(r.Sources)]; rows == nil {
+		rows = r.unmoved
+	}
+	return lane % len(r.Sources), rows
 }
 
 // layOut fills one block. Spare lanes repeat the last, so they cost no extra steps.
 func (r *run) layOut(g *group, block int) {
 	const chunk = 128 // points whose 16 lanes stay in the first-level cache
+	var sources [width]int
+	var maps [width][]int32
+	for l := range width {
+		sources[l], maps[l] = r.lane(g.first + min(block*width+l, g.lanes-1))
+	}
 	x := r.block(g, block)
+	var four fourLanes
 	for from := 0; from < r.n; from += chunk {
 		places := r.places[from:min(from+chunk, r.n)]
-		for l := 0; l < width; l += len(fourLanes{}.rows) {
-			var four fourLanes
-			var sources [4]int
-			for i := range sources {
-				var moved []int32
-				sources[i], moved = r.lane(g.first + min(block*width+l+i, g.lanes-1))
-				if moved == nil {
-					moved = r.unmoved
-				}
-				four.rows[i] = moved[from:]
-			}
+		for l := 0; l < width; l += len(four.rows) {
 			for d := range r.dims {
-				for i, source := range sources {
-					four.columns[i] = r.Sources[source][d]
+				for i := range four.rows {
+					four.columns[i], four.rows[i] = r.Sources[sources[l+i]][d], maps[l+i][from:]
 				}
 				four.spread(x[d*width+l:], r.stride, places)
 			}
