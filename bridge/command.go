@@ -9,7 +9,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"github.com/headwater-net/headwater/internal/protocol"
+	"github.com/headwater-net/headwater/internal/companion/protocol"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 

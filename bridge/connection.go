@@ -8,7 +8,7 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"github.com/headwater-net/headwater/internal/protocol"
+	"github.com/headwater-net/headwater/internal/companion/protocol"
 )
 
 // connection is one client. One goroutine obeys its commands, and another tells

@@ -11,8 +11,8 @@ import (
 	"github.com/gorilla/websocket"
 	"go.uber.org/goleak"
 
-	"github.com/headwater-net/headwater/internal/protocol"
-	"github.com/headwater-net/headwater/internal/protocol/protocoltest"
+	"github.com/headwater-net/headwater/internal/companion/protocol"
+	"github.com/headwater-net/headwater/internal/companion/protocol/protocoltest"
 )
 
 var crowdTime = flag.Duration("crowd", 2*time.Second, "how long TestCrowd's clients go on")

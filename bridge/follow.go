@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/headwater-net/headwater/internal/protocol"
+	"github.com/headwater-net/headwater/internal/companion/protocol"
 )
 
 // cursor is how much a client has been told of a job.

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/protocol"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/companion/protocol"
 )
 
 // guard decides who is let in.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/protocol/protocoltest"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/companion/protocol/protocoltest"
 )
 
 // Every request goes to the test's own server; only its headers name other hosts.

@@ -10,9 +10,9 @@ import (
 
 	"go.uber.org/goleak"
 
-	"github.com/headwater-net/headwater/internal/protocol"
-	"github.com/headwater-net/headwater/internal/protocol/protocoltest"
-	"github.com/headwater-net/headwater/internal/wire"
+	"github.com/headwater-net/headwater/internal/companion/protocol"
+	"github.com/headwater-net/headwater/internal/companion/protocol/protocoltest"
+	"github.com/headwater-net/headwater/internal/companion/wire"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"

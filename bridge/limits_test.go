@@ -11,8 +11,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"github.com/headwater-net/headwater/internal/protocol"
-	"github.com/headwater-net/headwater/internal/protocol/protocoltest"
+	"github.com/headwater-net/headwater/internal/companion/protocol"
+	"github.com/headwater-net/headwater/internal/companion/protocol/protocoltest"
 )
 
 var badCommands = []struct{ text, code, words string }{

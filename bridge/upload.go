@@ -6,8 +6,8 @@ import (
 
 	"github.com/gorilla/websocket"
 
-	"github.com/headwater-net/headwater/internal/protocol"
-	"github.com/headwater-net/headwater/internal/wire"
+	"github.com/headwater-net/headwater/internal/companion/protocol"
+	"github.com/headwater-net/headwater/internal/companion/wire"
 	"github.com/headwater-net/headwater/shared/series"
 )
 

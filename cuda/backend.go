@@ -12,7 +12,7 @@ import (
 
 	"gorgonia.org/cu"
 
-	"github.com/headwater-net/headwater/internal/device"
+	"github.com/headwater-net/headwater/internal/gpu/device"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/search/searchtest"
 )

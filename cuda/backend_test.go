@@ -5,7 +5,7 @@ package cuda
 import (
 	"testing"
 
-	"github.com/headwater-net/headwater/internal/device/devicetest"
+	"github.com/headwater-net/headwater/internal/gpu/device/devicetest"
 	"github.com/headwater-net/headwater/shared/search/searchtest"
 )
 

@@ -1,4 +1,4 @@
-// The batch kernel of package search. internal/device/queue.go describes the
+// The batch kernel of package search. internal/gpu/device/queue.go describes the
 // buffers and parameters, and docs/gpu.md the method. shaders/search.wgsl is its twin.
 //
 // After a change, run `go generate ./cuda` to write search.ptx again.

@@ -2,9 +2,9 @@
 
 # Parts build in the order of their names, so the copy is there when the command embeds it.
 bridge_build() {
-	rm -rf internal/page/files/dist
+	rm -rf internal/companion/page/files/dist
 	if [[ -f dist/index.html ]]; then
-		cp -R dist internal/page/files/dist
+		cp -R dist internal/companion/page/files/dist
 	fi
 }
 

@@ -13,10 +13,10 @@ engine_build() {
 engine_lint() {
 	lint_go ./...
 	GOOS=js GOARCH=wasm go build ./shared/...
-	GOARCH=arm64 go vet ./shared/internal/{kernel,spikes}
+	GOARCH=arm64 go vet ./shared/internal/{kernels/kernel,methods/spikes}
 	# The kernels' assembly must be what their generator writes.
-	local kernel=shared/internal/kernel before
-	(cd $kernel/_generate && lint_go --config ../../../../.golangci.yml ./...)
+	local kernel=shared/internal/kernels/kernel before
+	(cd $kernel/_generate && lint_go --config ../../../../../.golangci.yml ./...)
 	before=$(cat $kernel/*.s $kernel/stubs_amd64.go)
 	go generate ./$kernel
 	[[ $before == "$(cat $kernel/*.s $kernel/stubs_amd64.go)" ]] || die "$kernel was out of date, and has been generated again"
@@ -30,8 +30,8 @@ engine_test() {
 	go test ./...
 	if [[ $(go env GOARCH) != arm64 ]]; then
 		need_debian qemu-user
-		GOARCH=arm64 go test -exec qemu-aarch64 -run 'Dots|Conformance|BruteForce' -skip Conformance/plain ./shared/internal/kernel ./shared/search
-		GOARCH=arm64 go test -exec qemu-aarch64 -run KernelsAgree ./shared/internal/spikes
+		GOARCH=arm64 go test -exec qemu-aarch64 -run 'Dots|Conformance|BruteForce' -skip Conformance/plain ./shared/internal/kernels/kernel ./shared/search
+		GOARCH=arm64 go test -exec qemu-aarch64 -run KernelsAgree ./shared/internal/methods/spikes
 	fi
 	need_python tests/requirements.txt
 	pytest -q tests/command

@@ -43,13 +43,13 @@ web_lint() {
 	need_frontend
 	web_tool biome ci --error-on-warnings --colors=off
 	web_tool tsc -p frontend
-	GOOS=js GOARCH=wasm lint_go --build-tags wasmsimd,heavy ./wasm/ ./shared/internal/{kernel,spikes}/
+	GOOS=js GOARCH=wasm lint_go --build-tags wasmsimd,heavy ./wasm/ ./shared/internal/{kernels/kernel,methods/spikes}/
 }
 
 web_test() {
 	need_browser
 	need_debian mesa-vulkan-drivers libvulkan1
-	GOOS=js GOARCH=wasm go test -tags wasmsimd -exec "node '$web_modules/exec.mjs'" -run 'SIMD|KernelsAgree' ./shared/internal/{kernel,spikes}
+	GOOS=js GOARCH=wasm go test -tags wasmsimd -exec "node '$web_modules/exec.mjs'" -run 'SIMD|KernelsAgree' ./shared/internal/{kernels/kernel,methods/spikes}
 	node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js
 }
 

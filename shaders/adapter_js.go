@@ -10,7 +10,7 @@ import (
 
 	"github.com/cogentcore/webgpu/wgpu"
 
-	"github.com/headwater-net/headwater/internal/device"
+	"github.com/headwater-net/headwater/internal/gpu/device"
 )
 
 // adapter holds what differs between native and browser. The library's browser

@@ -12,8 +12,8 @@ import (
 
 	"github.com/cogentcore/webgpu/wgpu"
 
-	"github.com/headwater-net/headwater/internal/auto"
-	"github.com/headwater-net/headwater/internal/device"
+	"github.com/headwater-net/headwater/internal/gpu/auto"
+	"github.com/headwater-net/headwater/internal/gpu/device"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/search/searchtest"
 )

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/headwater-net/headwater/internal/device"
-	"github.com/headwater-net/headwater/internal/device/devicetest"
-	"github.com/headwater-net/headwater/internal/device/sample"
+	"github.com/headwater-net/headwater/internal/gpu/device"
+	"github.com/headwater-net/headwater/internal/gpu/device/devicetest"
+	"github.com/headwater-net/headwater/internal/gpu/device/sample"
 	"github.com/headwater-net/headwater/shared/search/searchtest"
 )
 

@@ -6,7 +6,7 @@
 // from a goroutine, never directly from a js.Func.
 //
 // A back end asked for by name is Open(ctx, Settings{}), and fails loudly. For
-// the choice "auto", give Hardware to package internal/auto:
+// the choice "auto", give Hardware to package internal/gpu/auto:
 //
 //	b := auto.New(auto.Settings{CPU: cpu, Open: auto.Fastest(cpu, shaders.Hardware), Say: note})
 //	defer b.Close()

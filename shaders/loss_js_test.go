@@ -9,9 +9,9 @@ import (
 
 	"github.com/cogentcore/webgpu/wgpu"
 
-	"github.com/headwater-net/headwater/internal/auto"
-	"github.com/headwater-net/headwater/internal/device/devicetest"
-	"github.com/headwater-net/headwater/internal/device/sample"
+	"github.com/headwater-net/headwater/internal/gpu/auto"
+	"github.com/headwater-net/headwater/internal/gpu/device/devicetest"
+	"github.com/headwater-net/headwater/internal/gpu/device/sample"
 	"github.com/headwater-net/headwater/shared/search"
 )
 

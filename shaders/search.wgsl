@@ -1,4 +1,4 @@
-// The batch kernel of package search. internal/device/queue.go describes the
+// The batch kernel of package search. internal/gpu/device/queue.go describes the
 // buffers and parameters, and docs/gpu.md the method. cuda/search.cu is its twin.
 
 const THREADS = 64u;

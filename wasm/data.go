@@ -5,8 +5,8 @@ package main
 import (
 	"encoding/json"
 
-	"github.com/headwater-net/headwater/internal/option"
-	"github.com/headwater-net/headwater/internal/wire"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/internal/companion/wire"
 	"github.com/headwater-net/headwater/shared/format"
 	"github.com/headwater-net/headwater/shared/simulate"
 )

@@ -3,7 +3,7 @@
 package main
 
 import (
-	"github.com/headwater-net/headwater/internal/export"
+	"github.com/headwater-net/headwater/internal/present/export"
 	_ "github.com/headwater-net/headwater/shared/format/heavy"
 )
 

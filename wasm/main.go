@@ -16,7 +16,7 @@ import (
 	"fmt"
 	"syscall/js"
 
-	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/format"
 )
 

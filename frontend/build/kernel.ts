@@ -1,4 +1,4 @@
-// The loops of shared/internal/kernel in WebAssembly SIMD. That package's Kernel type says
+// The loops of shared/internal/kernels/kernel in WebAssembly SIMD. That package's Kernel type says
 // what each does, and its dispatch_wasm.go calls them. The 16 lanes of a block are taken
 // as parts of four, each of which stops as early as it can.
 import wabt from "wabt";

@@ -1,4 +1,4 @@
-// The loops of shared/internal/spikes in WebAssembly SIMD. That package's kernel type says what
+// The loops of shared/internal/methods/spikes in WebAssembly SIMD. That package's kernel type says what
 // each does, and its kernel_wasm.go calls them. Distances are not negative, so they order as integers.
 import { add, distance, each, int, type Loop, repeat, row, set, times } from "./wat.ts";
 

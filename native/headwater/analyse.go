@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/headwater-net/headwater/internal/checkpoint"
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/identity"
-	"github.com/headwater-net/headwater/internal/render"
-	"github.com/headwater-net/headwater/internal/shard"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/jobs/checkpoint"
+	"github.com/headwater-net/headwater/internal/jobs/identity"
+	"github.com/headwater-net/headwater/internal/jobs/shard"
+	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
@@ -60,6 +60,12 @@ func (a *analysisRun) run(cmd *cobra.Command, files []string) error {
 	threads := a.request.Base().Threads
 	if threads > 0 {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
+	}
+	if a.long.Checkpoint != nil {
+		pinned := checkpoint.Pin(*a.long.Checkpoint, a.request)
+		if pinned {
+			say(cmd.ErrOrStderr(), "note", "the checkpoint is of an earlier release, so this run has --defaults "+a.request.Base().Defaults)
+		}
 	}
 	job, data, err := prepare(cmd, a.request, files)
 	if err != nil {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/headwater-net/headwater/internal/atomicfile"
-	"github.com/headwater-net/headwater/internal/render"
+	"github.com/headwater-net/headwater/internal/base/atomicfile"
+	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/format"
 	"github.com/headwater-net/headwater/shared/series"

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/headwater-net/headwater/internal/auto"
+	"github.com/headwater-net/headwater/internal/gpu/auto"
 	"github.com/headwater-net/headwater/native/internal/remote"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/headwater-net/headwater/internal/auto"
-	"github.com/headwater-net/headwater/internal/device"
-	"github.com/headwater-net/headwater/internal/render"
+	"github.com/headwater-net/headwater/internal/gpu/auto"
+	"github.com/headwater-net/headwater/internal/gpu/device"
+	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/search/searchtest"
 )

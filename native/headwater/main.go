@@ -11,7 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/shared/analysis"
 	_ "github.com/headwater-net/headwater/shared/format/heavy"
 )
@@ -34,7 +35,7 @@ func newRoot(args ...string) *cobra.Command {
 		Example: indent(`headwater simulate var -o data.csv
 headwater infer data.csv
 headwater infer --help`),
-		Version: version, SilenceUsage: true, SilenceErrors: true,
+		Version: release.Version, SilenceUsage: true, SilenceErrors: true,
 	}
 	cobra.EnableCommandSorting = false
 	for _, request := range analysis.Requests() {

@@ -12,10 +12,10 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/headwater-net/headwater/internal/atomicfile"
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/sealed"
-	"github.com/headwater-net/headwater/internal/shard"
+	"github.com/headwater-net/headwater/internal/base/atomicfile"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/sealed"
+	"github.com/headwater-net/headwater/internal/jobs/shard"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 

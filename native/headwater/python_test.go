@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/headwater-net/headwater/internal/export"
-	"github.com/headwater-net/headwater/internal/option"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/internal/present/export"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 

@@ -15,9 +15,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/headwater-net/headwater/internal/export"
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/shard"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/jobs/shard"
+	"github.com/headwater-net/headwater/internal/present/export"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 

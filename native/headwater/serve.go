@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/headwater-net/headwater/bridge"
-	"github.com/headwater-net/headwater/internal/auto"
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/option"
-	"github.com/headwater-net/headwater/internal/page"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/internal/companion/page"
+	"github.com/headwater-net/headwater/internal/gpu/auto"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/search"
 )

@@ -13,9 +13,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/headwater-net/headwater/internal/protocol"
-	"github.com/headwater-net/headwater/internal/protocol/protocoltest"
-	"github.com/headwater-net/headwater/internal/wire"
+	"github.com/headwater-net/headwater/internal/companion/protocol"
+	"github.com/headwater-net/headwater/internal/companion/protocol/protocoltest"
+	"github.com/headwater-net/headwater/internal/companion/wire"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 

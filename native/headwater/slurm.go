@@ -9,11 +9,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/headwater-net/headwater/internal/checkpoint"
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/identity"
-	"github.com/headwater-net/headwater/internal/render"
-	"github.com/headwater-net/headwater/internal/slurm"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/jobs/checkpoint"
+	"github.com/headwater-net/headwater/internal/jobs/identity"
+	"github.com/headwater-net/headwater/internal/jobs/slurm"
+	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 

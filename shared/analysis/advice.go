@@ -1,6 +1,6 @@
 package analysis
 
-import "github.com/headwater-net/headwater/shared/internal/prepare"
+import "github.com/headwater-net/headwater/shared/internal/stats/prepare"
 
 // diagnose groups the processes by what they need, and finds a factor of
 // decimation that suits all those that are oversampled.
@@ -30,21 +30,21 @@ func (s *setup) diagnose(processes []int, maxLag int) (trending, drifting, swell
 func (s *setup) advise(c *Common, processes []int, maxLag int, stationary bool) {
 	trending, drifting, swelling, slow, factor := s.diagnose(processes, maxLag)
 	if stationary && trending != nil {
-		s.warnf("%s: the signal follows a trend (it is not stationary), so links may be false or missed; remove it with --detrend", quoted(s.names(trending)))
+		s.Warnf("%s: the signal follows a trend (it is not stationary), so links may be false or missed; remove it with --detrend", quoted(s.names(trending)))
 	}
 	if stationary && drifting != nil {
 		remedy := "analyse its differences instead, with --difference"
 		if c.Difference {
 			remedy = "keep a steady stretch with --span"
 		}
-		s.warnf("%s: the signal drifts like a random walk (it is not stationary), so false links are more likely than alpha says; %s", quoted(s.names(drifting)), remedy)
+		s.Warnf("%s: the signal drifts like a random walk (it is not stationary), so false links are more likely than alpha says; %s", quoted(s.names(drifting)), remedy)
 	}
 	if stationary && swelling != nil {
-		s.warnf("%s: the signal's spread differs over five times between parts of the recording (it is not stationary), so links may be false or missed; "+
+		s.Warnf("%s: the signal's spread differs over five times between parts of the recording (it is not stationary), so links may be false or missed; "+
 			"keep a steady stretch with --span", quoted(s.names(swelling)))
 	}
 	if slow != nil {
-		s.warnf("%s: the signal hardly changes within the longest lag of %d (it is oversampled), so slower links are out of reach; "+
+		s.Warnf("%s: the signal hardly changes within the longest lag of %d (it is oversampled), so slower links are out of reach; "+
 			"try --decimate %d, or longer lags", quoted(s.names(slow)), maxLag, factor*max(1, c.Decimate))
 	}
 }

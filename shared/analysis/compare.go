@@ -6,12 +6,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/estimator"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
-	"github.com/headwater-net/headwater/shared/internal/parallel"
-	"github.com/headwater-net/headwater/shared/internal/significance"
-	"github.com/headwater-net/headwater/shared/internal/subjects"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/shared/internal/methods/subjects"
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -22,28 +22,6 @@ type Compare struct {
 	Pairwise
 	Shortcuts
 	FirstTrials int `json:"first_trials,omitempty" min:"1" help:"with one recording: how many of its trials are the first condition"`
-}
-
-// Difference is the test of one link between conditions A and B.
-type Difference struct {
-	Source string `json:"source"`
-	Target string `json:"target"`
-	// Start and End are the window, if there is one.
-	Start int `json:"start,omitempty"`
-	End   int `json:"end,omitempty"`
-	// A and B are the link's value in each condition, and Difference is A − B.
-	A          float64 `json:"a"`
-	B          float64 `json:"b"`
-	Difference float64 `json:"difference"`
-	// LagA and LagB are its delay in each, within a subject.
-	LagA int `json:"lag_a,omitempty"`
-	LagB int `json:"lag_b,omitempty"`
-	// P is two-sided, and Q is P corrected over links and windows.
-	P           float64 `json:"p"`
-	Q           float64 `json:"q"`
-	Significant bool    `json:"significant"`
-	// Shortcut is set if the test stopped early.
-	Shortcut *Shortcut `json:"shortcut,omitempty"`
 }
 
 // About implements Request.
@@ -146,7 +124,7 @@ func (r *Compare) compare(ctx context.Context, n *scans, unit int, backend searc
 	if err != nil {
 		return Part{}, err
 	}
-	d.P, d.Shortcut = outcome.P, shortcutOf(outcome)
+	d.P, d.PFrom, d.Shortcut = outcome.P, outcome.From(), shortcutOf(outcome)
 	d.LagA, d.LagB = pair.Delays[floats.MaxIdx(a)], pair.Delays[floats.MaxIdx(b)]
 	return Part{Difference: d}, nil
 }
@@ -156,10 +134,4 @@ func (r *Compare) conclude(result *Result, parts []Part) (err error) {
 	correctDifferences(result.Differences, r.Alpha, r.NoFDR)
 	noteShortcuts(result, result.Differences, "differences", func(d Difference) *Shortcut { return d.Shortcut })
 	return err
-}
-
-func correctDifferences(all []Difference, alpha float64, noFDR bool) {
-	for i, q := range adjusted(all, func(d Difference) float64 { return d.P }) {
-		all[i].Q, all[i].Significant = q, passes(all[i].P, q, alpha, noFDR)
-	}
 }

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/option"
-	"github.com/headwater-net/headwater/shared/internal/subjects"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/shared/internal/methods/subjects"
 )
 
 // Contrast asks whether links differ between two sets of subjects. See its Run.
@@ -70,6 +70,7 @@ func (r *Contrast) Run(ctx context.Context, a, b []Subject) (*Result, error) {
 	}
 	correctDifferences(result.Differences, r.Alpha, r.NoFDR)
 	result.warnIfOutOfReach(max(smallest, 1/float64(r.Surrogates+1)), len(result.Differences), r.Alpha, r.NoFDR)
+	result.finish()
 	return result, nil
 }
 

@@ -4,9 +4,9 @@ import (
 	"context"
 	"io/fs"
 
-	"github.com/headwater-net/headwater/internal/option"
+	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/shared/format"
-	"github.com/headwater-net/headwater/shared/internal/prepare"
+	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
 	"github.com/headwater-net/headwater/shared/series"
 )
 

@@ -3,9 +3,9 @@ package analysis
 import (
 	"context"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/direction"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/direction"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
@@ -68,12 +68,12 @@ func (r *Direction) plan(s *setup) (*plan, error) {
 	chosen := p.Settings
 	r.MaxTau, r.TauStep, r.Null, r.Surrogates = chosen.MaxTau, chosen.TauStep, chosen.Null, chosen.Surrogates
 	r.Bins, r.K, r.Points, r.Order = chosen.Bins, chosen.K, chosen.Points, chosen.Order
-	s.warnings = append(s.warnings, p.Warnings...)
+	s.Warnings = append(s.Warnings, p.Warnings...)
 	if trials := len(s.data.Trials); trials > 1 && r.Null != "trials" {
-		s.notef("the %d trials are not exchanged in the null, so a stimulus that resets two phases can pass for coupling", trials)
+		s.Notef("the %d trials are not exchanged in the null, so a stimulus that resets two phases can pass for coupling", trials)
 	}
 	if p.Pairs() > 1 {
-		s.notef("each of the %d pairs is tested on its own at alpha %g, so expect that share of uncoupled pairs to pass", p.Pairs(), r.Alpha)
+		s.Notef("each of the %d pairs is tested on its own at alpha %g, so expect that share of uncoupled pairs to pass", p.Pairs(), r.Alpha)
 	}
 	return &plan{units: p.Pairs(), work: p.Work, run: func(ctx context.Context, unit int, _ search.Backend, advance func(float64)) (Part, error) {
 		pair, warnings, err := p.Run(ctx, unit, s.threads, advance)

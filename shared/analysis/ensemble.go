@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/ensemble"
-	"github.com/headwater-net/headwater/shared/internal/estimator"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
-	"github.com/headwater-net/headwater/shared/internal/significance"
-	"github.com/headwater-net/headwater/shared/internal/surrogate"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/ensemble"
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/significance"
+	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
@@ -45,9 +45,16 @@ type Scan struct {
 	// P tests Value against the surrogates' largest, whose 1 − alpha point is
 	// Threshold. Q is P corrected over pairs and windows.
 	P           float64 `json:"p"`
+	PFrom       string  `json:"p_from,omitempty"`
 	Q           float64 `json:"q"`
 	Threshold   float64 `json:"threshold"`
 	Significant bool    `json:"significant"`
+
+	// Score is Value less what an unrelated source would show. Groups test these.
+	Score *float64 `json:"score,omitempty"`
+	// Link describes the pair as a link, if P is at most alpha, and Effect gives its shape.
+	Link   *Link   `json:"link,omitempty"`
+	Effect *Effect `json:"effect,omitempty"`
 
 	// The rest is by delay. Values are with the source's state, and Single with one
 	// sample of it. Low, Middle and High are the 2.5, 50 and 97.5% points of the
@@ -111,7 +118,7 @@ func (r *Ensemble) scan(ctx context.Context, n *scans, unit int, backend search.
 	}
 	part := Part{Scan: &Scan{
 		Source: n.names[pair.Source], Target: n.names[pair.Target], Start: w.Start, End: w.End,
-		Trials: len(rows.Runs), Surrogates: null.Count, Lag: c.Delay, Value: c.Value, P: c.P, Threshold: c.Threshold,
+		Trials: len(rows.Runs), Surrogates: null.Count, Lag: c.Delay, Value: c.Value, P: c.P, PFrom: c.From(), Threshold: c.Threshold,
 		Delays: pair.Delays, Values: c.Values, Single: c.Single, Low: c.Low, Middle: c.Middle, High: c.High,
 	}}
 	if r.Local && c.P <= r.Alpha {
@@ -144,7 +151,7 @@ func (r *Ensemble) conclude(result *Result, parts []Part) error {
 		w := Window{Start: own[0].Start, End: own[0].End, Links: []Link{}, Scans: own}
 		for _, s := range own {
 			if s.Significant {
-				w.Links = append(w.Links, Link{Source: s.Source, Target: s.Target, Lag: s.Lag, Lags: []int{s.Lag}, Value: s.Value, P: s.P})
+				w.Links = append(w.Links, Link{Source: s.Source, Target: s.Target, Lag: s.Lag, Lags: []int{s.Lag}, Value: s.Value, P: s.P, PFrom: s.PFrom})
 			}
 		}
 		if r.GraphTolerance != nil {

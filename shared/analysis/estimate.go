@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/estimator"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
-	"github.com/headwater-net/headwater/shared/internal/network"
-	"github.com/headwater-net/headwater/shared/internal/surrogate"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/network"
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -37,6 +37,7 @@ type Single struct {
 	Surrogates int       `json:"surrogates,omitempty"`
 	Quantiles  []float64 `json:"quantiles,omitempty"`
 	Corrected  *float64  `json:"corrected,omitempty"`
+	PFrom      string    `json:"p_from,omitempty"`
 }
 
 // About implements Request.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/estimator"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
@@ -56,10 +56,10 @@ func (e *Estimation) choose(s *setup, r *lagged.Recording, used []int) error {
 	if e.Estimator == "auto" {
 		many := slices.ContainsFunc(used, func(p int) bool { return !named(p) && !few(r.Values[p]) })
 		if e.Estimator = estimator.KSG; many {
-			s.notef("estimator: ksg, because the data take many distinct values")
+			s.Notef("estimator: ksg, because the data take many distinct values")
 		} else {
 			e.Estimator = estimator.Discrete
-			s.notef("estimator: discrete, because the data take few distinct values")
+			s.Notef("estimator: discrete, because the data take few distinct values")
 		}
 	}
 	for _, p := range used {
@@ -78,7 +78,7 @@ func (e *Estimation) choose(s *setup, r *lagged.Recording, used []int) error {
 			return fault.Inputf("%q has %d distinct values in %d samples, so the discrete estimator has nothing to count; "+
 				"use --estimator ksg, or bin the data", name, len(levels), present)
 		case len(levels)*len(levels) > present:
-			s.warnf("%q has %d distinct values in %d samples, so discrete estimates are strongly biased; use --estimator ksg, or bin the data",
+			s.Warnf("%q has %d distinct values in %d samples, so discrete estimates are strongly biased; use --estimator ksg, or bin the data",
 				name, len(levels), present)
 		}
 	}

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/option"
-	"github.com/headwater-net/headwater/shared/internal/subjects"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/shared/internal/methods/subjects"
 )
 
 // Group asks which links more subjects show than chance allows. See its Run.
@@ -87,6 +87,7 @@ func (g *Group) Run(results []Subject) (*Result, error) {
 	}
 	n := len(results)
 	r.warnIfOutOfReach(subjects.Binomial(n, n, g.Chance), len(tallies), g.Alpha, g.NoFDR)
+	r.finish()
 	return r, nil
 }
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/headwater-net/headwater/internal/option"
+	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/series"
 	"github.com/headwater-net/headwater/shared/simulate"

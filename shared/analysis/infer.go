@@ -6,12 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/estimator"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
-	"github.com/headwater-net/headwater/shared/internal/network"
-	"github.com/headwater-net/headwater/shared/internal/prepare"
-	"github.com/headwater-net/headwater/shared/internal/surrogate"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/network"
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
+	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -139,7 +139,7 @@ func (n *inference) settleProcesses(s *setup) (err error) {
 	n.targets = slices.DeleteFunc(n.targets, func(target int) bool {
 		none := len(n.problem(target).Sources) == 0
 		if none {
-			s.notef("%q has no candidate sources, so it is not a target", n.names[target])
+			s.Notef("%q has no candidate sources, so it is not a target", n.names[target])
 		}
 		return none
 	})
@@ -148,7 +148,7 @@ func (n *inference) settleProcesses(s *setup) (err error) {
 	}
 	for _, v := range n.given {
 		if name := n.names[v.Process]; v.Lag == 0 && slices.Contains(n.targets, v.Process) {
-			s.warnf("--given %s:0 is skipped for target %q, since it is the target itself", name, name)
+			s.Warnf("--given %s:0 is skipped for target %q, since it is the target itself", name, name)
 		}
 	}
 	n.Targets, n.Sources, n.Given = s.names(n.targets), s.names(n.sources), spell(n.names, n.given)
@@ -165,7 +165,7 @@ func (n *inference) settleTheiler(s *setup, used []int) {
 	}
 	if i := slices.IndexFunc(used, func(p int) bool { return prepare.Remembers(s.data, p, window) }); i >= 0 {
 		n.Theiler, n.data.Theiler = new(window), window
-		s.notef("Theiler window: %d samples, because %q changes slowly", window, n.names[used[i]])
+		s.Notef("Theiler window: %d samples, because %q changes slowly", window, n.names[used[i]])
 	}
 }
 

@@ -9,9 +9,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/option"
-	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -68,7 +69,8 @@ func Prepare(ctx context.Context, request Request, data *series.Data) (*Job, err
 	request.Base().Threads = 0
 	return &Job{plan: p, threads: s.threads, outline: Result{
 		Format: Format, Analysis: request.About().Name, Processes: s.data.Names, Settings: request,
-		Data: s.shape(), Warnings: s.warnings, Notes: s.notes,
+		Data: s.shape(), Warnings: s.Warnings, Notes: s.Notes, Decisions: s.Decisions, Positions: s.positions(),
+		Run: RunInfo{Version: release.Version},
 	}}, nil
 }
 
@@ -79,6 +81,7 @@ func (j *Job) Outline() *Result { return j.outline.fork() }
 func (r *Result) fork() *Result {
 	c := *r
 	c.Settings, c.Warnings, c.Notes = clone(r.Settings), append([]string{}, r.Warnings...), append([]string{}, r.Notes...)
+	c.Decisions = append([]Decision{}, r.Decisions...)
 	return &c
 }
 
@@ -136,7 +139,7 @@ func (j *Job) orCPU(backend search.Backend) search.Backend {
 func (j *Job) RunInfo(backend search.Backend, took time.Duration) RunInfo {
 	backend = j.orCPU(backend)
 	info := RunInfo{
-		Backend: backend.Name(), Threads: j.threads, Seconds: took.Round(time.Millisecond).Seconds(),
+		Version: release.Version, Backend: backend.Name(), Threads: j.threads, Seconds: took.Round(time.Millisecond).Seconds(),
 		Platform: runtime.GOOS + "/" + runtime.GOARCH,
 	}
 	if cpu, ok := backend.(interface{ Kernel() string }); ok && j.Searches() {
@@ -183,10 +186,12 @@ func Assemble(outline *Result, parts []Part) (*Result, error) {
 			return nil, fault.Inputf("unit %d of the analysis is missing or repeated", min(i, part.Unit))
 		}
 		r.Warnings = append(r.Warnings, part.Warnings...)
+		r.Decisions = append(r.Decisions, part.Decisions...)
 	}
 	if err := r.Settings.conclude(r, parts); err != nil {
 		return nil, err
 	}
+	r.finish()
 	return r, nil
 }
 

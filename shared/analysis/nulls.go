@@ -4,13 +4,13 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/estimator"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
-	"github.com/headwater-net/headwater/shared/internal/network"
-	"github.com/headwater-net/headwater/shared/internal/prepare"
-	"github.com/headwater-net/headwater/shared/internal/significance"
-	"github.com/headwater-net/headwater/shared/internal/surrogate"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/network"
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
+	"github.com/headwater-net/headwater/shared/internal/stats/significance"
+	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -43,7 +43,7 @@ func (t *Testing) settle(s *setup, c *Common, estimatorName string, rows ...*lag
 		return fault.Inputf("--block does not apply to --null %s; use --null block or --null local", t.Null)
 	case t.Null == surrogate.Analytic:
 		if c.Surrogates = 0; asked != 0 {
-			s.notef("--null analytic has a closed form, so the %d surrogates are not drawn", asked)
+			s.Notef("--null analytic has a closed form, so the %d surrogates are not drawn", asked)
 		}
 	case t.Null != auto:
 	case !slices.ContainsFunc(rows, func(r *lagged.Rows) bool { return !surrogate.EnoughTrials(r, c.Surrogates) }):
@@ -52,7 +52,7 @@ func (t *Testing) settle(s *setup, c *Common, estimatorName string, rows ...*lag
 		t.Null = surrogate.Shift
 	}
 	if trials := len(s.data.Trials); trials > 1 && (t.Null == auto || t.Null == surrogate.Shift || t.Null == surrogate.IAAFT) {
-		s.notef("the %d trials are not exchanged in the null, so a response that a stimulus evokes in two signals can pass for a link", trials)
+		s.Notef("the %d trials are not exchanged in the null, so a response that a stimulus evokes in two signals can pass for a link", trials)
 	}
 	return nil
 }

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/ensemble"
-	"github.com/headwater-net/headwater/shared/internal/estimator"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
-	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/shared/internal/methods/ensemble"
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
 // Pairwise holds the settings of the analyses that scan pairs of processes over
@@ -217,7 +217,7 @@ func (n *scans) settleEmbeddings(s *setup, used []int) error {
 		return err
 	}
 	if len(open) > 0 && room < limit.Span() {
-		s.notef("Ragwitz's criterion tried only states that reach up to %d samples back, since no more fit before the first window", max(room, 0))
+		s.Notef("Ragwitz's criterion tried only states that reach up to %d samples back, since no more fit before the first window", max(room, 0))
 	}
 	n.Embedding = nil
 	for _, p := range used {

@@ -5,11 +5,11 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/option"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/internal/base/random"
 	"github.com/headwater-net/headwater/shared/format"
-	"github.com/headwater-net/headwater/shared/internal/random"
-	"github.com/headwater-net/headwater/shared/internal/significance"
+	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
 
 // Request is the settings of one analysis: a pointer to a struct such as Infer.
@@ -94,7 +94,9 @@ type Common struct {
 	Surrogates int      `json:"surrogates,omitempty" min:"1" max:"1000000" help:"surrogates per test (default 200, or 5/alpha if that is more)"`
 	Seed       *int     `json:"seed,omitempty" default:"1" min:"0" max:"9007199254740991" help:"seed of all random choices"`
 	// Threads changes no result, and so is left out of a result's settings.
-	Threads int `json:"threads,omitempty" min:"1" max:"4096" help:"cores to use (default all)"`
+	Threads  int      `json:"threads,omitempty" min:"1" max:"4096" help:"cores to use (default all)"`
+	Off      []string `json:"off,omitempty" help:"turn off these automatic rules; a result's decisions name those that acted"`
+	Defaults string   `json:"defaults,omitempty" enum:"0.1.0,0.2.0" help:"apply only the automatic rules that this release had, to repeat its results"`
 	Preparation
 	// Options are for Read. Run only records them.
 	format.Options

@@ -3,7 +3,10 @@ package analysis
 import (
 	"encoding/json"
 
-	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/stats/doubt"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+	"github.com/headwater-net/headwater/shared/series"
 )
 
 // Format is the version of the JSON that a Result is stored as.
@@ -23,6 +26,21 @@ type Result struct {
 	// Warnings may change what the result means. Notes say what was decided.
 	Warnings []string `json:"warnings"`
 	Notes    []string `json:"notes"`
+	// Decisions record each automatic rule that acted.
+	Decisions []Decision `json:"decisions"`
+	// Verdict is the finding in a sentence or two.
+	Verdict string `json:"verdict,omitempty"`
+	// Positions has the sensors' places by name, where they are known.
+	Positions map[string]series.Position `json:"positions,omitempty"`
+
+	// Edges are what was found, in one form for every analysis.
+	Edges []Edge `json:"edges,omitzero"`
+	// Doubts explain each doubt that some link carries.
+	Doubts []Doubt `json:"doubts,omitempty"`
+	// SameTime lists the dependence within one sample.
+	SameTime []Dependence `json:"same_time,omitzero"`
+	// Study describes the subjects of a group or a contrast.
+	Study *Study `json:"study,omitempty"`
 
 	// Links are the significant links of a network, and Targets the evidence.
 	Links   []Link   `json:"links,omitzero"`
@@ -38,6 +56,8 @@ type Result struct {
 	Value *float64  `json:"value,omitempty"`
 	P     *float64  `json:"p,omitempty"`
 	Null  []float64 `json:"null,omitempty"`
+	// PFrom says how P was obtained, as in a Link.
+	PFrom string `json:"p_from,omitempty"`
 	// Corrected is Value less the mean of its surrogates, for spike trains.
 	Corrected *float64 `json:"corrected,omitempty"`
 	// Pairs has the direction of coupling of each pair of oscillators.
@@ -49,6 +69,13 @@ type Result struct {
 	Run RunInfo `json:"run"`
 }
 
+type (
+	// Decision records that an automatic rule acted.
+	Decision = rules.Decision
+	// Doubt is a way in which a significant link may still be wrong.
+	Doubt = doubt.Kind
+)
+
 // Shape says how much data was analysed.
 type Shape struct {
 	Trials int `json:"trials"`
@@ -57,10 +84,16 @@ type Shape struct {
 	// Rate is in Hz where it is known, and Start the time of sample 0 in seconds.
 	Rate  float64 `json:"rate,omitempty"`
 	Start float64 `json:"start,omitempty"`
+	// Step is set if the samples follow a calendar.
+	Step *series.Step `json:"step,omitempty"`
+	// Digest stands for the values that were read, to tell one recording given twice.
+	Digest string `json:"digest,omitempty"`
 }
 
 // RunInfo says where and how long an analysis ran.
 type RunInfo struct {
+	// Version is the release of Headwater. Release 0.1.0 wrote none.
+	Version  string  `json:"version,omitempty"`
 	Backend  string  `json:"backend"`
 	Kernel   string  `json:"kernel,omitempty"`
 	Threads  int     `json:"threads"`
@@ -83,6 +116,22 @@ type Link struct {
 	Lags  []int   `json:"lags"`
 	Value float64 `json:"value"`
 	P     float64 `json:"p"`
+	// PFrom says how P was obtained: "counted" among surrogates, "fitted" to their
+	// tail, "bound" by a test that stopped early, or "analytic".
+	PFrom string `json:"p_from,omitempty"`
+	// FoundBy names the test that selected it, where there are several.
+	FoundBy string `json:"found_by,omitempty"`
+	// Marginal holds "link" if another seed might not find it, and "lag" if it might give another lag.
+	Marginal []string `json:"marginal,omitempty"`
+	// Doubts has the names of the checks that it failed.
+	Doubts []string `json:"doubts,omitempty"`
+	// Sign is 1 or −1, or 0 where the effect has no one direction.
+	Sign *int `json:"sign,omitempty"`
+	// Interval is the 95% interval of Value.
+	Interval []float64 `json:"interval,omitempty"`
+	// Latency is that of a link between spike trains, in the data's unit of time.
+	Latency  *float64  `json:"latency,omitempty"`
+	Spectrum *Spectrum `json:"spectrum,omitempty"`
 	// Corrected is Value less the mean of its surrogates, for spike trains. Their
 	// lags count intervals between spikes.
 	Corrected *float64 `json:"corrected,omitempty"`
@@ -104,9 +153,11 @@ type Local struct {
 // Part is the outcome of one unit of a job, before any correction over units.
 // It survives JSON unchanged.
 type Part struct {
-	Unit     int      `json:"unit"`
-	Warnings []string `json:"warnings,omitempty"`
-	Local    []Local  `json:"local,omitempty"`
+	Unit      int          `json:"unit"`
+	Warnings  []string     `json:"warnings,omitempty"`
+	Decisions []Decision   `json:"decisions,omitempty"`
+	Local     []Local      `json:"local,omitempty"`
+	SameTime  []Dependence `json:"same_time,omitempty"`
 
 	Target     *Target     `json:"target,omitempty"`
 	Single     *Single     `json:"single,omitempty"`
@@ -140,5 +191,26 @@ func (r *Result) UnmarshalJSON(text []byte) error {
 	}
 	var err error
 	r.Settings, err = DecodeRequest(r.Analysis, stored.Settings)
-	return err
+	if err != nil {
+		return err
+	}
+	if r.Decisions == nil {
+		r.Decisions = []Decision{}
+	}
+	if r.Edges == nil {
+		r.Edges = r.edges()
+	}
+	return nil
+}
+
+// finish adds what follows from a result's findings.
+func (r *Result) finish() {
+	r.Edges = r.edges()
+	var names []string
+	for _, e := range r.Edges {
+		names = append(names, e.Doubts...)
+	}
+	if names != nil {
+		r.Doubts = doubt.Among(names)
+	}
 }

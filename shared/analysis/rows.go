@@ -3,8 +3,8 @@ package analysis
 import (
 	"fmt"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
 // usableRows returns the rows for some variables, in a window or (if nil) whole
@@ -52,14 +52,14 @@ func (s *setup) warnOfLosses(rows []*lagged.Rows, w *lagged.Window) {
 	switch {
 	case most == 0:
 	case w == nil:
-		s.warnf("%s samples were dropped because they or their lags touch gaps", fromTo(least, most))
+		s.Warnf("%s samples were dropped because they or their lags touch gaps", fromTo(least, most))
 	default:
 		s.warnOfTrials(fromTo(least, most), fmt.Sprintf("the window %d:%d", w.Start, w.End))
 	}
 }
 
 func (s *setup) warnOfTrials(count, where string) {
-	s.warnf("%s of %d trials were dropped from %s, because they are too short or have gaps there", count, len(s.data.Trials), where)
+	s.Warnf("%s of %d trials were dropped from %s, because they are too short or have gaps there", count, len(s.data.Trials), where)
 }
 
 func fromTo(least, most int) string {

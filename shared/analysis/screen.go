@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/headwater-net/headwater/shared/internal/estimator"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
 // screen leaves out the processes that can carry no information of their own.

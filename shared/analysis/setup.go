@@ -2,23 +2,27 @@ package analysis
 
 import (
 	"context"
+	"encoding/binary"
 	"fmt"
+	"hash/crc64"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
-	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
 // setup is the data while a request is being planned, with what there is to say about it.
 type setup struct {
-	ctx             context.Context
-	data            *series.Data
-	threads         int
-	warnings, notes []string
+	ctx     context.Context
+	data    *series.Data
+	threads int
+	rules.Log
 	// leftOut says why a process is no longer in data.
 	leftOut map[string]string
 }
@@ -38,27 +42,57 @@ func newSetup(ctx context.Context, request Request, data *series.Data) (*setup, 
 		return nil, fault.Inputf("%s needs spike times, and the data are sampled signals; use infer", about.Name)
 	}
 	s := &setup{ctx: ctx, data: data, threads: parallel.Threads(c.Threads), leftOut: map[string]string{}}
+	var err error
+	s.Set, err = rules.NewSet(c.Defaults, c.Off)
+	if err != nil {
+		return nil, err
+	}
 	chosen, err := s.processes("processes", c.Processes)
 	if err != nil {
 		return nil, err
 	}
-	if s.data, err = c.Apply(ctx, data.Select(chosen)); err != nil {
+	s.data, err = c.Apply(ctx, data.Select(chosen))
+	if err != nil {
 		return nil, err
 	}
-	s.warnings, s.notes = slices.Clone(s.data.Warnings), slices.Clone(s.data.Notes)
+	s.Warnings, s.Notes = slices.Clone(s.data.Warnings), slices.Clone(s.data.Notes)
 	return s, nil
 }
 
-func (s *setup) warnf(format string, args ...any) {
-	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
+// digest is short and quick. It tells recordings apart, and is no defence against forgery.
+func digest(d *series.Data) string {
+	hash := crc64.New(crc64.MakeTable(crc64.ECMA))
+	var words []byte
+	for _, trial := range d.Trials {
+		for _, values := range trial.Values {
+			words = words[:0]
+			for _, v := range values {
+				if !math.IsNaN(v) { // NaNs differ between readers
+					words = binary.LittleEndian.AppendUint32(words, math.Float32bits(float32(v)))
+				}
+			}
+			hash.Write(words)
+		}
+	}
+	return fmt.Sprintf("%016x", hash.Sum64())
 }
 
-func (s *setup) notef(format string, args ...any) {
-	s.notes = append(s.notes, fmt.Sprintf(format, args...))
+// positions are those of the processes that remain.
+func (s *setup) positions() map[string]series.Position {
+	if s.data.Positions == nil {
+		return nil
+	}
+	kept := map[string]series.Position{}
+	for _, name := range s.data.Names {
+		if position, known := s.data.Positions[name]; known {
+			kept[name] = position
+		}
+	}
+	return kept
 }
 
 func (s *setup) shape() Shape {
-	shape := Shape{Trials: len(s.data.Trials), Rate: s.data.Rate, Start: s.data.Start}
+	shape := Shape{Trials: len(s.data.Trials), Rate: s.data.Rate, Start: s.data.Start, Step: s.data.Step, Digest: digest(s.data)}
 	if !s.data.Events {
 		shape.Samples = s.data.Samples()
 	}
@@ -73,7 +107,7 @@ func (s *setup) leaveOut(why func(process int) string) {
 			kept = append(kept, p)
 		} else {
 			s.leftOut[name] = reason
-			s.warnf("%q %s and is left out", name, reason)
+			s.Warnf("%q %s and is left out", name, reason)
 		}
 	}
 	s.data = s.data.Select(kept)
@@ -86,10 +120,10 @@ func (s *setup) tooFew() error {
 
 // because gives the warnings as the end of an error, since they often hold its cause.
 func (s *setup) because() string {
-	if len(s.warnings) == 0 {
+	if len(s.Warnings) == 0 {
 		return ""
 	}
-	return " (" + strings.Join(s.warnings[:min(len(s.warnings), 5)], "; ") + ")"
+	return " (" + strings.Join(s.Warnings[:min(len(s.Warnings), 5)], "; ") + ")"
 }
 
 // process finds a process that a flag names.

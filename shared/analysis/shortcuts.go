@@ -3,8 +3,8 @@ package analysis
 import (
 	"fmt"
 
-	"github.com/headwater-net/headwater/shared/internal/network"
-	"github.com/headwater-net/headwater/shared/internal/significance"
+	"github.com/headwater-net/headwater/shared/internal/methods/network"
+	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
 
 // Shortcuts holds the choice of stopping tests early.

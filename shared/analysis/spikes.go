@@ -8,9 +8,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/network"
-	"github.com/headwater-net/headwater/shared/internal/spikes"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/network"
+	"github.com/headwater-net/headwater/shared/internal/methods/spikes"
 	"github.com/headwater-net/headwater/shared/search"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/spikes"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/spikes"
 )
 
 // longestHistory is the most intervals of one train, as in the options' tags.
@@ -25,9 +25,9 @@ func (j *spikeJob) settleUnits(s *setup) error {
 	if j.recording, err = spikes.NewRecording(s.data); err != nil {
 		return err
 	}
-	s.warnings = append(s.warnings, j.recording.Warnings...)
+	s.Warnings = append(s.Warnings, j.recording.Warnings...)
 	if j.recording.OnGrid {
-		s.notef("the times lie on a grid of %.4g; spikes in the same step do not count as each other's past", j.recording.Tick)
+		s.Notef("the times lie on a grid of %.4g; spikes in the same step do not count as each other's past", j.recording.Tick)
 	}
 	j.Given = nil
 	for unit, name := range s.data.Names {
@@ -117,10 +117,10 @@ func (j *spikeJob) settleTrialTime(s *setup) error {
 	case j.TrialTime != "auto":
 	case trials >= enough && aligned:
 		j.TrialTime = "given"
-		s.notef("the time within the trial is conditioned on, so that a response which units share is less likely to pass for a link")
+		s.Notef("the time within the trial is conditioned on, so that a response which units share is less likely to pass for a link")
 	default:
 		if j.TrialTime = "ignored"; trials > 1 {
-			s.notef("the time within the trial is ignored, so a response that units share can pass for a link; see --trial-time")
+			s.Notef("the time within the trial is ignored, so a response that units share can pass for a link; see --trial-time")
 		}
 	}
 	if j.TrialTime == "given" {
@@ -140,13 +140,13 @@ func (j *spikeJob) settleNetwork(s *setup, histories map[string]int) (err error)
 	j.targets = slices.DeleteFunc(j.targets, func(unit int) bool {
 		switch name := s.data.Names[unit]; {
 		case histories[name] > 0:
-			s.notef("%q is given, so it is neither a source nor a target", name)
+			s.Notef("%q is given, so it is neither a source nor a target", name)
 		case !slices.ContainsFunc(j.sources, func(source int) bool { return source != unit }):
-			s.notef("%q has no candidate sources, so it is not a target", name)
+			s.Notef("%q has no candidate sources, so it is not a target", name)
 		default:
 			err := j.recording.Enough(unit, j.settings)
 			if err != nil {
-				s.warnf("%v; it is a source only", err)
+				s.Warnf("%v; it is a source only", err)
 			}
 			return err != nil
 		}

@@ -3,6 +3,7 @@ package analysis_test
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -10,13 +11,14 @@ import (
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 
-// lost names a part of stored that kept lacks or has changed. kept may have more keys.
-func lost(stored, kept any, path string) string {
+// lost names a part of stored that kept lacks or has changed. kept may have more keys,
+// and its numbers may differ by a share of tolerance.
+func lost(stored, kept any, path string, tolerance float64) string {
 	switch s := stored.(type) {
 	case map[string]any:
 		k, _ := kept.(map[string]any)
 		for key, value := range s {
-			if where := lost(value, k[key], path+"."+key); where != "" {
+			if where := lost(value, k[key], path+"."+key, tolerance); where != "" {
 				return where
 			}
 		}
@@ -26,9 +28,13 @@ func lost(stored, kept any, path string) string {
 			return path
 		}
 		for i, value := range s {
-			if where := lost(value, k[i], fmt.Sprintf("%s[%d]", path, i)); where != "" {
+			if where := lost(value, k[i], fmt.Sprintf("%s[%d]", path, i), tolerance); where != "" {
 				return where
 			}
+		}
+	case float64:
+		if k, ok := kept.(float64); !ok || math.Abs(s-k) > tolerance*math.Abs(s) {
+			return path
 		}
 	default:
 		if stored != kept {
@@ -56,7 +62,7 @@ func TestStoredResultsOpenWhole(t *testing.T) {
 		if err != nil || json.Unmarshal(text, &stored) != nil || json.Unmarshal(again, &kept) != nil {
 			t.Fatalf("%s does not survive JSON: %v", path, err)
 		}
-		if where := lost(stored, kept, "result"); where != "" {
+		if where := lost(stored, kept, "result", 0); where != "" {
 			t.Errorf("%s: %s was lost or changed", path, where)
 		}
 		kinds[result.Analysis] = true

@@ -8,7 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/release"
 )
 
 // Subject is one subject's stored result, with a name for messages.
@@ -43,7 +44,7 @@ type cohort struct {
 
 // newCohort checks that the subjects' results can be set side by side.
 func newCohort(settings Request, subjects []Subject) (*cohort, error) {
-	c := &cohort{outline: &Result{Format: Format, Analysis: settings.About().Name, Settings: settings, Warnings: []string{}, Notes: []string{}}}
+	c := &cohort{outline: &Result{Format: Format, Analysis: settings.About().Name, Settings: settings, Warnings: []string{}, Notes: []string{}, Decisions: []Decision{}, Run: RunInfo{Version: release.Version}}}
 	all, seen := map[place]finding{}, map[string]string{}
 	for _, s := range subjects {
 		if err := matching(s, subjects[0]); err != nil {
@@ -67,7 +68,7 @@ func newCohort(settings Request, subjects []Subject) (*cohort, error) {
 				c.outline.Processes = append(c.outline.Processes, name)
 			}
 		}
-		c.outline.Data = Shape{c.outline.Data.Trials + r.Data.Trials, c.outline.Data.Samples + r.Data.Samples, r.Data.Rate, r.Data.Start}
+		c.outline.Data = Shape{Trials: c.outline.Data.Trials + r.Data.Trials, Samples: c.outline.Data.Samples + r.Data.Samples, Rate: r.Data.Rate, Start: r.Data.Start, Step: r.Data.Step}
 		c.windows = r.Windows
 	}
 	if slices.ContainsFunc(c.findings, func(f map[place]finding) bool { return len(f) < len(all) }) {

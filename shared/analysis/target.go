@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/headwater-net/headwater/shared/internal/network"
+	"github.com/headwater-net/headwater/shared/internal/methods/network"
 )
 
 // Target is what the search found for one target of a network.
@@ -23,6 +23,10 @@ type Target struct {
 	// targets.
 	P float64 `json:"p"`
 	Q float64 `json:"q"`
+	// PFrom says how P was obtained, as in a Link.
+	PFrom string `json:"p_from,omitempty"`
+	// Scores has an entry for every candidate source.
+	Scores []Score `json:"scores,omitempty"`
 	// Shortcut and StorageShortcut are set if the test behind P or StorageP stopped early.
 	Shortcut        *Shortcut `json:"shortcut,omitempty"`
 	StorageShortcut *Shortcut `json:"storage_shortcut,omitempty"`
@@ -41,6 +45,9 @@ type Evidence struct {
 	// Null has evenly spaced quantiles of what the strongest variable's value was
 	// tested against.
 	Null []float64 `json:"null"`
+	// Effect is the shape of a link between sampled signals, and Correlogram of one between spike trains.
+	Effect      *Effect      `json:"effect,omitempty"`
+	Correlogram *Correlogram `json:"correlogram,omitempty"`
 	// Omnibus and OmnibusP are the joint test of the sources selected with this one.
 	Omnibus  float64 `json:"omnibus"`
 	OmnibusP float64 `json:"omnibus_p"`
@@ -60,7 +67,7 @@ type Variable struct {
 func newTarget(names []string, target int, found *network.Found) *Target {
 	t := &Target{
 		Name: names[target], Past: []int{}, Storage: found.Storage, StorageP: found.StorageTest.P,
-		P: found.First.P, Shortcut: shortcutOf(found.First), StorageShortcut: shortcutOf(found.StorageTest), Sources: []Evidence{},
+		P: found.First.P, PFrom: found.First.From(), Shortcut: shortcutOf(found.First), StorageShortcut: shortcutOf(found.StorageTest), Sources: []Evidence{},
 	}
 	for _, v := range found.Past {
 		t.Past = append(t.Past, v.Lag)
@@ -69,7 +76,7 @@ func newTarget(names []string, target int, found *network.Found) *Target {
 	for _, l := range found.Links {
 		strongest := l.Variables[0]
 		e := Evidence{
-			Link:  Link{Source: names[l.Source], Target: t.Name, Lag: strongest.Lag, Value: l.Value, P: strongest.P},
+			Link:  Link{Source: names[l.Source], Target: t.Name, Lag: strongest.Lag, Value: l.Value, P: strongest.P, PFrom: strongest.From()},
 			Given: spell(names, l.Given), Null: l.Null, Omnibus: l.Omnibus.Value, OmnibusP: l.Omnibus.P,
 			Shortcut: shortcutOf(strongest.Outcome), OmnibusShortcut: shortcutOf(l.Omnibus),
 		}

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/ensemble"
-	"github.com/headwater-net/headwater/shared/internal/lagged"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/ensemble"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
 // settleWindows checks the windows against the embeddings, slides through them if

@@ -5,7 +5,7 @@ import (
 	"io"
 	"testing"
 
-	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/format"
 )
 

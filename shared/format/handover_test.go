@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/base/fault"
 )
 
 // handed is what Python writes for a header and the values 1, 2, … count.

@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/shared/internal/kernel"
-	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
 // The lanes of a batch are laid out in groups of about groupBytes. Larger groups

@@ -4,8 +4,8 @@ import (
 	"context"
 	"sync"
 
-	"github.com/headwater-net/headwater/shared/internal/kernel"
-	"github.com/headwater-net/headwater/shared/internal/space"
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
+	"github.com/headwater-net/headwater/shared/internal/kernels/space"
 )
 
 // marginal counts n_z and n_xz lane by lane, where a list along Z would be long

@@ -4,7 +4,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/headwater-net/headwater/shared/internal/kernel"
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
 // queues reports whether the kernel can take this batch's points in turns.

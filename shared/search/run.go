@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/headwater-net/headwater/shared/internal/kernel"
-	"github.com/headwater-net/headwater/shared/internal/pages"
-	"github.com/headwater-net/headwater/shared/internal/space"
+	"github.com/headwater-net/headwater/internal/base/pages"
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
+	"github.com/headwater-net/headwater/shared/internal/kernels/space"
 )
 
 const width = kernel.Lanes

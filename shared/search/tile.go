@@ -6,8 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/headwater-net/headwater/shared/internal/kernel"
-	"github.com/headwater-net/headwater/shared/internal/space"
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
+	"github.com/headwater-net/headwater/shared/internal/kernels/space"
 )
 
 // tile is the working memory for a run of places: their neighbour lists, built

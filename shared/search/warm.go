@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/headwater-net/headwater/shared/internal/space"
+	"github.com/headwater-net/headwater/shared/internal/kernels/space"
 )
 
 // coldBytes is the size of a group from which its blocks are unlikely to be in any cache.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/base/fault"
 )
 
 // Data is a recording of named processes over one or more trials.
@@ -22,6 +22,10 @@ type Data struct {
 	// Start is the time in seconds of each trial's first sample, such as -0.2
 	// for trials cut from 200 ms before an event. It needs Rate.
 	Start float64
+	// Step is set if the samples follow a calendar.
+	Step *Step
+	// Positions has the place of each process whose sensor has a known one, by name.
+	Positions map[string]Position
 	// Units is nil, or has the physical unit of each process ("" if unknown).
 	Units []string
 	// Symbols is nil, or has an entry per process: nil for numbers, else the

@@ -7,9 +7,9 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/option"
-	"github.com/headwater-net/headwater/shared/internal/random"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/internal/base/random"
 	"github.com/headwater-net/headwater/shared/series"
 )
 

@@ -18,7 +18,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/headwater-net/headwater/internal/atomicfile"
+	"github.com/headwater-net/headwater/internal/base/atomicfile"
 )
 
 // A record is what the first Runs runs of an experiment gave.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/headwater-net/headwater/internal/figure"
+	"github.com/headwater-net/headwater/internal/present/figure"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/simulate"
 )

@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/headwater-net/headwater/internal/atomicfile"
-	"github.com/headwater-net/headwater/internal/figure"
+	"github.com/headwater-net/headwater/internal/base/atomicfile"
+	"github.com/headwater-net/headwater/internal/present/figure"
 )
 
 const introduction = `# Validation

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"log"
 
-	"github.com/headwater-net/headwater/internal/option"
+	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/format"
 	"github.com/headwater-net/headwater/shared/simulate"

@@ -1,4 +1,4 @@
-// The messages of docs/companion.md. The Go package internal/protocol has their other half.
+// The messages of docs/companion.md. The Go package internal/companion/protocol has their other half.
 import type { Settings } from "../catalog.ts";
 import type { Part, Result } from "../result.ts";
 

@@ -26,7 +26,7 @@ interface Header {
 const magic = "HWD1";
 const padded = (length: number): number => Math.ceil(length / 8) * 8;
 
-/** Data in memory, in the binary form of the Go package internal/wire. */
+/** Data in memory, in the binary form of the Go package internal/companion/wire. */
 export class Recording {
   readonly names: readonly string[];
   /** The name of each trial, or "". */

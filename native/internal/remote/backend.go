@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/headwater-net/headwater/internal/device"
+	"github.com/headwater-net/headwater/internal/gpu/device"
 	"github.com/headwater-net/headwater/shared/search"
 )
 

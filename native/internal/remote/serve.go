@@ -13,8 +13,8 @@ import (
 	"sync"
 	"syscall"
 
-	"github.com/headwater-net/headwater/internal/auto"
-	"github.com/headwater-net/headwater/internal/device"
+	"github.com/headwater-net/headwater/internal/gpu/auto"
+	"github.com/headwater-net/headwater/internal/gpu/device"
 	"github.com/headwater-net/headwater/shared/search"
 )
 

@@ -11,7 +11,7 @@ from ._analyses import compare, direction, ensemble, estimate, group, infer, spi
 from ._engine import EngineError, HeadwaterWarning
 from ._result import Figure, Result, load
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "EngineError",

@@ -16,6 +16,8 @@ class Shared(TypedDict, total=False):
     surrogates: Annotated[int | None, "surrogates per test (default 200, or 5/alpha if that is more)"]
     seed: Annotated[int | None, "seed of all random choices (default 1)"]
     threads: Annotated[int | None, "cores to use (default all)"]
+    off: Annotated[Items, "turn off these automatic rules; a result's decisions name those that acted"]
+    defaults: Annotated[Literal["0.1.0", "0.2.0"] | None, "apply only the automatic rules that this release had, to repeat its results [0.1.0|0.2.0]"]
     span: Annotated[Text, "keep only this start:end of the data, in samples or times such as 10s:2min"]
     bin: Annotated[Text, "count spikes, or average samples, in bins this wide, such as 5ms"]
     decimate: Annotated[int | None, "keep one sample in this many, after an anti-alias filter"]

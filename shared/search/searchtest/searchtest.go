@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/shared/search"
 )
 

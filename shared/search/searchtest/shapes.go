@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/headwater-net/headwater/shared/internal/random"
+	"github.com/headwater-net/headwater/internal/base/random"
 	"github.com/headwater-net/headwater/shared/search"
 )
 

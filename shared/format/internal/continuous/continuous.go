@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
-	"github.com/headwater-net/headwater/shared/internal/span"
+	"github.com/headwater-net/headwater/shared/internal/stats/span"
 	"github.com/headwater-net/headwater/shared/series"
 )
 

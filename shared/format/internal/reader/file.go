@@ -11,7 +11,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/series"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/shared/series"
 )
 

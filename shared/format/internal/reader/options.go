@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
-	"github.com/headwater-net/headwater/internal/option"
-	"github.com/headwater-net/headwater/shared/internal/span"
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/shared/internal/stats/span"
 )
 
 // Options say how to read a file. The zero value detects everything.

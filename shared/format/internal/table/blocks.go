@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/headwater-net/headwater/shared/internal/parallel"
+	"github.com/headwater-net/headwater/internal/base/parallel"
 )
 
 // Block is whole lines of UTF-8 text, each ending in a line feed.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/headwater-net/headwater/internal/spreadsheet"
+	"github.com/headwater-net/headwater/internal/base/spreadsheet"
 )
 
 // role is what a column is for.

@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/headwater-net/headwater/internal/fault"
+	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
 	"github.com/headwater-net/headwater/shared/format/internal/table"
 	"github.com/headwater-net/headwater/shared/series"

@@ -1,0 +1,152 @@
+package export
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/headwater-net/headwater/internal/present/figure"
+	"github.com/headwater-net/headwater/shared/analysis"
+)
+
+var inferKind = kind{
+	title: func(r *analysis.Result) string { return "Network of " + inferMeasure(r) },
+	graph: inferGraph, methods: inferMethods,
+	views: []view{networkView, matrixView, {"tests", evidenceFigure, nil}},
+}
+
+func inferMeasure(r *analysis.Result) string {
+	s := r.Settings.(*analysis.Infer)
+	return choose(s.Bivariate, "bivariate ", "multivariate ") + choose(s.Measure == "mi", "mutual information", "transfer entropy")
+}
+
+// linkKeys names the cells of a linkEdge.
+var linkKeys = []string{"p", "lag", "lags", "lag_ms"}
+
+func linkEdge(c clock, l analysis.Link) edge {
+	return edge{
+		source: l.Source, target: l.Target, value: l.Value, label: figure.Number(c.span(float64(l.Lag))),
+		cells: []any{l.P, l.Lag, l.Lags, c.milliseconds(l.Lag)},
+	}
+}
+
+func inferGraph(r *analysis.Result) *graph {
+	s, c := r.Settings.(*analysis.Infer), clock(r.Data)
+	g := &graph{
+		nodes: r.Processes, layers: make([]layer, 1), keys: linkKeys, tested: among(s.Sources, s.Targets),
+		quantity: inferMeasure(r), unit: "nats", labels: "the lag in " + c.unit(),
+	}
+	for _, l := range r.Links {
+		g.layers[0].edges = append(g.layers[0].edges, linkEdge(c, l))
+	}
+	return g
+}
+
+// evidenceFigure shows the test that each link of a network passed.
+func evidenceFigure(r *analysis.Result, g *graph) *figure.Figure {
+	var rows []figure.Test
+	quantiles := 0
+	for _, t := range r.Targets {
+		for _, e := range t.Sources {
+			if t.Significant {
+				rows = append(rows, againstQuantiles(arrow(e.Source, e.Target), e.Variables[0].Value, e.P, true, e.Null))
+				quantiles = len(e.Null)
+			}
+		}
+	}
+	return testsFigure(rows, "Information ("+g.unit+")", "the information in each link's strongest variable", quantileBand(quantiles))
+}
+
+func inferMethods(p *prose, r *analysis.Result) {
+	s := r.Settings.(*analysis.Infer)
+	p.sayf("We inferred a directed network from %s%s, in nats, with Headwater.", inferMeasure(r), when(s.Measure == "te", " ("+p.cite(schreiber2000)+")"))
+	p.data(r)
+	p.window(s.Window)
+	p.estimation(s.Estimation)
+	p.sayf("For each %s, a greedy search (%s) %sselected among the past of %s at lags of %s%s.",
+		choose(len(s.Targets) == len(r.Processes), "target process", "target ("+listed(s.Targets)+")"), p.cite(novelli2019),
+		when(s.MaxTargetLag != nil && *s.MaxTargetLag > 0, fmt.Sprintf("first selected among its own past, up to %s, and then ", samples(r, deref(s.MaxTargetLag)))),
+		choose(len(s.Sources) == len(r.Processes), "the other processes", listed(s.Sources)),
+		fmt.Sprint(sampleRange(r, *s.MinLag, s.MaxLag), when(s.LagStep > 1, fmt.Sprint(" in steps of ", s.LagStep))),
+		when(s.Bivariate, ", one source at a time"))
+	if len(s.Given) > 0 {
+		p.sayf("Every estimate was also conditioned on %s (process:lag).", listed(s.Given))
+	}
+	p.greedyTests(s.Alpha)
+	p.nulls(s.Testing, s.Surrogates)
+	p.correction(r, s.Alpha, !s.NoFDR)
+	p.shortcuts(stoppedEarly(r))
+}
+
+func (p *prose) greedyTests(alpha float64) {
+	p.sayf("Variables were included by the maximum statistic, pruned by the minimum statistic, and confirmed by an omnibus test "+
+		"and the sequential maximum statistic, each at α = %g.", alpha)
+}
+
+// correction describes the control over a network's targets.
+func (p *prose) correction(r *analysis.Result, alpha float64, corrected bool) {
+	p.falseDiscoveries(alpha, !corrected, count(len(r.Targets), "target"))
+	if corrected {
+		p.sayf("A target's p-value was that of its first maximum-statistic test.")
+	}
+	p.fittedTail(slices.ContainsFunc(r.Targets, func(t analysis.Target) bool { return belowCounting(t.P, t.Surrogates) }))
+}
+
+func stoppedEarly(r *analysis.Result) bool {
+	return slices.ContainsFunc(r.Targets, func(t analysis.Target) bool {
+		return t.Shortcut != nil || t.StorageShortcut != nil ||
+			slices.ContainsFunc(t.Sources, func(e analysis.Evidence) bool { return e.Shortcut != nil || e.OmnibusShortcut != nil })
+	})
+}
+
+var estimateKind = kind{
+	title: func(r *analysis.Result) string { return "Estimate of " + formula(r) },
+	graph: estimateGraph, methods: estimateMethods,
+	views: []view{{"tests", singleFigure, nil}, networkView, matrixView},
+}
+
+func formula(r *analysis.Result) string {
+	s := r.Settings.(*analysis.Estimate)
+	return "I(" + strings.Join(s.Source, ", ") + "; " + s.Target + when(len(s.Given) > 0, " | "+strings.Join(s.Given, ", ")) + ")"
+}
+
+// singleGraph has one edge, whether or not it is significant.
+func singleGraph(r *analysis.Result, source, target, quantity, unit string) *graph {
+	e := edge{source: source, target: target, value: *r.Value, cells: []any{nil, nil}}
+	if r.P != nil {
+		e.dashed = *r.P > r.Settings.Base().Alpha
+		e.cells = []any{*r.P, !e.dashed}
+	}
+	return &graph{
+		nodes: []string{source, target}, layers: []layer{{edges: []edge{e}}}, keys: []string{"p", "significant"},
+		tested: among([]string{source}, []string{target}), quantity: quantity, unit: unit, dashes: "are not significant",
+	}
+}
+
+func estimateGraph(r *analysis.Result) *graph {
+	s := r.Settings.(*analysis.Estimate)
+	return singleGraph(r, strings.Join(s.Source, ","), s.Target, when(len(s.Given) > 0, "conditional ")+"mutual information", "nats")
+}
+
+func singleFigure(r *analysis.Result, g *graph) *figure.Figure {
+	e := g.layers[0].edges[0]
+	row := againstQuantiles(arrow(e.source, e.target), e.value, deref(r.P), r.P != nil && !e.dashed, r.Null)
+	if r.P == nil {
+		row.Note = "not tested"
+	}
+	return testsFigure([]figure.Test{row}, capitalised(g.quantity)+" ("+g.unit+")", "the "+g.quantity, quantileBand(len(r.Null)))
+}
+
+func estimateMethods(p *prose, r *analysis.Result) {
+	s := r.Settings.(*analysis.Estimate)
+	p.sayf("We estimated %s, in nats, with Headwater; name:n is a process n samples back.", formula(r))
+	p.data(r)
+	p.window(s.Window)
+	p.estimation(s.Estimation)
+	if r.P == nil {
+		p.sayf("The estimate was not tested.")
+		return
+	}
+	p.nulls(s.Testing, s.Surrogates)
+	p.sayf("The significance level was %g.", s.Alpha)
+}

@@ -1,0 +1,124 @@
+package export
+
+import (
+	"bufio"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/internal/base/shell"
+	"github.com/headwater-net/headwater/internal/present/render"
+	"github.com/headwater-net/headwater/shared/analysis"
+)
+
+// ReportMark stands near the top of every HTML report.
+const ReportMark = `<meta name="generator" content="Headwater">`
+
+//go:embed report.html
+var reportPage string
+
+// report is what the page shows.
+type report struct {
+	*analysis.Result
+	Title, Unit, Methods, Command string
+	References                    []string
+	Header                        []string
+	Rows                          [][]reportCell
+	Figures                       []reportFigure
+}
+
+type reportCell struct {
+	Text   string
+	Number bool
+}
+
+type reportFigure struct {
+	Number  int
+	SVG     template.HTML
+	Caption string
+}
+
+// writeHTML writes one page that needs no other file, no script and no network.
+func writeHTML(w io.Writer, r *analysis.Result) error {
+	k, g := kinds[r.Analysis], graphOf(r)
+	page := report{Result: r, Title: k.title(r), Unit: g.unit, Command: command(r)}
+	page.Methods, page.References = methodsOf(r)
+	for i, v := range viewsOf(r) {
+		f := v.figure(r, g)
+		var svg strings.Builder
+		if err := f.WriteSVG(&svg); err != nil {
+			return err
+		}
+		// WriteSVG has escaped all text.
+		page.Figures = append(page.Figures, reportFigure{i + 1, template.HTML(svg.String()), f.Caption})
+	}
+	withoutLocal := *r
+	withoutLocal.Local = nil
+	table := render.Findings(&withoutLocal)
+	for _, key := range table.Header {
+		page.Header = append(page.Header, strings.ReplaceAll(key, "_", " "))
+	}
+	for row := range table.Rows {
+		cells := make([]reportCell, len(row))
+		for i, cell := range row {
+			_, text := cell.(string)
+			cells[i] = reportCell{render.Readable(table.Header[i], cell), !text}
+		}
+		page.Rows = append(page.Rows, cells)
+	}
+	page.dropEmptyColumns()
+	t, err := template.New("report").Parse(reportPage)
+	if err != nil {
+		return err
+	}
+	return t.Execute(w, page)
+}
+
+func (r *report) dropEmptyColumns() {
+	for c := len(r.Header) - 1; c >= 0; c-- {
+		if slices.ContainsFunc(r.Rows, func(row []reportCell) bool { return row[c].Text != "" }) {
+			continue
+		}
+		r.Header = slices.Delete(r.Header, c, c+1)
+		for i, row := range r.Rows {
+			r.Rows[i] = slices.Delete(row, c, c+1)
+		}
+	}
+}
+
+// writeText is the report without its figures, to paste from.
+func writeText(w *bufio.Writer, r *analysis.Result) {
+	_ = render.Text(w, r) // w keeps the error
+	methods, references := methodsOf(r)
+	for _, section := range []struct {
+		heading string
+		lines   []string
+	}{{"Warnings", r.Warnings}, {"Notes", r.Notes}, {"Methods", []string{methods}}, {"References", references}} {
+		if len(section.lines) > 0 {
+			fmt.Fprintf(w, "\n%s:\n", section.heading)
+		}
+		for _, line := range section.lines {
+			fmt.Fprintln(w, render.Printable(line))
+		}
+	}
+	fmt.Fprintf(w, "\nCommand:\n%s\n", command(r))
+}
+
+// command is the line that gives the result again. It spells out every setting,
+// so that it does not depend on a later release's defaults.
+func command(r *analysis.Result) string {
+	// The command compare gives a contrast when its files are results.
+	words := []string{"headwater", choose(r.Analysis == "contrast", "compare", r.Analysis)}
+	for _, file := range r.Run.Files {
+		// A name must not pass for a flag.
+		words = append(words, when(len(file) > 1 && file[0] == '-', "./")+file)
+	}
+	if len(r.Run.Files) == 0 {
+		words = append(words, "FILE")
+	}
+	return shell.Join(append(words, option.Args(r.Settings)...)...)
+}

@@ -1,0 +1,76 @@
+package export
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/headwater-net/headwater/internal/present/figure"
+	"github.com/headwater-net/headwater/shared/analysis"
+)
+
+var spikesKind = kind{
+	title: func(*analysis.Result) string { return "Transfer entropy between spike trains" },
+	graph: spikesGraph, methods: spikesMethods,
+	views: []view{{"network", networkFigure, isSingle}, {"matrix", matrixFigure, isSingle}, {"tests", spikeTestsFigure, nil}},
+}
+
+func isSingle(r *analysis.Result) bool { return r.Value != nil }
+
+func spikesGraph(r *analysis.Result) *graph {
+	const quantity, unit = "transfer entropy", "nats per unit time"
+	s := r.Settings.(*analysis.Spikes)
+	if isSingle(r) {
+		g := singleGraph(r, s.Source, s.Target, quantity, unit)
+		e := &g.layers[0].edges[0]
+		g.keys, e.cells = append(g.keys, "corrected"), append(e.cells, *r.Corrected)
+		return g
+	}
+	g := &graph{
+		nodes: r.Processes, layers: make([]layer, 1), keys: []string{"p", "corrected", "lag", "lags"},
+		tested: among(s.Sources, s.Targets), quantity: quantity, unit: unit,
+	}
+	for _, l := range r.Links {
+		g.layers[0].edges = append(g.layers[0].edges, edge{source: l.Source, target: l.Target, value: l.Value, cells: []any{l.P, *l.Corrected, l.Lag, l.Lags}})
+	}
+	return g
+}
+
+func spikeTestsFigure(r *analysis.Result, g *graph) *figure.Figure {
+	if isSingle(r) {
+		return singleFigure(r, g)
+	}
+	return evidenceFigure(r, g)
+}
+
+func spikesMethods(p *prose, r *analysis.Result) {
+	s := r.Settings.(*analysis.Spikes)
+	p.sayf("We estimated transfer entropy %s in continuous time (%s), in nats per unit of time, with Headwater.",
+		choose(isSingle(r), "from "+s.Source+" to "+s.Target, "between spike trains"), p.cite(shorten2021))
+	p.data(r)
+	p.sayf("Histories held %s%s of the target and %s of %s, compared %s.", when(!isSingle(r), "up to "), count(s.TargetHistory, "interval"),
+		when(!isSingle(r), "up to ")+fmt.Sprint(s.SourceHistory), choose(isSingle(r), "the source", "each source"),
+		choose(s.Scale == "linear", "on a linear scale", "on a scale that stresses short intervals"))
+	var given []string
+	if len(s.Given) > 0 {
+		given = append(given, fmt.Sprintf("%s (%s each, unless a number follows the name)", strings.Join(s.Given, ", "), count(s.GivenHistory, "interval")))
+	}
+	if s.TrialTime == "given" {
+		given = append(given, "the time within the trial")
+	}
+	if given != nil {
+		p.sayf("Estimates were conditioned on %s.", listed(given))
+	}
+	p.sayf("The estimator used at least k = %d neighbours, and sample times at a ratio of %g to the target's spikes.", s.K, s.SampleRatio)
+	p.sayf("Tests used %d local-permutation surrogates (k_perm = %d, sample ratio %g), and corrected values have their mean subtracted.",
+		s.Surrogates, s.KPerm, s.SurrogateRatio)
+	if isSingle(r) {
+		p.sayf("The significance level was %g.", s.Alpha)
+		return
+	}
+	p.sayf("For each target%s, a greedy search (%s) selected among the intervals of %s; units with fewer than %d spikes were left out.",
+		when(len(s.Targets) < len(r.Processes), " ("+listed(s.Targets)+")"), p.cite(novelli2019),
+		choose(len(s.Sources) < len(r.Processes), listed(s.Sources), "the other units"), s.MinSpikes)
+	p.greedyTests(s.Alpha)
+	p.correction(r, s.Alpha, !s.NoFDR)
+	p.shortcuts(stoppedEarly(r))
+}

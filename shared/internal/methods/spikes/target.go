@@ -1,0 +1,127 @@
+package spikes
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/random"
+)
+
+// Settings are the parameters of the estimator and its test.
+type Settings struct {
+	K, KPerm int
+	// SampleRatio is N_U / N_X, and SurrogateRatio the same for U′.
+	SampleRatio, SurrogateRatio float64
+	// Linear measures distances on the intervals themselves, as the paper does.
+	Linear     bool
+	Surrogates int
+	Threads    int
+	// Progress, if set, is told of estimates as they are made, from any goroutine.
+	Progress func(estimates float64)
+}
+
+// Target estimates transfer entropy into one train. It serves one goroutine.
+type Target struct {
+	Settings
+	// Rate is the number of spikes per unit of time.
+	Rate float64
+	// Lonely is the most spikes that added nothing to an estimate so far, for
+	// want of k neighbours whose histories miss their own.
+	Lonely int
+
+	*Recording
+	train                      int
+	key                        random.Key
+	events, samples, poolTimes []int64
+	digamma                    []float64
+	space                      *space // the one last used
+	known                      map[string][]estimate
+}
+
+// The random streams of a target.
+const (
+	sampleStream = iota
+	poolStream
+	noiseStream
+	surrogateStream
+)
+
+// mostBytes bounds the memory for one target.
+const mostBytes = 4 << 30
+
+// Enough refuses a target that has too few spikes.
+func (r *Recording) Enough(train int, s Settings) error {
+	_, events := r.observe(train)
+	if fewest := int(math.Ceil(3 * float64(s.K+2) / min(1, s.SampleRatio))); len(events) < fewest {
+		return fault.Inputf("unit %q has %d usable spikes (the first in a trial only starts its history), "+
+			"and a target needs %d at this --k and --sample-ratio", r.Names[train], len(events), fewest)
+	}
+	return nil
+}
+
+// Check refuses a target that has too few spikes, or too many for histories of dims intervals.
+func (r *Recording) Check(train, dims int, s Settings) error {
+	every := poolFactor(s.SurrogateRatio)
+	points := 1 + s.SampleRatio + s.SurrogateRatio*float64(every)
+	perSpike := points*float64(12*dims+84) + float64(12*poolWidth(s.KPerm, every)+64*(dims+5))
+	if bytes := float64(r.Spikes(train)) * perSpike; bytes > mostBytes {
+		return fault.Inputf("the %d spikes of unit %q would need about %.0f GiB, and the limit is %d; "+
+			"read less with --from and --to, or lower --surrogate-ratio", r.Spikes(train), r.Names[train], math.Ceil(bytes/(1<<30)), mostBytes>>30)
+	}
+	return r.Enough(train, s)
+}
+
+// NewTarget prepares estimates into a train that has passed Check.
+func NewTarget(r *Recording, train int, s Settings, key random.Key) *Target {
+	stretches, events := r.observe(train)
+	share := func(ratio float64) int { return roundUp(ratio * float64(len(events))) }
+	t := &Target{
+		Settings: s, Recording: r, train: train, key: key, events: events, known: map[string][]estimate{},
+		Rate:      float64(len(events)) / (float64(totalTicks(stretches)) * r.Tick),
+		samples:   scatter(key.Sub(sampleStream), stretches, share(s.SampleRatio)),
+		poolTimes: scatter(key.Sub(poolStream), stretches, share(s.SurrogateRatio)*poolFactor(s.SurrogateRatio)),
+	}
+	t.digamma = make([]float64, max(len(events), len(t.samples))+1)
+	for n := 1; n < len(t.digamma); n++ {
+		t.digamma[n] = mathext.Digamma(float64(n))
+	}
+	return t
+}
+
+// roundUp keeps five binary digits. A few spikes more or less then leave the
+// sample times where they were, and with them most of an estimate's noise.
+func roundUp(x float64) int {
+	fraction, exponent := math.Frexp(x)
+	return int(math.Ceil(math.Ldexp(math.Ceil(32*fraction), exponent-5)))
+}
+
+// Events is the number of the target's spikes at which histories are taken.
+func (t *Target) Events() int { return len(t.events) }
+
+func totalTicks(stretches []span) (total int64) {
+	for _, s := range stretches {
+		total += s.last - s.first + 1
+	}
+	return total
+}
+
+// scatter cuts the stretches into n equal parts and draws a tick from each.
+// Even spacing would fall in step with a regular train.
+func scatter(key random.Key, stretches []span, n int) []int64 {
+	rng := key.Rand()
+	total := totalTicks(stretches)
+	part := float64(total) / float64(n)
+	times := make([]int64, n)
+	var passed int64
+	for i := range times {
+		at := min(int64((float64(i)+rng.Float64())*part), total-1)
+		for at-passed > stretches[0].last-stretches[0].first {
+			passed += totalTicks(stretches[:1])
+			stretches = stretches[1:]
+		}
+		times[i] = stretches[0].first + at - passed
+	}
+	return times
+}

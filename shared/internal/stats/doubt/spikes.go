@@ -1,0 +1,3 @@
+package doubt
+
+var spikeKinds []Kind

@@ -1,0 +1,4 @@
+package rules
+
+// checkRules examine the links that were found.
+var checkRules []Rule

@@ -1,0 +1,4 @@
+package rules
+
+// groupRules choose how subjects are tested.
+var groupRules []Rule

@@ -1,0 +1,4 @@
+package rules
+
+// oscillatorRules choose how oscillators are tested.
+var oscillatorRules []Rule

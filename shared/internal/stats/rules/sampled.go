@@ -1,0 +1,4 @@
+package rules
+
+// sampledRules choose how sampled signals are tested.
+var sampledRules []Rule

@@ -1,0 +1,4 @@
+package rules
+
+// spikeRules choose how spike trains are tested.
+var spikeRules []Rule
