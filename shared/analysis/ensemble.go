@@ -8,6 +8,7 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/methods/ensemble"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
@@ -16,6 +17,7 @@ import (
 // Ensemble asks for transfer entropy between pairs, in windows pooled over trials.
 type Ensemble struct {
 	Pairwise
+	Checks
 	NoGraph        bool `json:"no_graph" help:"do not mark likely cascades and common drives"`
 	GraphTolerance *int `json:"graph_tolerance,omitempty" min:"0" max:"1000" help:"by how many samples another path's delays may miss a link's and still explain it (default one step of --delays)"`
 	Local          bool `json:"local,omitempty" help:"also give each link's value at every sample"`
@@ -88,6 +90,10 @@ func (r *Ensemble) plan(s *setup) (*plan, error) {
 			r.GraphTolerance = new(delays[1] - delays[0])
 		}
 	}
+	n.examiner, err = newExaminer(s, n.data.Recording, n.used, &r.Checks, nil)
+	if err != nil {
+		return nil, err
+	}
 	// From six trials on there are orderings enough to fit a tail.
 	const fitting = 6
 	needed := max(surrogate.TrialsFor(min(r.Alpha, 0.05)), min(surrogate.TrialsFor(n.finest()), fitting))
@@ -121,6 +127,22 @@ func (r *Ensemble) scan(ctx context.Context, n *scans, unit int, backend search.
 		Trials: len(rows.Runs), Surrogates: null.Count, Lag: c.Delay, Value: c.Value, P: c.P, PFrom: c.From(), Threshold: c.Threshold,
 		Delays: pair.Delays, Values: c.Values, Single: c.Single, Low: c.Low, Middle: c.Middle, High: c.High,
 	}}
+	if c.P <= r.Alpha {
+		s, best, log := part.Scan, pair, &rules.Log{Set: n.rules}
+		best.Delays = pair.Delays[c.Index:][:1]
+		q := best.Query()
+		s.Link = &Link{Source: s.Source, Target: s.Target, Lag: s.Lag, Lags: []int{s.Lag}, Value: s.Value, P: s.P, PFrom: s.PFrom}
+		state := q.Sources[0][:len(q.Sources[0])-q.Carried]
+		source := slices.Concat([]lagged.Var{{Process: pair.Source, Lag: s.Lag}}, slices.DeleteFunc(slices.Clone(state), func(v lagged.Var) bool { return v.Lag == s.Lag }))
+		s.Effect, err = n.examiner.describe(ctx, examined{
+			rows: rows, target: q.Target, source: source, given: slices.Concat(q.Given, q.Sources[0][len(state):]), linear: r.Estimator == estimator.Gaussian,
+			local: func(ctx context.Context) ([]float64, error) { return e.Local(ctx, q) },
+		}, s.Link, log)
+		if err != nil {
+			return Part{}, err
+		}
+		part.Warnings, part.Decisions = log.Warnings, log.Decisions
+	}
 	if r.Local && c.P <= r.Alpha {
 		pair.Delays = pair.Delays[c.Index:][:1]
 		values, err := e.Local(ctx, pair.Query())
@@ -150,7 +172,9 @@ func (r *Ensemble) conclude(result *Result, parts []Part) error {
 	for own := range slices.Chunk(scans, len(scans)/len(r.Windows)) {
 		w := Window{Start: own[0].Start, End: own[0].End, Links: []Link{}, Scans: own}
 		for _, s := range own {
-			if s.Significant {
+			if s.Significant && s.Link != nil {
+				w.Links = append(w.Links, *s.Link)
+			} else if s.Significant { // a part stored by release 0.1.0
 				w.Links = append(w.Links, Link{Source: s.Source, Target: s.Target, Lag: s.Lag, Lags: []int{s.Lag}, Value: s.Value, P: s.P, PFrom: s.PFrom})
 			}
 		}
@@ -160,6 +184,7 @@ func (r *Ensemble) conclude(result *Result, parts []Part) error {
 		result.Windows = append(result.Windows, w)
 	}
 	recordSurrogates(result, most)
+	r.concludeChecks(result, parts)
 	return nil
 }
 

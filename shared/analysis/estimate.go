@@ -66,6 +66,10 @@ func (r *Estimate) plan(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := s.clean(used); err != nil {
+		return nil, err
+	}
+	e.raw = s.data
 	window, err := s.window("window", &r.Window)
 	if err != nil {
 		return nil, err

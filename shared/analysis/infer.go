@@ -11,6 +11,7 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
@@ -33,6 +34,8 @@ type Infer struct {
 	Estimation
 	Testing
 	Shortcuts
+	Checks
+	Spectra
 	Common
 }
 
@@ -56,6 +59,8 @@ type inference struct {
 	raw              *series.Data
 	data             *estimator.Data
 	targets, sources []int
+	examiner         *examiner
+	rules            rules.Set
 	given            []lagged.Var
 	rows             []*lagged.Rows // by unit
 }
@@ -89,6 +94,11 @@ func (r *Infer) plan(s *setup) (*plan, error) {
 		s.advise(&r.Common, used, r.MaxLag, true)
 	}
 	if err := r.Testing.settle(s, &r.Common, r.Estimator, n.rows...); err != nil {
+		return nil, err
+	}
+	n.rules = s.Set
+	n.examiner, err = newExaminer(s, n.data.Recording, used, &r.Checks, &r.Spectra)
+	if err != nil {
 		return nil, err
 	}
 	p := &plan{units: len(n.targets), searches: r.Estimator == estimator.KSG, run: n.run}
@@ -249,7 +259,16 @@ func (n *inference) run(ctx context.Context, unit int, backend search.Backend, a
 	}
 	part.Target = newTarget(n.names, target, found)
 	part.Target.Samples, part.Target.Null, part.Target.Surrogates = rows.Len, m.Null.Name, m.Null.Count
-	for _, link := range found.Links {
+	log := &rules.Log{Set: n.rules}
+	for i, link := range found.Links {
+		e := &part.Target.Sources[i]
+		e.Effect, err = n.examiner.describe(ctx, examined{
+			rows: rows, target: lagged.Var{Process: target}, source: link.Vars(), given: link.Given, linear: n.Estimator == estimator.Gaussian,
+			local: func(ctx context.Context) ([]float64, error) { return m.Local(ctx, link.Vars(), link.Given) },
+		}, &e.Link, log)
+		if err != nil {
+			return Part{}, err
+		}
 		if n.Local {
 			values, err := m.Local(ctx, link.Vars(), link.Given)
 			if err != nil {
@@ -258,7 +277,9 @@ func (n *inference) run(ctx context.Context, unit int, backend search.Backend, a
 			part.Local = append(part.Local, newLocal(n.names[link.Source], n.names[target], rows, values))
 		}
 	}
-	return part, nil
+	part.Warnings, part.Decisions = append(part.Warnings, log.Warnings...), log.Decisions
+	part.SameTime, err = n.examiner.sameTime(ctx, target)
+	return part, err
 }
 
 func (r *Infer) conclude(result *Result, parts []Part) error {
@@ -276,6 +297,7 @@ func (r *Infer) conclude(result *Result, parts []Part) error {
 		}
 	}
 	r.record(result, nulls, most)
+	r.concludeChecks(result, parts)
 	return nil
 }
 

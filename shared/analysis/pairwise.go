@@ -12,6 +12,7 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/methods/ensemble"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 )
 
 // Pairwise holds the settings of the analyses that scan pairs of processes over
@@ -39,6 +40,10 @@ type scans struct {
 	data    *estimator.Data
 	pairs   []ensemble.Pair
 	windows []lagged.Window
+	used    []int
+	rules   rules.Set
+	// examiner is for Ensemble only.
+	examiner *examiner
 }
 
 // The limits of a scan.
@@ -63,6 +68,7 @@ func (r *Pairwise) planScans(s *setup) (*scans, error) {
 	if n.data, err = r.settle(s, &r.Common, used); err != nil {
 		return nil, err
 	}
+	n.used, n.rules = used, s.Set
 	if r.Estimator != estimator.Discrete {
 		s.advise(&r.Common, used, n.longestDelay(), false)
 	}

@@ -23,6 +23,7 @@ type setup struct {
 	data    *series.Data
 	threads int
 	rules.Log
+	request Request
 	// leftOut says why a process is no longer in data.
 	leftOut map[string]string
 }
@@ -41,7 +42,7 @@ func newSetup(ctx context.Context, request Request, data *series.Data) (*setup, 
 	if !data.Events && about.Events {
 		return nil, fault.Inputf("%s needs spike times, and the data are sampled signals; use infer", about.Name)
 	}
-	s := &setup{ctx: ctx, data: data, threads: parallel.Threads(c.Threads), leftOut: map[string]string{}}
+	s := &setup{ctx: ctx, request: request, data: data, threads: parallel.Threads(c.Threads), leftOut: map[string]string{}}
 	var err error
 	s.Set, err = rules.NewSet(c.Defaults, c.Off)
 	if err != nil {
