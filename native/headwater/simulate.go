@@ -34,6 +34,9 @@ headwater simulate logistic | headwater infer -`),
 		name, summary := system.About()
 		s := &simulation{system: system}
 		sub := &cobra.Command{Use: name, Short: summary, Args: cobra.NoArgs, RunE: s.run}
+		if strings.Contains(name, "-") {
+			sub.Aliases = []string{strings.ReplaceAll(name, "-", "_")}
+		}
 		bindOptions(sub, system)
 		sub.Flags().StringVarP(&s.data, "output", "o", "", "write the data to this `file` ("+extensions(dataWriters)+"), not to standard output")
 		sub.Flags().StringVar(&s.truth, "truth", "", "write the true network to this JSON `file` (default NAME.truth.json beside -o)")

@@ -36,15 +36,35 @@ func Systems() []System {
 		new(Mother),
 		new(Neuron),
 		new(Neurons),
+		&short{recipe: weakBends},
+		&short{recipe: volatility},
+		&long{recipe: far},
+		&short{recipe: chain},
+		&short{recipe: squaredDriver},
+		&short{recipe: henon},
+		&short{recipe: sharedVariance},
+		&short{recipe: saturatingChain},
+		&short{recipe: diamond},
+		new(mixed),
+		&long{recipe: mixedWithLink},
+		&long{recipe: reference},
+		&long{recipe: noisySource},
+		&long{recipe: blinks},
+		&short{recipe: withinASample},
+		new(seasons),
+		new(hum),
+		new(trends),
+		new(eegLike),
+		new(physiology),
 	}
 }
 
-// NewSystem returns the system with the given name.
+// NewSystem returns the system with the given name, in which underscores may stand for dashes.
 func NewSystem(name string) (System, error) {
 	var names []string
 	for _, s := range Systems() {
 		n, _ := s.About()
-		if n == name {
+		if n == strings.ReplaceAll(name, "_", "-") {
 			return s, nil
 		}
 		names = append(names, n)
