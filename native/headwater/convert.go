@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/headwater-net/headwater/internal/base/atomicfile"
 	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/format"
@@ -57,7 +56,7 @@ func (c *conversion) run(cmd *cobra.Command, files []string) error {
 	case "-":
 		err, shown = format.WriteCSV(shown, data), cmd.ErrOrStderr()
 	default:
-		err = atomicfile.Write(c.output, func(w io.Writer) error { return dataWriters[extension(c.output)](w, data) })
+		err = writeFile(c.output, func(w io.Writer) error { return dataWriters[extension(c.output)](w, data) })
 	}
 	if err != nil {
 		return err
@@ -95,16 +94,18 @@ func lostInWriting(d *series.Data, array bool) (notes []string) {
 
 // summary is what convert prints.
 type summary struct {
-	Format    int              `json:"format"`
-	Processes []string         `json:"processes"`
-	Events    bool             `json:"events"`
-	Trials    int              `json:"trials"`
-	Samples   int              `json:"samples"`
-	Rate      float64          `json:"rate,omitempty"`
-	Start     float64          `json:"start,omitempty"`
-	Columns   []processSummary `json:"columns"`
-	Warnings  []string         `json:"warnings"`
-	Notes     []string         `json:"notes"`
+	Format    int                        `json:"format"`
+	Processes []string                   `json:"processes"`
+	Events    bool                       `json:"events"`
+	Trials    int                        `json:"trials"`
+	Samples   int                        `json:"samples"`
+	Rate      float64                    `json:"rate,omitempty"`
+	Start     float64                    `json:"start,omitempty"`
+	Step      *series.Step               `json:"step,omitempty"`
+	Positions map[string]series.Position `json:"positions,omitempty"`
+	Columns   []processSummary           `json:"columns"`
+	Warnings  []string                   `json:"warnings"`
+	Notes     []string                   `json:"notes"`
 }
 
 type processSummary struct {
@@ -122,6 +123,7 @@ type processSummary struct {
 func summarise(d *series.Data) summary {
 	s := summary{
 		Format: analysis.Format, Processes: d.Names, Events: d.Events, Trials: len(d.Trials), Rate: d.Rate, Start: d.Start,
+		Step: d.Step, Positions: d.Positions,
 		Warnings: append([]string{}, d.Warnings...), Notes: append([]string{}, d.Notes...),
 	}
 	if !d.Events {
@@ -190,8 +192,14 @@ func (s summary) writeText(w io.Writer) error {
 	if s.Events {
 		line, header = fmt.Sprintf("Spike trains: %d", len(s.Processes)), []string{"unit", "spikes", "first", "last"}
 	}
-	if line += fmt.Sprintf(". Trials: %d.", s.Trials); s.Rate > 0 {
+	line += fmt.Sprintf(". Trials: %d.", s.Trials)
+	if s.Step != nil {
+		line += fmt.Sprintf(" Step: %d × %s.", s.Step.Count, s.Step.Unit)
+	} else if s.Rate > 0 {
 		line += fmt.Sprintf(" Rate: %.7g Hz, from %.7g s.", s.Rate, s.Start)
+	}
+	if len(s.Positions) > 0 {
+		line += fmt.Sprintf(" Positions: %d.", len(s.Positions))
 	}
 	fmt.Fprint(w, line, "\n\n")
 	return render.Table{Header: header, Rows: func(yield func([]any) bool) {

@@ -12,9 +12,30 @@ type osFS struct{ stdin io.Reader }
 
 func (f osFS) Open(name string) (fs.File, error) {
 	if name == "-" {
+		if redirected, ok := f.stdin.(*os.File); ok {
+			if err := guardInput(redirected); err != nil {
+				return nil, err
+			}
+		}
 		return stream{f.stdin}, nil
 	}
-	return os.Open(name)
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	if err := guardInput(file); err != nil {
+		_ = file.Close()
+		return nil, err
+	}
+	return file, nil
+}
+
+func guardInput(file *os.File) error {
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	return fileGuard.reads(info)
 }
 
 // stream is a reader as a file of unknown size, and is its own fs.FileInfo.

@@ -5,14 +5,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/release"
+	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 	_ "github.com/headwater-net/headwater/shared/format/heavy"
 )
@@ -21,6 +24,8 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// After the first signal, a second one ends the program at once.
 	context.AfterFunc(ctx, stop)
+	// A write to a closed pipe then fails, where it would end the program and lose its work.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	status := execute(ctx, newRoot(os.Args[1:]...))
 	closeGPUs()
 	os.Exit(status)
@@ -63,11 +68,12 @@ headwater infer --help`),
 func execute(ctx context.Context, root *cobra.Command) int {
 	// Whatever fails before a command starts is a fault of usage.
 	started := false
+	fileGuard = new(guard)
 	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
 	cmd, err := root.ExecuteContextC(ctx)
 	stderr := root.ErrOrStderr()
 	switch {
-	case err == nil:
+	case err == nil, isUnheard(err):
 		return 0
 	case ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(ctx))):
 		fmt.Fprintln(stderr, "headwater: interrupted; no result was written")
@@ -76,8 +82,19 @@ func execute(ctx context.Context, root *cobra.Command) int {
 		fmt.Fprintf(stderr, "headwater: %v\nSee '%s --help'.\n", err, cmd.CommandPath())
 		return 2
 	}
-	if fmt.Fprintln(stderr, "headwater:", err); fault.IsInput(err) {
+	lines := strings.Split(err.Error(), "\n")
+	for i, line := range lines {
+		lines[i] = render.Printable(line)
+	}
+	fmt.Fprintln(stderr, "headwater:", strings.Join(lines, "\n"))
+	if fault.IsInput(err) {
 		return 2
 	}
 	return 1
+}
+
+// isUnheard reports whether err only says that the reader of standard output has left, as head does.
+func isUnheard(err error) bool {
+	failed, ok := errors.AsType[*fs.PathError](err)
+	return ok && failed.Path == os.Stdout.Name() && errors.Is(failed, syscall.EPIPE)
 }

@@ -60,14 +60,27 @@ func checkOutput[T any](table map[string]T, path string, inputs []string) error 
 }
 
 func checkPath(path string, inputs []string) error {
-	if out, err := os.Stat(path); err == nil {
-		for _, input := range inputs {
-			if in, err := os.Stat(input); err == nil && os.SameFile(in, out) {
-				return fault.Inputf("-o %s would overwrite the input; choose another name", path)
-			}
+	if err := fileGuard.writes(path); err != nil {
+		return err
+	}
+	for _, input := range inputs {
+		info, err := os.Stat(input)
+		if err != nil {
+			continue // reading it gives the message
+		}
+		if err := fileGuard.reads(info); err != nil {
+			return err
 		}
 	}
 	return atomicfile.Check(path)
+}
+
+// writeFile replaces a file, unless the command has read it.
+func writeFile(path string, write func(io.Writer) error) error {
+	if err := fileGuard.writes(path); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, write)
 }
 
 // write tries every destination, so that one failing does not lose the result.
@@ -76,11 +89,14 @@ func (o *output) write(stdout io.Writer, r *analysis.Result) error {
 	for _, path := range o.files {
 		write, err := export.For(path, r.Analysis)
 		if err == nil {
-			err = atomicfile.Write(path, func(w io.Writer) error { return write(w, r) })
+			err = writeFile(path, func(w io.Writer) error { return write(w, r) })
 		}
 		errs = append(errs, err)
 	}
-	return errors.Join(append(errs, o.print(stdout, r))...)
+	if err := o.print(stdout, r); !isUnheard(err) {
+		errs = append(errs, err)
+	}
+	return errors.Join(errs...)
 }
 
 func (o *output) print(w io.Writer, r *analysis.Result) error {

@@ -2,7 +2,10 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"io"
+	"os"
+	"syscall"
 	"time"
 
 	"github.com/headwater-net/headwater/shared/analysis"
@@ -38,7 +41,10 @@ type progressLines struct {
 func (p *progressLines) update(now analysis.Progress) {
 	if now.Part != nil || time.Since(p.last) >= 100*time.Millisecond {
 		now.Part, p.last = nil, time.Now()
-		_ = p.lines.Encode(now) // lost progress costs nothing
+		// If the program that listens has died, and no file takes the result, the work is for nobody.
+		if err := p.lines.Encode(now); errors.Is(err, syscall.EPIPE) && !fileGuard.hasOutputs() {
+			os.Exit(1)
+		}
 	}
 }
 

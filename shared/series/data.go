@@ -133,6 +133,9 @@ func (d *Data) Validate() error {
 	if !(d.Rate >= 0) || math.IsInf(d.Rate, 0) || math.IsNaN(d.Start) || math.IsInf(d.Start, 0) {
 		return fault.Inputf("a sampling rate of %g Hz from %g s is not possible", d.Rate, d.Start)
 	}
+	if err := d.validatePlaces(); err != nil {
+		return err
+	}
 	for i, t := range d.Trials {
 		if err := d.validateTrial(t); err != nil {
 			return fmt.Errorf("trial %d: %w", i+1, err)

@@ -38,6 +38,9 @@ type header struct {
 	Symbols  [][]string `json:"symbols,omitzero"`
 	Notes    []string   `json:"notes,omitzero"`
 	Warnings []string   `json:"warnings,omitzero"`
+
+	Step      *series.Step               `json:"step,omitzero"`
+	Positions map[string]series.Position `json:"positions,omitzero"`
 }
 
 // Encode returns the bytes of a valid recording. Values keep every bit.
@@ -47,7 +50,7 @@ func Encode(d *series.Data) ([]byte, error) {
 	}
 	h := header{
 		Names: d.Names, Events: d.Events, Rate: d.Rate, Start: d.Start,
-		Units: d.Units, Symbols: d.Symbols, Notes: d.Notes, Warnings: d.Warnings,
+		Units: d.Units, Symbols: d.Symbols, Notes: d.Notes, Warnings: d.Warnings, Step: d.Step, Positions: d.Positions,
 	}
 	var counts []byte
 	total := 0
@@ -123,7 +126,7 @@ func Read(r io.Reader, size int64) (*series.Data, error) {
 	}
 	d := &series.Data{
 		Names: h.Names, Trials: make([]series.Trial, len(h.Trials)), Events: h.Events, Rate: h.Rate, Start: h.Start,
-		Units: h.Units, Symbols: h.Symbols, Notes: h.Notes, Warnings: h.Warnings,
+		Units: h.Units, Symbols: h.Symbols, Notes: h.Notes, Warnings: h.Warnings, Step: h.Step, Positions: h.Positions,
 	}
 	for i, name := range h.Trials {
 		n := len(h.Names)

@@ -20,6 +20,7 @@ func full() *series.Data {
 	return &series.Data{
 		Names: []string{"a", "<β>"}, Events: true, Rate: 0.1, Start: -0.2, Units: []string{"mV", ""},
 		Symbols: [][]string{nil, {"up", "down"}}, Notes: []string{"note"}, Warnings: []string{"doubt"},
+		Step: &series.Step{Count: 1, Unit: "month"}, Positions: map[string]series.Position{"a": {X: -0.5, Y: 0.25}},
 		Trials: []series.Trial{
 			{Name: "one", Values: [][]float64{{1, math.NaN(), math.Copysign(0, -1)}, {}}},
 			{Values: [][]float64{{5e-324}, {0, 1}}},
@@ -36,7 +37,11 @@ func encode(t interface{ Fatal(...any) }, d *series.Data) []byte {
 }
 
 // same compares by text, because NaN is not equal to itself.
-func same(a, b *series.Data) bool { return fmt.Sprintf("%#v", a) == fmt.Sprintf("%#v", b) }
+func same(a, b *series.Data) bool {
+	x, y := *a, *b
+	x.Step, y.Step = nil, nil
+	return fmt.Sprintf("%#v", x) == fmt.Sprintf("%#v", y) && reflect.DeepEqual(a.Step, b.Step)
+}
 
 func frame(header string, rest ...byte) []byte {
 	b := binary.LittleEndian.AppendUint32([]byte(magic), uint32(len(header)))
