@@ -23,12 +23,15 @@ type readArguments struct {
 func read(c call, a readArguments) (reply, error) {
 	var settings struct {
 		format.Options
-		Only []string `json:"processes" help:"read only these processes"`
+		Only      []string `json:"processes" help:"read only these processes"`
+		Span      string   `json:"span" help:"the start:end that an analysis will keep; the rest may be left unread"`
+		NamesOnly bool     `json:"peek" help:"read only as much as gives the names and the rate"`
 	}
 	if err := option.Decode(&settings, a.Settings); err != nil {
 		return reply{}, err
 	}
 	settings.Processes, settings.Events = settings.Only, a.Events
+	settings.Needed, settings.Peek = settings.Span, settings.NamesOnly
 	data, err := format.Read(c.ctx, newBlobFS(a.Paths, c.attachment), a.Names, settings.Options)
 	if err != nil {
 		return reply{}, err

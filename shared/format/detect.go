@@ -21,8 +21,7 @@ var foreign = [][2]string{
 	{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or one with a password; save it as .xlsx or .csv"},
 	{"\x80\x02", pickled}, {"\x80\x03", pickled}, {"\x80\x04", pickled}, {"\x80\x05", pickled},
 	{`{"`, isJSON}, {"{\n", isJSON}, {"{\r\n", isJSON}, {`[{"`, isJSON}, {"[[", isJSON}, {"[\n", isJSON}, {"[\r\n", isJSON},
-	{"PAR1", "it is a Parquet file; save the table as .csv"},
-	{"\x00\x00\x00\x64\x00\x00\x00\x1f", "it is a FIF file; export it from MNE as EDF, BrainVision or EEGLAB"},
+	{"ARROW1\x00", "it is a Feather or Arrow file; save the table as .parquet or .csv"},
 	{"# Created by Octave", "it is in Octave's own format; save it with save -v7"},
 	{"BZh9", otherwisePacked}, {"\xfd7zXZ", otherwisePacked}, {"\x28\xb5\x2f\xfd", otherwisePacked}, {"7z\xbc\xaf", otherwisePacked},
 }
@@ -36,6 +35,7 @@ const (
 // signed names the formats whose files have a signature, by their extensions.
 var signed = map[string]string{
 	".npy": "NumPy", ".npz": "NumPy", ".xlsx": "Excel", ".nwb": "NWB", ".h5": "HDF5", ".vhdr": "BrainVision", ".mat": "MATLAB", ".set": "EEGLAB",
+	".fif": "FIF", ".parquet": "Parquet",
 }
 
 // detect chooses a reader by the file's content, and by its extension only
@@ -58,11 +58,15 @@ func detect(f *reader.File) (reader.Func, error) {
 		return detectArchive(f)
 	case starts("\x89HWPY"):
 		return heavy(f, "Python")
-	case starts("\x89HDF\r\n\x1a\n"):
-		return heavy(f, "HDF5")
+	case starts("\x00\x00\x00\x64\x00\x00\x00\x1f"):
+		return heavy(f, "FIF")
+	case starts("PAR1") && (ext == ".parquet" || strings.Contains(head, "\x00")):
+		return heavy(f, "Parquet")
 	case starts("MATLAB ") && strings.Contains(head, "MAT-file"), isMATLAB4(head),
 		len(head) >= 128 && (head[124:128] == "\x00\x01IM" || head[124:128] == "\x01\x00MI"):
 		return heavy(f, "MATLAB")
+	case isHDF5(f):
+		return heavy(f, "HDF5")
 	case edf.Recognise(head), (ext == ".edf" || ext == ".bdf") && starts("0 "):
 		return edf.Read, nil
 	}
@@ -82,7 +86,7 @@ func detect(f *reader.File) (reader.Func, error) {
 
 // hasHeader reports whether a BrainVision header lies beside the file.
 func hasHeader(f *reader.File) bool {
-	header, err := f.Companion(context.Background(), "", ".vhdr")
+	header, err := brainvision.Header(context.Background(), f)
 	if err == nil {
 		header.Close()
 	}
@@ -102,6 +106,16 @@ func readDataset(ctx context.Context, f *reader.File) (*series.Data, error) {
 		return nil, err
 	}
 	return read(ctx, f)
+}
+
+// isHDF5 looks for the signature at the start, and after a user block of 512 bytes, 1024, 2048, ….
+func isHDF5(f *reader.File) bool {
+	for at := int64(0); at+8 <= f.Size(); at = max(512, 2*at) {
+		if b, _ := f.Bytes(at, 8, ""); string(b) == "\x89HDF\r\n\x1a\n" {
+			return true
+		}
+	}
+	return false
 }
 
 // isMATLAB4 checks the five integers and the name with which each matrix begins.

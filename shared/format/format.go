@@ -6,9 +6,12 @@ import (
 	"context"
 	"io/fs"
 	"math"
+	"path"
+	"slices"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/shared/format/internal/head"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -37,6 +40,8 @@ func Read(ctx context.Context, fsys fs.FS, names []string, opts Options) (*serie
 	if err != nil {
 		return nil, err
 	}
+	// The table of positions may have been chosen along with the recordings, or lie in their folder.
+	names = slices.DeleteFunc(names, func(name string) bool { return opts.Positions != "" && path.Clean(name) == path.Clean(opts.Positions) })
 	if len(names) == 0 {
 		return nil, fault.Inputf("no file was given")
 	}
@@ -46,22 +51,47 @@ func Read(ctx context.Context, fsys fs.FS, names []string, opts Options) (*serie
 	} else if len(names) > 1 {
 		each.Needed = "" // only the longest file need reach its end
 	}
-	parts := make([]part, len(names))
-	for i, name := range names {
-		if parts[i], err = readOne(ctx, fsys, name, each); err != nil {
-			return nil, err
-		}
-	}
-	d, err := join(parts)
+	parts, err := readAll(ctx, fsys, names, each)
 	if err != nil {
 		return nil, err
 	}
-	whole := &reader.File{Name: reader.List(names), Options: opts}
-	if d, err = finish(whole, d, parts[0].file.Cropped); err != nil {
-		return nil, err
+	whole := &reader.File{Name: reader.List(names), Options: opts, FS: fsys}
+	d, err := join(parts)
+	if err == nil {
+		d, err = finish(whole, d, parts[0].file.Cropped)
+	}
+	if err == nil {
+		err = place(ctx, whole, d)
+	}
+	if err != nil {
+		var said series.Data
+		addRemarks(&said, parts)
+		return nil, fault.Explain(err, said.Warnings)
 	}
 	addRemarks(d, parts)
 	return d, nil
+}
+
+// readAll reads each file, but not again one that continues another.
+func readAll(ctx context.Context, fsys fs.FS, names []string, opts Options) (parts []part, err error) {
+	held := 0.0
+	for _, name := range names {
+		if slices.ContainsFunc(parts, func(p part) bool { return slices.Contains(p.file.Continued, name) }) {
+			continue
+		}
+		next, err := readOne(ctx, fsys, name, opts, held)
+		if err != nil {
+			return nil, err
+		}
+		parts = slices.DeleteFunc(parts, func(p part) bool { return slices.Contains(next.file.Continued, p.file.Name) })
+		parts = append(parts, next)
+		for _, t := range next.Trials {
+			for _, values := range t.Values {
+				held += 8 * float64(len(values))
+			}
+		}
+	}
+	return parts, nil
 }
 
 // part is what one file holds.
@@ -70,25 +100,28 @@ type part struct {
 	file *reader.File
 }
 
-func readOne(ctx context.Context, fsys fs.FS, name string, opts Options) (part, error) {
+// readOne reads a file, after others that hold so many bytes.
+func readOne(ctx context.Context, fsys fs.FS, name string, opts Options, held float64) (part, error) {
 	f, err := reader.Open(ctx, fsys, name, opts)
 	if err != nil {
 		return part{}, err
 	}
 	defer f.Close()
+	f.Held += held
 	read, err := detect(f)
 	if err != nil {
 		return part{}, err
 	}
 	d, err := read(ctx, f)
-	if err != nil {
-		return part{}, f.Wrap(err)
+	if err == nil {
+		err = f.MarkMissing(ctx, d)
 	}
-	if err := f.MarkMissing(ctx, d); err != nil {
-		return part{}, err
+	if err == nil {
+		err = settle(f, d)
 	}
 	f.SectionReader = nil // it may hold the whole file in memory
-	return part{d, f}, settle(f, d)
+	_, warnings := f.Remarks()
+	return part{d, f}, fault.Explain(f.Wrap(err), warnings)
 }
 
 // settle applies what is common to all formats, and checks the reader's work.
@@ -105,7 +138,7 @@ func settle(f *reader.File, d *series.Data) error {
 	case f.Rate > 0:
 		if d.Rate > 0 && math.Abs(f.Rate/d.Rate-1) > 1e-9 {
 			f.Notef("--rate %g replaces the file's %g Hz", f.Rate, d.Rate)
-			d.Start *= d.Rate / f.Rate
+			d.Start, d.Step = d.Start*(d.Rate/f.Rate), nil
 		}
 		d.Rate = f.Rate
 	}
@@ -129,4 +162,28 @@ func finish(f *reader.File, d *series.Data, cropped bool) (*series.Data, error) 
 		return nil, err
 	}
 	return s.Crop(d)
+}
+
+// place keeps the positions of d's processes: the file's, or those that were given instead.
+func place(ctx context.Context, f *reader.File, d *series.Data) error {
+	if f.Positions == "" {
+		d.Positions = head.Places(d.Positions).Of(d.Names)
+		return nil
+	}
+	places, err := head.Given(ctx, f, d.Names)
+	if err != nil {
+		return err
+	}
+	if len(places) == 0 {
+		return fault.Inputf("--positions %.60s places none of the processes, which are %s", f.Positions, reader.List(d.Names))
+	}
+	d.Positions = places
+	unplaced := slices.DeleteFunc(slices.Clone(d.Names), func(name string) bool {
+		_, placed := places[name]
+		return placed
+	})
+	if len(unplaced) > 0 {
+		d.Notes = append(d.Notes, "--positions has no place for "+reader.List(unplaced))
+	}
+	return nil
 }

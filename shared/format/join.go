@@ -14,10 +14,10 @@ import (
 )
 
 var (
-	// leaders maps the extension of a companion file to that of the file that names it.
-	leaders = map[string]string{".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
+	// leaders maps the extension of a companion file to those of the files that may name it.
+	leaders = map[string][]string{".eeg": {".vhdr", ".ahdr"}, ".vmrk": {".vhdr", ".ahdr"}, ".amrk": {".ahdr"}, ".dat": {".vhdr"}, ".fdt": {".set"}}
 	// extensions are those of the files that are read from a folder.
-	extensions = strings.Fields(".csv .tsv .txt .dat .gz .xlsx .npy .npz .mat .set .edf .bdf .vhdr .nwb")
+	extensions = strings.Fields(".csv .tsv .txt .dat .gz .xlsx .npy .npz .mat .set .edf .bdf .vhdr .ahdr .nwb .fif .parquet")
 )
 
 // recordings gives one name for each recording: it lists folders, and drops
@@ -40,8 +40,7 @@ func recordings(fsys fs.FS, given []string) ([]string, error) {
 		if dir, base := reader.Split(name); base != phy.Times && present[dir+phy.Times] {
 			return slices.ContainsFunc(phy.Assignments, func(other string) bool { return present[dir+other] })
 		}
-		leader, ok := leaders[path.Ext(name)]
-		return ok && present[strings.TrimSuffix(name, path.Ext(name))+leader]
+		return slices.ContainsFunc(leaders[path.Ext(name)], func(ext string) bool { return present[strings.TrimSuffix(name, path.Ext(name))+ext] })
 	}), nil
 }
 
@@ -125,6 +124,12 @@ func conform(p, first part, d *series.Data) (*series.Data, error) {
 	}
 	if p.Rate > 0 && math.Abs(p.Rate/d.Rate-1) > 1e-3 {
 		return nil, p.file.Errorf("it is sampled at %g Hz, but an earlier file at %g Hz; trials need one rate", p.Rate, d.Rate)
+	}
+	if p.Step == nil || d.Step != nil && *p.Step != *d.Step {
+		d.Step = nil
+	}
+	if d.Positions == nil {
+		d.Positions = p.Positions
 	}
 	out := p.Select(order)
 	for i, name := range d.Names {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/headwater-net/headwater/shared/format/internal/array"
 	"github.com/headwater-net/headwater/shared/format/internal/continuous"
+	"github.com/headwater-net/headwater/shared/format/internal/head"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -70,15 +71,29 @@ func positive(text string) (float64, bool) {
 	return v, err == nil && v > 1e-30 && v < 1e30
 }
 
+// Header opens the header that lies beside a file of data or markers.
+func Header(ctx context.Context, f *reader.File) (*reader.File, error) {
+	header, err := f.Companion(ctx, "", ".vhdr")
+	if errors.Is(err, fs.ErrNotExist) {
+		if other, err := f.Companion(ctx, "", ".ahdr"); err == nil {
+			return other, nil
+		}
+	}
+	return header, err
+}
+
+// vAmp is the key that says that the header is an .ahdr, whose data has one more channel than it declares.
+const vAmp = "v-amp"
+
 // Read reads the recording of which f is the header, the data or the markers.
 func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
-	if err := f.Accept("a BrainVision recording", "epochs"); err != nil {
+	if err := f.Accept("a BrainVision recording", continuous.Flags...); err != nil {
 		return nil, err
 	}
 	header := f
 	if m := signature.FindSubmatch(reader.Unmarked(f.Head(256))); m == nil || string(m[1]) != "Header" {
 		var err error
-		if header, err = f.Companion(ctx, "", ".vhdr"); err != nil {
+		if header, err = Header(ctx, f); err != nil {
 			return nil, err
 		}
 		defer header.Close()
@@ -86,6 +101,9 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 	s, _, err := readSettings(header)
 	if err != nil {
 		return nil, err
+	}
+	if header.Ext() == ".ahdr" {
+		s[vAmp] = "yes"
 	}
 	interval, ok := positive(s["common infos/samplinginterval"])
 	if !ok {
@@ -108,11 +126,13 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 		return nil, err
 	}
 	defer data.Close()
+	names := r.Names
+	r.Positions = s.positions(names)
 	samples, err := s.attach(f, data, r, resolutions)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.markers(ctx, f, r, samples); err != nil {
+	if err := s.markers(ctx, f, r, samples, names); err != nil {
 		return nil, err
 	}
 	return r.Data(ctx, f)
@@ -145,6 +165,21 @@ func (s settings) channels(f *reader.File, r *continuous.Recording) (resolutions
 	return resolutions, nil
 }
 
+// positions reads entries of radius,theta,phi, in which phi counts from the right ear and a radius of 0 means unknown.
+func (s settings) positions(names []string) head.Places {
+	places := head.Places{}
+	for i, name := range names {
+		field := fields(s["coordinates/ch"+strconv.Itoa(i+1)], 3)
+		_, known := positive(field[0])
+		theta, errTheta := strconv.ParseFloat(field[1], 64)
+		phi, errPhi := strconv.ParseFloat(field[2], 64)
+		if known && errTheta == nil && errPhi == nil {
+			places.AddAngles(name, theta, 90-phi)
+		}
+	}
+	return places
+}
+
 var binaryFormats = map[string]array.Type{
 	"": {Kind: 'i', Size: 2}, "INT_16": {Kind: 'i', Size: 2}, "UINT_16": {Kind: 'u', Size: 2},
 	"INT_32": {Kind: 'i', Size: 4}, "IEEE_FLOAT_32": {Kind: 'f', Size: 4},
@@ -157,6 +192,9 @@ func (s settings) attach(f, data *reader.File, r *continuous.Recording, resoluti
 		return 0, err
 	}
 	raw := continuous.Raw{File: data, Channels: len(r.Names), ByChannel: s.is("common infos/dataorientation", "VECTORIZED")}
+	if s.is(vAmp, "yes") {
+		raw.Channels++
+	}
 	var read func([][]float64, int) error
 	if s.is("common infos/dataformat", "ASCII") {
 		channels, err := s.readASCII(raw)
@@ -205,6 +243,10 @@ func (s settings) measure(f *reader.File, raw *continuous.Raw) error {
 
 // readASCII reads a data file of text, with a line per sample or per channel.
 func (s settings) readASCII(raw continuous.Raw) ([][]float64, error) {
+	// A number takes at least two bytes of text, which is held too.
+	if err := raw.File.Reserve(float64(raw.File.Size())*5/8, reader.SaveASmallOne); err != nil {
+		return nil, err
+	}
 	b, err := raw.File.Bytes(0, raw.File.Size(), "the data")
 	if err != nil {
 		return nil, err
@@ -237,57 +279,4 @@ func (s settings) readASCII(raw continuous.Raw) ([][]float64, error) {
 		return nil, raw.File.Errorf("it holds fewer than the header's %d channels; the file is truncated or corrupt", raw.Channels)
 	}
 	return channels, nil
-}
-
-// markers sets r's events, and its segments, which the markers delimit.
-func (s settings) markers(ctx context.Context, f *reader.File, r *continuous.Recording, samples int) error {
-	var entries []string
-	if name := s["common infos/markerfile"]; name != "" {
-		file, err := f.Companion(ctx, strings.ReplaceAll(name, "$b", f.Stem()), ".vmrk")
-		if errors.Is(err, fs.ErrNotExist) && f.Epochs == "" {
-			f.Warnf("the marker file %s is missing, so any interruptions of the recording are unknown", name)
-		} else if err != nil {
-			return err
-		} else {
-			defer file.Close()
-			if _, entries, err = readSettings(file); err != nil {
-				return err
-			}
-		}
-	}
-	var events []continuous.Event
-	var breaks []int
-	zero, beyond := -1, 0
-	for _, entry := range entries {
-		field := fields(entry, 3)
-		kind, name := field[0], field[1]
-		position, err := strconv.ParseInt(field[2], 10, 48)
-		if err != nil {
-			return f.Errorf("the marker %.60q has no position; the marker file is truncated or corrupt", entry)
-		}
-		switch sample := int(position) - 1; {
-		case sample > samples:
-			beyond++
-		case strings.EqualFold(kind, "New Segment"):
-			breaks = append(breaks, sample)
-		case strings.EqualFold(kind, "Time 0") && zero < 0:
-			zero = sample
-		case name == "":
-			events = append(events, continuous.Event{Name: kind, Sample: sample})
-		default:
-			aliases := []string{kind + "/" + name, kind}
-			if code, ok := strings.CutPrefix(name, "S"); ok && kind == "Stimulus" {
-				aliases = append(aliases, code)
-			}
-			events = append(events, continuous.Event{Name: name, Aliases: aliases, Sample: sample})
-		}
-	}
-	if beyond > 0 {
-		f.Warnf("the data ends before %s; the data file may be truncated", reader.Count(beyond, "marker"))
-	}
-	r.Segments, r.Events = continuous.Split(samples, breaks), func() ([]continuous.Event, error) { return events, nil }
-	if r.Epoched = zero >= 0 && len(r.Segments) > 1; r.Epoched {
-		r.Start = -float64(zero) / r.Rate
-	}
-	return nil
 }

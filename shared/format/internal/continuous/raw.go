@@ -46,7 +46,11 @@ type Raw struct {
 
 // Reader returns a Recording.Read for the wanted channels.
 func (r Raw) Reader(wanted []int) func(out [][]float64, from int) error {
-	w := &Window{File: r.File}
+	return r.ReaderIn(&Window{File: r.File}, wanted)
+}
+
+// ReaderIn is Reader through a window that many pieces of a file share.
+func (r Raw) ReaderIn(w *Window, wanted []int) func(out [][]float64, from int) error {
 	size := r.Type.Size
 	return func(out [][]float64, from int) error {
 		n := len(out[0])

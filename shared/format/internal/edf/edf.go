@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/headwater-net/headwater/shared/format/internal/continuous"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
@@ -23,11 +24,12 @@ type file struct {
 	// The signals to read all have perRecord samples in a record.
 	chosen    []signal
 	perRecord int
+	marks     func() ([]continuous.Event, error)
 }
 
 // Read reads the signals in physical units.
 func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
-	if err := f.Accept("an EDF or BDF file", "epochs"); err != nil {
+	if err := f.Accept("an EDF or BDF file", continuous.Flags...); err != nil {
 		return nil, err
 	}
 	h, err := readHeader(f)
@@ -38,7 +40,8 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 	if err := e.choose(); err != nil {
 		return nil, err
 	}
-	r := &continuous.Recording{Rate: e.rate(e.chosen[0]), Read: e.read, Events: e.events}
+	e.marks = sync.OnceValues(e.allAnnotations)
+	r := &continuous.Recording{Rate: e.rate(e.chosen[0]), Read: e.read, Events: e.events, Marks: e.marks}
 	for _, s := range e.chosen {
 		if _, _, _, ok := s.scale(); !ok {
 			f.Warnf("%s has no valid physical or digital range (%s), so it is left in digital units", s.label, strings.Join(s.ranges[:], ", "))
@@ -187,20 +190,23 @@ func (e *file) segments() ([]continuous.Segment, error) {
 	return segments, nil
 }
 
-func (e *file) events() (events []continuous.Event, err error) {
+func (e *file) events() ([]continuous.Event, error) {
+	events, err := e.marks()
 	for _, s := range e.signals {
-		switch {
-		case s.samples == 0:
-		case s.isAnnotation():
-			events, err = e.annotations(events, s)
-		case s.isStatus():
-			events, err = e.triggers(events, s)
-		}
-		if err != nil {
-			return nil, err
+		if s.samples > 0 && s.isStatus() && err == nil {
+			events, err = e.triggers(slices.Clip(events), s)
 		}
 	}
-	return events, nil
+	return events, err
+}
+
+func (e *file) allAnnotations() (events []continuous.Event, err error) {
+	for _, s := range e.signals {
+		if s.samples > 0 && s.isAnnotation() && err == nil {
+			events, err = e.annotations(events, s)
+		}
+	}
+	return events, err
 }
 
 // annotations reads lists of the form +onset[\x15duration]\x14text\x14…\x00.
@@ -213,14 +219,17 @@ func (e *file) annotations(events []continuous.Event, s signal) ([]continuous.Ev
 		}
 		for list := range bytes.FieldsFuncSeq(b, func(c rune) bool { return c == 0 }) {
 			fields := bytes.Split(list, []byte{20})
-			onset, _, _ := bytes.Cut(fields[0], []byte{21})
+			onset, lasts, _ := bytes.Cut(fields[0], []byte{21})
 			seconds, ok := number(string(onset))
 			if !ok {
 				return nil, e.f.Errorf("record %d has a corrupt annotation", record+1)
 			}
+			duration, _ := number(string(lasts)) // it may be left out
+			from, rate := seconds-first, e.rate(e.chosen[0])
 			for _, text := range fields[1:] {
-				if name := reader.Text(text); name != "" {
-					events = append(events, continuous.Event{Name: name, Sample: e.clock(seconds - first)})
+				// MNE writes an annotation of one channel as text@@channel.
+				if parts := strings.Split(reader.Text(text), "@@"); parts[0] != "" {
+					events = append(events, continuous.Mark(parts[0], from*rate, (from+duration)*rate, parts[1:]...))
 				}
 			}
 		}
@@ -236,7 +245,7 @@ func (e *file) triggers(events []continuous.Event, s signal) ([]continuous.Event
 		return nil, err
 	}
 	values := make([]float64, s.samples)
-	last := 0
+	found := continuous.Triggers{Events: events}
 	for record := range e.records {
 		b, err := e.bytes(s, record, 0, s.samples)
 		if err != nil {
@@ -250,15 +259,11 @@ func (e *file) triggers(events []continuous.Event, s signal) ([]continuous.Event
 		}
 		start := segments[0].Clock + record*e.perRecord - segments[0].Stored
 		for i, v := range values {
-			code := int(math.Round(v)) & 0xffff // BioSemi keeps the amplifier's state in the upper bits
-			if code != last && code != 0 && record+i > 0 {
-				events = append(events, continuous.Event{Name: strconv.Itoa(code), Sample: start + i*e.perRecord/s.samples})
-			}
-			last = code
+			found.Add(int(math.Round(v))&0xffff, start+i*e.perRecord/s.samples) // BioSemi keeps the amplifier's state in the upper bits
 		}
 		if err := e.ctx.Err(); err != nil {
 			return nil, err
 		}
 	}
-	return events, nil
+	return found.Events, nil
 }

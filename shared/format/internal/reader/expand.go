@@ -2,6 +2,7 @@ package reader
 
 import (
 	"archive/zip"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"errors"
@@ -46,10 +47,13 @@ func (f *File) gunzip(ctx context.Context) error {
 		f.SectionReader, err = slurp(ctx, r, func(size int64) error {
 			used, _ := packed.Seek(0, io.SeekCurrent)
 			spare = max(spare, float64(used)-float64(size)/ratio)
-			return f.checkExpansion(float64(used)-spare, float64(size))
+			return cmp.Or(f.checkExpansion(float64(used)-spare, float64(size)), f.checkStream(size))
 		})
 	}
 	f.Expanded = true
+	if err == nil {
+		f.Held = float64(f.Size())
+	}
 	return err
 }
 

@@ -36,6 +36,10 @@ type File struct {
 	Cropped bool
 	// Unnamed is set by a reader that found no names for the processes.
 	Unnamed bool
+	// Continued names the further files over which the recording was split.
+	Continued []string
+	// Held is the memory in bytes that this file, and those read before it, have taken.
+	Held float64
 
 	notes, warnings []string
 	closer          io.Closer
@@ -70,7 +74,10 @@ func (f *File) load(ctx context.Context, file fs.File) (err error) {
 		f.SectionReader = io.NewSectionReader(at, 0, info.Size())
 		return nil
 	}
-	f.SectionReader, err = slurp(ctx, file, nil)
+	f.SectionReader, err = slurp(ctx, file, f.checkStream)
+	if err == nil {
+		f.Held = float64(f.Size())
+	}
 	return err
 }
 

@@ -12,7 +12,7 @@ import (
 // Options say how to read a file. The zero value detects everything.
 type Options struct {
 	Axes       string   `json:"axes,omitempty" help:"order of an array's axes in the letters p (process), s (sample) and r (trial), such as psr; ps also reads a table with a process in each row"`
-	Variable   string   `json:"variable,omitempty" help:"which variable of a MATLAB or .npz file to read"`
+	Variable   string   `json:"variable,omitempty" help:"which variable of a MATLAB, HDF5, NWB or .npz file to read"`
 	Sheet      string   `json:"sheet,omitempty" help:"which sheet of a workbook to read, by name or number"`
 	Rate       float64  `json:"rate,omitempty" above:"0" help:"sampling rate in Hz, where the file gives none or a wrong one"`
 	Epochs     string   `json:"epochs,omitempty" help:"cut a trial around each event with this name (or these: a,b), from --from to --to"`
@@ -21,6 +21,8 @@ type Options struct {
 	SpikeTimes bool     `json:"spike_times,omitempty" help:"the file's numbers are spike times, not samples"`
 	Missing    *float64 `json:"missing,omitempty" help:"a number that marks a gap, such as -9999"`
 	Clusters   string   `json:"clusters,omitempty" enum:"good,neural,all" help:"which clusters of a Kilosort or Phy folder to read (neural, the default, is all but noise)"`
+	Positions  string   `json:"positions,omitempty" help:"where the sensors lie on the head, for figures: a table of name, x, y and optionally z, or 10-20 to go by their names"`
+	Marks      string   `json:"marks,omitempty" enum:"use,ignore" help:"whether to heed what a recording marks as bad, joined or unobserved (default use)"`
 
 	Delimiter   string `json:"delimiter,omitempty" help:"what separates a text file's cells: comma, semicolon, tab, space or any one character"`
 	Decimal     string `json:"decimal,omitempty" enum:"point,comma" help:"a table's decimal mark"`
@@ -29,6 +31,7 @@ type Options struct {
 	TimeColumn  string `json:"time_column,omitempty" help:"the name or number of a table's time column, or none"`
 	TrialColumn string `json:"trial_column,omitempty" help:"the name or number of the column that tells trials apart, or none"`
 	Dates       string `json:"dates,omitempty" enum:"day-first,month-first" help:"how to read a date such as 01/02/2024"`
+	Calendar    string `json:"calendar,omitempty" enum:"business,daily" help:"whether dates skip weekends and holidays (business) or every missing day is a gap (daily); detected by default"`
 	EmptyRows   string `json:"empty_rows,omitempty" enum:"gap,skip" help:"whether an empty row inside a table is a missing sample"`
 	MaxExpanded int    `json:"max_expanded,omitempty" min:"1" max:"1000000" help:"let a compressed file expand to this many MB"`
 
@@ -39,7 +42,12 @@ type Options struct {
 	// Needed is the start:end that the caller will keep. A reader may leave out
 	// the rest, as long as the same start:end still finds it.
 	Needed string `json:"-"`
+	// Peek says that only the names and the rate are wanted. A reader may stop after PeekSamples.
+	Peek bool `json:"-"`
 }
+
+// PeekSamples is how many samples a reader needs to read for Options.Peek.
+const PeekSamples = 1000
 
 // WantsEvents reports whether plain numbers are to be taken for spike times.
 func (f *File) WantsEvents() bool { return f.Events || f.SpikeTimes }
@@ -56,7 +64,7 @@ func Span(o Options) (s span.Span, err error) {
 // Accept refuses every option that is set, but is neither among flags nor
 // common to all formats. kind names the format, as in "an EDF file".
 func (f *File) Accept(kind string, flags ...string) error {
-	flags = append(slices.Clip(flags), "rate", "from", "to", "missing")
+	flags = append(slices.Clip(flags), "rate", "from", "to", "missing", "positions")
 	if f.Expanded {
 		flags = append(flags, "max-expanded")
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/headwater-net/headwater/shared/format/internal/array"
 	"github.com/headwater-net/headwater/shared/format/internal/continuous"
+	"github.com/headwater-net/headwater/shared/format/internal/head"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -13,7 +14,7 @@ import (
 // eeglab reads an EEG structure, whose samples are in it or in an .fdt file.
 func (w workspace) eeglab(s Struct) (*series.Data, error) {
 	w.kind = "an EEGLAB dataset"
-	if err := w.accept("epochs"); err != nil {
+	if err := w.accept(continuous.Flags...); err != nil {
 		return nil, err
 	}
 	n := map[string]float64{}
@@ -45,16 +46,21 @@ func (w workspace) eeglab(s Struct) (*series.Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	events, breaks, err := eeglabEvents(s)
+	events, joins, err := eeglabEvents(s, names)
+	if err != nil {
+		return nil, err
+	}
+	places, err := eeglabPlaces(s, names)
 	if err != nil {
 		return nil, err
 	}
 	r := &continuous.Recording{
 		Names: continuous.Pick(names, wanted), Units: slices.Repeat([]string{"µV"}, len(wanted)), Rate: n["srate"],
-		Read: open(wanted), Events: func() ([]continuous.Event, error) { return events, nil },
+		Read: open(wanted), Positions: places, Events: continuous.Known(events), Marks: continuous.Known(append(joins, events...)),
 	}
+	var breaks []int
 	if r.Epoched = shape[2] > 1 || n["xmin"] < 0; r.Epoched {
-		if breaks = nil; !math.IsNaN(n["xmin"]) {
+		if !math.IsNaN(n["xmin"]) {
 			r.Start = n["xmin"]
 		}
 		for trial := 1; trial < shape[2]; trial++ {
@@ -62,6 +68,13 @@ func (w workspace) eeglab(s Struct) (*series.Data, error) {
 		}
 	}
 	r.Segments = continuous.Split(shape[1]*shape[2], breaks)
+	if r.Epoched {
+		rejected, err := eeglabRejected(s, shape)
+		if err != nil {
+			return nil, err
+		}
+		r.Marks = continuous.Known(append(rejected, events...))
+	}
 	return r.Data(w.ctx, w.f)
 }
 
@@ -122,31 +135,84 @@ func (w workspace) eeglabNames(s Struct, channels int) ([]string, error) {
 	return w.f.Distinct(names), nil
 }
 
-// eeglabEvents returns the events, and the boundaries at which data was cut out.
-func eeglabEvents(s Struct) (events []continuous.Event, breaks []int, err error) {
+// numbers returns a field of each of n structures, with NaN where it is no number.
+func (s Struct) numbers(field string, n int) ([]float64, error) {
+	items, err := s.Get(field).Items()
+	out := reader.Gaps(n)
+	for i := 0; i < min(n, len(items)) && err == nil; i++ {
+		out[i], err = items[i].Number()
+	}
+	return out, err
+}
+
+// eeglabPlaces reads theta and radius, in which 0.5 is the ring through Fpz and T7, or else X (to the nose), Y and Z.
+func eeglabPlaces(s Struct, names []string) (head.Places, error) {
+	locations, err := s.Get("chanlocs").Open()
+	field := map[string][]float64{}
+	for _, name := range []string{"theta", "radius", "X", "Y", "Z"} {
+		if err == nil {
+			field[name], err = locations.numbers(name, len(names))
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	places, points := head.Places{}, map[string]head.Point{}
+	for i, name := range names {
+		places.AddAngles(name, 180*field["radius"][i], field["theta"][i])
+		points[name] = head.Point{-field["Y"][i], field["X"][i], field["Z"][i]}
+	}
+	if len(places) == 0 {
+		return head.Project(points), nil
+	}
+	return places, nil
+}
+
+// eeglabRejected marks the epochs that were rejected by hand but not yet removed.
+func eeglabRejected(s Struct, shape []int) (marks []continuous.Event, err error) {
+	reject, err := s.Get("reject").Open()
+	flags := reject.Get("rejmanual")
+	if err != nil || flags.Numbers == nil || flags.Size() != float64(shape[2]) {
+		return nil, err
+	}
+	a, err := flags.Array()
+	for trial, rejected := range a.Values {
+		if rejected > 0 {
+			marks = append(marks, continuous.Event{Name: "bad epoch", Sample: trial * shape[1], Length: shape[1]})
+		}
+	}
+	return marks, err
+}
+
+// eeglabEvents returns the events, and apart from them the boundaries at which data was cut out.
+func eeglabEvents(s Struct, channels []string) (events, joins []continuous.Event, err error) {
 	fields, err := s.Get("event").Open()
 	if err != nil {
 		return nil, nil, err
 	}
 	names, err := fields.Get("type").Strings()
-	if err != nil {
-		return nil, nil, err
-	}
-	latencies, err := fields.Get("latency").Items()
-	if err != nil {
-		return nil, nil, err
-	}
-	for i := range min(len(names), len(latencies)) {
-		// Latencies count from 1, and a boundary lies half-way between two samples.
-		switch latency, err := latencies[i].Number(); {
-		case err != nil:
-			return nil, nil, err
-		case !(math.Abs(latency) < 1e15):
-		case names[i] == "boundary" || names[i] == "-99":
-			breaks = append(breaks, int(math.Ceil(latency))-1)
-		default:
-			events = append(events, continuous.Event{Name: names[i], Sample: int(math.Round(latency)) - 1})
+	field := map[string][]float64{}
+	for _, name := range []string{"latency", "duration", "channel"} {
+		if err == nil {
+			field[name], err = fields.numbers(name, len(names))
 		}
 	}
-	return events, breaks, nil
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, name := range names {
+		// Latencies count from 1, and a boundary lies half-way between two samples.
+		switch at := field["latency"][i] - 1; {
+		case !(math.Abs(at) < 1e15):
+		case name == "boundary" || name == "-99":
+			joins = append(joins, continuous.Event{Name: "boundary", Sample: int(math.Ceil(at))})
+		default:
+			e := continuous.Mark(name, at, at+field["duration"][i])
+			if c := field["channel"][i]; c >= 1 && c <= float64(len(channels)) {
+				e.Channels = []string{channels[int(c)-1]}
+			}
+			events = append(events, e)
+		}
+	}
+	return events, joins, nil
 }
