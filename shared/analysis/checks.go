@@ -43,3 +43,17 @@ func (x *examiner) sameTime(context.Context, int) ([]Dependence, error) { return
 
 // concludeChecks follows the correction over units, once Links or Windows are filled in.
 func (c *Checks) concludeChecks(*Result, []Part) {}
+
+// examination is the checks of one unit. Its links share their fits.
+type examination struct{}
+
+// examine starts on one target. window is nil for whole trials.
+func (x *examiner) examine(*lagged.Rows, *lagged.Window, lagged.Var, *rules.Log) *examination {
+	return &examination{}
+}
+
+// describe completes a link whose Value is set, and returns the shape of its effect.
+func (e *examination) describe(context.Context, examined, *Link) (*Effect, error) { return nil, nil }
+
+// sameTime returns the target's share of the dependence within one sample.
+func (e *examination) sameTime(context.Context, []lagged.Var) ([]Dependence, error) { return nil, nil }
