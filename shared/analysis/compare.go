@@ -21,7 +21,8 @@ import (
 type Compare struct {
 	Pairwise
 	Shortcuts
-	FirstTrials int `json:"first_trials,omitempty" min:"1" help:"with one recording: how many of its trials are the first condition"`
+	FirstTrials int      `json:"first_trials,omitempty" min:"1" help:"with one recording: how many of its trials are the first condition"`
+	Conditions  []string `json:"conditions,omitempty" help:"names for the two conditions, such as faces,houses"`
 }
 
 // About implements Request.
@@ -61,6 +62,9 @@ func (r *Compare) first(run lagged.Run) bool { return run.Trial < r.FirstTrials 
 func (r *Compare) plan(s *setup) (*plan, error) {
 	if r.FirstTrials == 0 || r.FirstTrials >= len(s.data.Trials) {
 		return nil, fault.Inputf("compare needs two conditions: name two recordings, or split the %d trials of one with --first-trials", len(s.data.Trials))
+	}
+	if len(r.Conditions) != 0 && len(r.Conditions) != 2 {
+		return nil, fault.Inputf("--conditions takes two names, and has %d", len(r.Conditions))
 	}
 	n, err := r.planScans(s)
 	if err != nil {
@@ -133,5 +137,10 @@ func (r *Compare) conclude(result *Result, parts []Part) (err error) {
 	result.Differences, err = outcomes(parts, r.countUnits(), func(p Part) *Difference { return p.Difference })
 	correctDifferences(result.Differences, r.Alpha, r.NoFDR)
 	noteShortcuts(result, result.Differences, "differences", func(d Difference) *Shortcut { return d.Shortcut })
+	names := r.Conditions
+	if len(names) != 2 {
+		names = []string{"the first condition", "the second condition"}
+	}
+	result.Verdict = differenceVerdict(result, "", names[0], names[1])
 	return err
 }

@@ -1,10 +1,13 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/option"
@@ -16,10 +19,17 @@ type Contrast struct {
 	ofResults
 	Paired     bool    `json:"paired" help:"between subjects: both lists hold the same subjects in the same order"`
 	Alpha      float64 `json:"alpha,omitempty" default:"0.05" min:"0.000001" below:"1" help:"significance level"`
-	Surrogates int     `json:"surrogates,omitempty" default:"100000" min:"1" max:"1000000" help:"relabellings of the subjects, or all if fewer exist"`
+	Surrogates int     `json:"surrogates,omitempty" min:"1" max:"1000000" help:"relabellings of the subjects, or all if fewer exist (default 10000 for scores, and otherwise 100000)"`
 	Seed       *int    `json:"seed,omitempty" default:"1" min:"0" max:"9007199254740991" help:"seed of all random choices"`
-	NoFDR      bool    `json:"no_fdr" help:"test each link at alpha, without correcting over links and windows"`
+	NoFDR      bool    `json:"no_fdr" help:"test each link at alpha, without correcting over links"`
+
+	Test  string `json:"test,omitempty" default:"auto" enum:"auto,scores,values" help:"scores compares every pair's scores, and values those of links, counting 0 for a subject without; auto takes scores where it can"`
+	NameA string `json:"name_a,omitempty" default:"A" help:"name of the first condition"`
+	NameB string `json:"name_b,omitempty" default:"B" help:"name of the second condition"`
+	AcrossSubjects
 }
+
+const valuesTest = "values"
 
 // About implements Request.
 func (*Contrast) About() About {
@@ -31,45 +41,47 @@ func (r *Contrast) Base() *Common {
 	return &Common{Alpha: r.Alpha, Surrogates: r.Surrogates, Seed: r.Seed}
 }
 
-// Run tests each link's mean value between two sets of stored results, by
-// exchanging subjects between the sets, or if Paired, conditions within subjects.
+// Run tests each link's mean between two sets of stored results, by exchanging
+// subjects between the sets, or if Paired, conditions within subjects. If Paired,
+// a set with one window is the baseline for all windows of the other.
 func (r *Contrast) Run(ctx context.Context, a, b []Subject) (*Result, error) {
 	if err := option.Check(r); err != nil {
 		return nil, err
 	}
 	r = new(*r)
 	option.Fill(r)
+	if len(a) == 0 || len(b) == 0 {
+		_, err := r.check(len(a), len(b))
+		return nil, cmp.Or(err, fault.Inputf("a contrast needs results on both sides"))
+	}
+	c, err := newCohort(r, r.AllowMixed, a, b)
+	if err != nil {
+		return nil, err
+	}
 	smallest, err := r.check(len(a), len(b))
 	if err != nil {
 		return nil, err
 	}
-	c, err := newCohort(r, slices.Concat(a, b))
+	if err := r.settle(c, a, b); err != nil {
+		return nil, err
+	}
+	c.listPlaces()
+	result := c.outline
+	result.Study.Conditions = []Condition{{r.NameA, len(a)}, {r.NameB, len(b)}}
+	if r.Test == scoresTest {
+		result.Differences, err = r.testScores(ctx, c, len(a))
+	} else {
+		result.Differences, err = r.testValues(ctx, c, len(a))
+		result.warnIfOutOfReach(max(smallest, 1/float64(r.Surrogates+1)), len(result.Differences), r.Alpha, r.NoFDR)
+	}
 	if err != nil {
 		return nil, err
 	}
-	result := c.outline
-	result.Differences = []Difference{}
-	for i, p := range c.places {
-		// Choosing links by all subjects alike does not bias the test.
-		if c.windows == nil && c.tally(p, 0).Count == 0 {
-			continue
-		}
-		as, bs := r.values(p, c.findings[:len(a)], c.findings[len(a):])
-		if len(as) == 0 || len(bs) == 0 {
-			continue
-		}
-		d := Difference{Source: p.source, Target: p.target, Start: p.start, End: p.end, A: stat.Mean(as, nil), B: stat.Mean(bs, nil)}
-		test := subjects.Unpaired
-		if d.Difference = d.A - d.B; r.Paired {
-			test = subjects.Paired
-		}
-		if d.P, err = test(ctx, as, bs, r.Surrogates, r.Alpha, r.Base().key().Sub(surrogateStream, i)); err != nil {
-			return nil, err
-		}
-		result.Differences = append(result.Differences, d)
+	among := fmt.Sprintf("Between %d and %d subjects", len(a), len(b))
+	if r.Paired {
+		among = fmt.Sprintf("Within %d subjects", len(a))
 	}
-	correctDifferences(result.Differences, r.Alpha, r.NoFDR)
-	result.warnIfOutOfReach(max(smallest, 1/float64(r.Surrogates+1)), len(result.Differences), r.Alpha, r.NoFDR)
+	result.Verdict = differenceVerdict(result, among, r.NameA, r.NameB)
 	result.finish()
 	return result, nil
 }
@@ -86,22 +98,126 @@ func (r *Contrast) check(a, b int) (smallest float64, err error) {
 	if smallest > r.Alpha {
 		return 0, fault.Inputf("too few subjects: %d and %d cannot give a p-value as small as --alpha %g; %d on each side will do", a, b, r.Alpha, needed)
 	}
-	return smallest, r.Base().settleSurrogates()
+	return smallest, nil
 }
 
-// values returns a place's value in each subject that tested it, in both conditions if paired.
-func (r *Contrast) values(p place, a, b []map[place]finding) (as, bs []float64) {
-	side := func(own, other []map[place]finding) (values []float64) {
-		for i, findings := range own {
-			f, tested := findings[p]
-			if tested && r.Paired {
-				_, tested = other[i][p]
-			}
-			if tested {
-				values = append(values, f.value)
+// settle chooses the test, fills in its defaults, and brings both sides to the same windows.
+func (r *Contrast) settle(c *cohort, a, b []Subject) error {
+	if err := r.chooseTest(c, &r.Test, valuesTest, "", false); err != nil {
+		return err
+	}
+	if r.Test == scoresTest {
+		r.Surrogates = cmp.Or(r.Surrogates, relabellingsFor(r.Alpha))
+	}
+	r.Surrogates = cmp.Or(r.Surrogates, 100000)
+	if c.onBothSides && !r.Paired {
+		c.outline.Warnings = append(c.outline.Warnings, "some recordings are on both sides, which this test takes for different subjects; use --paired")
+	}
+	if !sameWindows(a[0].Result.Windows, b[0].Result.Windows) {
+		if err := r.shareBaseline(c, a, b); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(r.Base().settleSurrogates(), r.subtractBaseline(c))
+}
+
+// shareBaseline repeats the one window of a side for each window of the other.
+func (r *Contrast) shareBaseline(c *cohort, a, b []Subject) error {
+	windows, baseline, findings, name := a[0].Result.Windows, b[0].Result.Windows, c.findings[len(a):], r.NameB
+	if len(baseline) != 1 {
+		windows, baseline, findings, name = baseline, windows, c.findings[:len(a)], r.NameA
+	}
+	if len(baseline) != 1 || windows == nil || !r.Paired || r.Baseline != "" {
+		return fault.Inputf("%s and %s have different windows; analyse all with the same --windows, "+
+			"or give one side a single window as the baseline, and use --paired", a[0].Name, b[0].Name)
+	}
+	base := baseline[0]
+	if r.Test != scoresTest && slices.ContainsFunc(windows, func(w Window) bool { return w.End-w.Start != base.End-base.Start }) {
+		return fault.Inputf("the baseline %d:%d is not as long as the other windows, and without scores a value's bias depends on that; "+
+			"give all one length, or analyse the recordings again", base.Start, base.End)
+	}
+	for i, found := range findings {
+		findings[i] = map[place]finding{}
+		for p, f := range found {
+			for _, w := range windows {
+				findings[i][place{w.Start, w.End, p.source, p.target}] = f
 			}
 		}
-		return values
 	}
-	return side(a, b), side(b, a)
+	c.windows = windows
+	c.outline.Notes = append(c.outline.Notes, fmt.Sprintf("each window is compared with the window %d:%d of %s", base.Start, base.End, name))
+	return nil
+}
+
+// difference describes a place from the subjects' values, of which the first are A's.
+// It also returns what a test relabels, which is nil if a side has no subject.
+func (r *Contrast) difference(p place, values []float64, first int) (d Difference, tested []float64) {
+	d = Difference{Source: p.source, Target: p.target, Start: p.start, End: p.end}
+	a, b := values[:first], values[first:]
+	tested, interval := values, subjects.DifferenceInterval(a, b)
+	if r.Paired {
+		tested = floats.SubTo(make([]float64, first), a, b)
+		for i, change := range tested {
+			if math.IsNaN(change) {
+				a[i], b[i] = change, change
+			}
+		}
+		_, interval = subjects.Mean(tested)
+	}
+	if len(subjects.Present(a)) == 0 || len(subjects.Present(b)) == 0 {
+		return d, nil
+	}
+	d.A, _ = subjects.Mean(a)
+	d.B, _ = subjects.Mean(b)
+	d.Difference, d.PFrom, d.Spread = d.A-d.B, "counted", newSpread(values, interval)
+	return d, tested
+}
+
+func (r *Contrast) testScores(ctx context.Context, c *cohort, first int) ([]Difference, error) {
+	key := r.Base().key().Sub(surrogateStream)
+	null := subjects.Exchanges(len(c.findings), first, r.Surrogates, key)
+	if r.Paired {
+		null = subjects.Signs(first, r.Surrogates, key)
+	}
+	differences := []Difference{}
+	var places []place
+	var columns [][]float64
+	for _, p := range c.places {
+		if d, tested := r.difference(p, c.column(p, scoreOf), first); tested != nil {
+			differences, places, columns = append(differences, d), append(places, p), append(columns, tested)
+		}
+	}
+	c.places = places
+	outcomes, err := c.testClusters(ctx, columns, null, true)
+	for i, o := range outcomes {
+		d := &differences[i]
+		d.P, d.Q, d.Spread.Cluster, d.Significant = o.P, o.Q, o.Cluster, passes(o.P, o.Q, r.Alpha, r.NoFDR)
+	}
+	return differences, err
+}
+
+func (r *Contrast) testValues(ctx context.Context, c *cohort, first int) (differences []Difference, err error) {
+	test := subjects.Unpaired
+	if r.Paired {
+		test = subjects.Paired
+	}
+	differences = []Difference{}
+	for i, p := range c.places {
+		// Choosing links by all subjects alike does not bias the test.
+		if c.windows == nil && c.tally(p).Count == 0 {
+			continue
+		}
+		values := c.column(p, valueOf)
+		d, tested := r.difference(p, values, first)
+		if tested == nil {
+			continue
+		}
+		a, b := subjects.Present(values[:first]), subjects.Present(values[first:])
+		if d.P, err = test(ctx, a, b, r.Surrogates, r.Alpha, r.Base().key().Sub(surrogateStream, i)); err != nil {
+			return nil, err
+		}
+		differences = append(differences, d)
+	}
+	correctDifferences(differences, r.Alpha, r.NoFDR)
+	return differences, nil
 }

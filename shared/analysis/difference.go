@@ -21,6 +21,8 @@ type Difference struct {
 	Significant bool    `json:"significant"`
 	// Shortcut is set if the test stopped early.
 	Shortcut *Shortcut `json:"shortcut,omitempty"`
+	// Spread is set between subjects.
+	Spread *Spread `json:"spread,omitempty"`
 }
 
 func correctDifferences(all []Difference, alpha float64, noFDR bool) {

@@ -2,11 +2,10 @@ package analysis
 
 import (
 	"cmp"
-	"encoding/json"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/release"
@@ -29,6 +28,9 @@ type finding struct {
 	significant bool
 	lag         int
 	value       float64
+	// score is NaN in a result that has none.
+	score  float64
+	doubts []string
 }
 
 // cohort is the subjects' findings side by side.
@@ -40,36 +42,88 @@ type cohort struct {
 	windows  []Window
 	// alpha is the laxest level that a subject was tested at.
 	alpha float64
+	// unscored names a subject whose result lacks scores, if there is one.
+	unscored string
+	// onBothSides says that some recording is in both conditions.
+	onBothSides bool
 }
 
-// newCohort checks that the subjects' results can be set side by side.
-func newCohort(settings Request, subjects []Subject) (*cohort, error) {
-	c := &cohort{outline: &Result{Format: Format, Analysis: settings.About().Name, Settings: settings, Warnings: []string{}, Notes: []string{}, Decisions: []Decision{}, Run: RunInfo{Version: release.Version}}}
-	all, seen := map[place]finding{}, map[string]string{}
+// newCohort checks that the subjects' results can be set side by side. There is
+// one side for a group, and two for a contrast.
+func newCohort(settings Request, allowMixed bool, sides ...[]Subject) (*cohort, error) {
+	subjects := slices.Concat(sides...)
+	c := &cohort{outline: &Result{
+		Format: Format, Analysis: settings.About().Name, Settings: settings,
+		Warnings: []string{}, Notes: []string{}, Decisions: []Decision{}, Run: RunInfo{Version: release.Version},
+	}}
+	if err := c.admit(sides, allowMixed); err != nil {
+		return nil, err
+	}
+	r := c.outline
 	for _, s := range subjects {
-		if err := matching(s, subjects[0]); err != nil {
-			return nil, err
-		}
-		r := *s.Result
-		r.Run = RunInfo{}
-		text, err := json.Marshal(r)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", s.Name, err)
-		}
-		if twin, ok := seen[string(text)]; ok {
-			return nil, fault.Inputf("%s and %s hold the same result; each subject may count once", twin, s.Name)
-		}
-		seen[string(text)] = s.Name
 		found := findings(s.Result)
-		maps.Copy(all, found)
-		c.findings, c.alpha = append(c.findings, found), max(c.alpha, r.Settings.Base().Alpha)
-		for _, name := range r.Processes {
-			if !slices.Contains(c.outline.Processes, name) {
-				c.outline.Processes = append(c.outline.Processes, name)
+		for _, f := range found {
+			if math.IsNaN(f.score) && c.unscored == "" {
+				c.unscored = cmp.Or(s.Name, "a result")
 			}
 		}
-		c.outline.Data = Shape{Trials: c.outline.Data.Trials + r.Data.Trials, Samples: c.outline.Data.Samples + r.Data.Samples, Rate: r.Data.Rate, Start: r.Data.Start, Step: r.Data.Step}
-		c.windows = r.Windows
+		c.findings, c.alpha = append(c.findings, found), max(c.alpha, s.Result.Settings.Base().Alpha)
+		for _, name := range s.Result.Processes {
+			if !slices.Contains(r.Processes, name) {
+				r.Processes = append(r.Processes, name)
+			}
+		}
+		d := s.Result.Data
+		r.Data = Shape{Trials: r.Data.Trials + d.Trials, Samples: r.Data.Samples + d.Samples, Rate: d.Rate, Start: d.Start, Step: d.Step}
+	}
+	c.windows, r.Positions = subjects[0].Result.Windows, subjects[0].Result.Positions
+	return c, nil
+}
+
+// admit refuses subjects that do not belong together, and describes the rest.
+func (c *cohort) admit(sides [][]Subject, allowMixed bool) (err error) {
+	subjects, r := slices.Concat(sides...), c.outline
+	for _, s := range subjects {
+		if err := matching(s, subjects[0]); err != nil {
+			return err
+		}
+	}
+	varied, differences := methodDifferences(subjects)
+	mixed := "the results differ in " + strings.Join(differences, " and in ")
+	if differences != nil && !allowMixed {
+		return fault.Inputf("%s, so their values do not mean the same; analyse all alike, or go on with --allow-mixed", mixed)
+	}
+	if differences != nil {
+		r.Warnings = append(r.Warnings, mixed+", which alone can make their links differ")
+	}
+	for _, side := range sides {
+		for _, s := range side {
+			if err := matchingClock(s, subjects[0]); err != nil {
+				return err
+			}
+			if !sameWindows(s.Result.Windows, side[0].Result.Windows) {
+				return fault.Inputf("%s and %s have different windows; analyse every subject with the same --windows", side[0].Name, s.Name)
+			}
+		}
+	}
+	if c.onBothSides, err = distinct(sides, differences != nil); err != nil {
+		return err
+	}
+	if r.Study, err = newStudy(subjects); err != nil {
+		return err
+	}
+	if len(varied) > 0 {
+		r.Study.Varied = varied
+	}
+	r.Warnings = append(r.Warnings, r.Study.warnings()...)
+	return nil
+}
+
+// listPlaces sets the places that any subject tested, by window and then by link.
+func (c *cohort) listPlaces() {
+	all := map[place]finding{}
+	for _, found := range c.findings {
+		maps.Copy(all, found)
 	}
 	if slices.ContainsFunc(c.findings, func(f map[place]finding) bool { return len(f) < len(all) }) {
 		c.outline.Warnings = append(c.outline.Warnings, "not every subject tested every pair; each link counts only the subjects that tested it")
@@ -81,54 +135,64 @@ func newCohort(settings Request, subjects []Subject) (*cohort, error) {
 	c.places = slices.SortedFunc(maps.Keys(all), func(a, b place) int {
 		return cmp.Or(a.start-b.start, a.end-b.end, order[a.source]-order[b.source], order[a.target]-order[b.target])
 	})
-	return c, nil
 }
 
-func matching(s, first Subject) error {
-	r, f := s.Result, first.Result
-	switch {
-	case r == nil || r.Settings == nil || r.Targets == nil && (r.Windows == nil || r.Analysis != "ensemble"):
-		return fault.Inputf("%s is not one subject's whole network; use a result of infer, ensemble or spikes, and merge shards first", s.Name)
-	case r.Analysis != f.Analysis:
-		return fault.Inputf("%s is a result of %s, and %s of %s", first.Name, f.Analysis, s.Name, r.Analysis)
-	case !sameClock(r.Data, f.Data) && (r.Windows != nil || !sameClock(Shape{Rate: r.Data.Rate}, Shape{Rate: f.Data.Rate})):
-		return fault.Inputf("%s is sampled at %g Hz from %g s, and %s at %g Hz from %g s, so their samples mean different times",
-			first.Name, f.Data.Rate, f.Data.Start, s.Name, r.Data.Rate, r.Data.Start)
-	case !slices.EqualFunc(r.Windows, f.Windows, func(a, b Window) bool { return a.Start == b.Start && a.End == b.End }):
-		return fault.Inputf("%s and %s have different windows; analyse every subject with the same --windows", first.Name, s.Name)
-	}
-	return nil
-}
-
-// sameClock allows for rates that were worked out from rounded times.
-func sameClock(a, b Shape) bool {
-	return math.Abs(a.Rate-b.Rate) <= 1e-4*a.Rate && math.Abs(a.Start-b.Start)*a.Rate < 0.5
-}
-
-// findings lists every place that a result tested. In a network, a link that was
-// not selected has the value 0.
-func findings(r *Result) map[place]finding {
-	found := map[place]finding{}
-	for _, w := range r.Windows {
-		for _, s := range w.Scans {
-			found[place{w.Start, w.End, s.Source, s.Target}] = finding{s.Significant, s.Lag, s.Value}
+// column has a number from each subject's finding at a place, or NaN without one.
+func (c *cohort) column(p place, pick func(finding) float64) []float64 {
+	values := make([]float64, len(c.findings))
+	for i, found := range c.findings {
+		values[i] = math.NaN()
+		if f, tested := found[p]; tested {
+			values[i] = pick(f)
 		}
 	}
+	return values
+}
+
+func scoreOf(f finding) float64 { return f.score }
+func valueOf(f finding) float64 { return f.value }
+
+// findings lists every place that a result tested.
+func findings(r *Result) map[place]finding {
+	found := map[place]finding{}
 	sources := r.Processes
 	if s, ok := r.Settings.(interface{ candidateSources() []string }); ok && len(s.candidateSources()) > 0 {
 		sources = s.candidateSources()
 	}
-	for _, t := range r.Targets {
+	addFindings(found, Window{Links: r.Links}, r.Targets, sources)
+	for _, w := range r.Windows {
+		addFindings(found, w, nil, sources)
+	}
+	return found
+}
+
+// addFindings adds one window's. In a network, a link that was not selected has the value 0.
+func addFindings(found map[place]finding, w Window, targets []Target, sources []string) {
+	at := func(source, target string) place { return place{w.Start, w.End, source, target} }
+	for _, s := range w.Scans {
+		f := finding{lag: s.Lag, value: s.Value, score: math.NaN()}
+		if s.Score != nil {
+			f.score = *s.Score
+		}
+		found[at(s.Source, s.Target)] = f
+	}
+	for _, t := range targets {
+		for _, s := range t.Scores {
+			found[at(s.Source, t.Name)] = finding{score: s.Value}
+		}
 		for _, source := range sources {
-			if source != t.Name {
-				found[place{source: source, target: t.Name}] = finding{}
+			if t.Scores == nil && source != t.Name {
+				found[at(source, t.Name)] = finding{score: math.NaN()}
 			}
 		}
 	}
-	for _, l := range r.Links {
-		found[place{source: l.Source, target: l.Target}] = finding{true, l.Lag, l.Value}
+	for _, l := range w.Links {
+		score := math.NaN()
+		if f, tested := found[at(l.Source, l.Target)]; tested {
+			score = f.score
+		}
+		found[at(l.Source, l.Target)] = finding{true, l.Lag, l.Value, score, l.Doubts}
 	}
-	return found
 }
 
 // ofResults completes a Request that is about stored results, not a recording.

@@ -153,25 +153,13 @@ func (id Identity) processes() (quoted []string) {
 }
 
 func (s sides) settings() (found []string) {
-	a, b := flags(s.a.Outline.Settings), flags(s.b.Outline.Settings)
+	a, b := option.Texts(s.a.Outline.Settings), option.Texts(s.b.Outline.Settings)
 	for _, o := range option.Describe(s.a.Outline.Settings) {
-		// An option that is newer than stored work had its default then.
-		if x, y := cmp.Or(a[o.Name], o.Default, "not set"), cmp.Or(b[o.Name], o.Default, "not set"); x != y && o.Name != "defaults" {
+		if x, y := a[o.Name], b[o.Name]; x != y && o.Name != "defaults" {
 			found = append(found, s.contrast("--"+o.Name+" is", x, y))
 		}
 	}
 	return found
-}
-
-func flags(request analysis.Request) map[string]string {
-	all := map[string]string{}
-	for _, arg := range option.Args(request) {
-		name, value, valued := strings.Cut(strings.TrimPrefix(arg, "--"), "=")
-		if all[name] = value; !valued {
-			all[name] = "set"
-		}
-	}
-	return all
 }
 
 // List writes items for a message, the first few of many.

@@ -112,15 +112,11 @@ func Unpaired(ctx context.Context, a, b []float64, wanted int, alpha float64, ke
 
 // Paired is like Unpaired, but exchanges a[i] with b[i].
 func Paired(ctx context.Context, a, b []float64, wanted int, alpha float64, key random.Key) (p float64, err error) {
-	others := math.Ldexp(1, len(a)) - 1
-	all := others <= float64(wanted)
-	return twoSided(ctx, int(min(others, float64(wanted))), all, alpha, floats.Norm(a, 1)+floats.Norm(b, 1), func(split int) (difference float64) {
-		for i := range a {
-			exchanged := uint64(split) >> i
-			if !all && split > 0 {
-				exchanged = uint64(key.Sub(split, i))
-			}
-			difference += (a[i] - b[i]) * (1 - 2*float64(exchanged&1))
+	signs := Signs(len(a), wanted, key)
+	all := float64(signs.Count) == math.Ldexp(1, len(a))-1
+	return twoSided(ctx, signs.Count, all, alpha, floats.Norm(a, 1)+floats.Norm(b, 1), func(split int) (difference float64) {
+		for i, sign := range signs.weights(split) {
+			difference += (a[i] - b[i]) * sign
 		}
 		return difference
 	})
