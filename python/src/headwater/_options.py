@@ -159,9 +159,19 @@ class Compare(Shared, total=False):
     jitter: Annotated[float | None, "ksg: noise that breaks ties, as a share of the step between a process's values; 0 for none (default 0.01)"]
     no_shortcuts: Annotated[bool | None, "draw every surrogate, also in tests whose outcome is already clear"]
     first_trials: Annotated[int | None, "with one recording: how many of its trials are the first condition"]
+    conditions: Annotated[Items, "names for the two conditions, such as faces,houses"]
 
 
 class Group(TypedDict, total=False):
     alpha: Annotated[float | None, "significance level for the group (default 0.05)"]
-    chance: Annotated[float | None, "the chance that one subject shows a false link (default the largest alpha of the results)"]
-    no_fdr: Annotated[bool | None, "test each link at alpha, without correcting over links and windows"]
+    chance: Annotated[float | None, "binomial test: the chance that one subject shows a false link (default the largest alpha of the results)"]
+    no_fdr: Annotated[bool | None, "test each link at alpha, without correcting over links"]
+    test: Annotated[Literal["auto", "scores", "binomial"] | None, "scores tests every pair's mean score, and binomial counts the subjects that show a link; auto takes scores where it can [auto|scores|binomial] (default auto)"]
+    correlate: Annotated[Text, "test whether scores go with this number for each subject, such as age: a column of the table, or a name for --numbers"]
+    numbers: Annotated[Text, "the numbers to correlate with, in the order of the results, such as 23,31,27"]
+    surrogates: Annotated[int | None, "test of scores: relabellings of the subjects, or all if fewer exist (default 10000)"]
+    seed: Annotated[int | None, "test of scores: seed of the relabellings (default 1)"]
+    baseline: Annotated[Text, "test each window's change from the windows within this start:end, in samples or times"]
+    allow_mixed: Annotated[bool | None, "go on although the results differ in estimator, measure, lags or preparation"]
+    off: Annotated[Text, "turn off these automatic rules; a result's decisions name those that acted"]
+    defaults: Annotated[Literal["0.1.0", "0.2.0"] | None, "apply only the automatic rules that this release had, to repeat its results [0.1.0|0.2.0]"]
