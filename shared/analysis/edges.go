@@ -120,6 +120,10 @@ func (r *Result) singleEdge() Edge {
 		e.Source, e.Target = strings.Join(s.Source, ","), s.Target
 	case *Spikes:
 		e.Source, e.Target = s.Source, s.Target
+		if len(r.Targets) == 1 && len(r.Targets[0].Sources) == 1 {
+			l := r.Targets[0].Sources[0]
+			e.Sign, e.Latency, e.Interval, e.Doubts, e.FoundBy = l.Sign, l.Latency, l.Interval, l.Doubts, l.FoundBy
+		}
 	}
 	if r.P != nil {
 		e.Significant = new(*r.P <= r.Settings.Base().Alpha)

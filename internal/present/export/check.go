@@ -23,18 +23,21 @@ func Check(r *analysis.Result) (err error) {
 	}
 	g := graphOf(r)
 	index := g.index()
-	for _, l := range g.layers {
-		for _, e := range l.edges {
-			for _, name := range []string{e.source, e.target} {
-				if _, ok := index[name]; !ok {
-					return fault.Inputf("the result is damaged: a link names %q, which is not among its processes", name)
-				}
-			}
+	var named []string
+	for _, e := range r.Edges {
+		named = append(named, e.Source, e.Target)
+	}
+	for _, d := range r.SameTime {
+		named = append(named, d.A, d.B)
+	}
+	for _, name := range named {
+		if _, ok := index[name]; !ok {
+			return fault.Inputf("the result is damaged: a link names %q, which is not among its processes", name)
 		}
 	}
 	for _, v := range kinds[r.Analysis].views {
 		v.figure(r, g)
 	}
 	methodsOf(r)
-	return errors.Join(render.Text(io.Discard, r), render.Findings(r).WriteCSV(io.Discard))
+	return errors.Join(render.Text(io.Discard, r), render.Findings(r).WriteCSV(io.Discard), render.SpectrumTable(r).WriteCSV(io.Discard))
 }

@@ -14,26 +14,8 @@ var directionKind = kind{
 	views: []view{{"tests", couplingFigure, nil}, networkView, matrixView},
 }
 
-// directionGraph has an edge for each significant direction, with its index as
-// seen from its source.
 func directionGraph(r *analysis.Result) *graph {
-	g := &graph{
-		nodes: r.Processes, layers: make([]layer, 1), keys: []string{"p", "index", "raw_value", "locking"},
-		quantity: "corrected coupling", unit: choose(r.Settings.(*analysis.Direction).Method == "ema", "radians", "nats"),
-		dashes: "join a pair that is too synchronised or too broadband to judge",
-	}
-	for _, p := range r.Pairs {
-		for i, c := range []analysis.Coupling{p.Forward, p.Backward} {
-			if c.Corrected > 0 {
-				g.layers[0].edges = append(g.layers[0].edges, edge{
-					source: c.Source, target: c.Target, value: c.Corrected,
-					dashed: p.Synchronised || p.Rhythms[0].Broadband || p.Rhythms[1].Broadband,
-					cells:  []any{c.P, deref(p.Index) * float64(1-2*i), c.Value, p.Locking},
-				})
-			}
-		}
-	}
-	return g
+	return &graph{quantity: "corrected coupling", unit: choose(r.Settings.(*analysis.Direction).Method == "ema", "radians", "nats")}
 }
 
 func couplingFigure(r *analysis.Result, g *graph) *figure.Figure {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/present/figure"
+	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 
@@ -15,7 +16,7 @@ var ensembleKind = kind{
 	graph: ensembleGraph, methods: ensembleMethods,
 	views: []view{
 		{"map", mapFigure, fewWindows}, {"course", courseFigure, fewWindows}, {"delays", delaysFigure, nil},
-		networkView, matrixView,
+		networkView, matrixView, intervalsView, effectsView,
 	},
 }
 
@@ -23,38 +24,33 @@ func fewWindows(r *analysis.Result) bool { return len(r.Windows) < 4 }
 
 const transferEntropy = "Transfer entropy (nats)"
 
-// windowKeys names the cells of a windowLayer.
-var windowKeys = []string{"start", "end"}
-
-func windowLayer(c clock, start, end int) layer {
-	return layer{heading: windowHeading(c, start, end), cells: []any{start, end}}
-}
-
-func windowHeading(c clock, start, end int) string {
-	if c.Rate == 0 {
-		return fmt.Sprintf("samples %d to %d", start, end)
-	}
-	return figure.Exact(c.time(float64(start))) + " to " + figure.Exact(c.time(float64(end))) + " " + c.unit()
-}
-
 func ensembleGraph(r *analysis.Result) *graph {
-	s, c := r.Settings.(*analysis.Ensemble), clock(r.Data)
-	g := &graph{
-		nodes: r.Processes, keys: append(slices.Clip(linkKeys), "indirect"), layerKeys: windowKeys, tested: among(s.Sources, s.Targets),
-		quantity: "transfer entropy", unit: "nats", labels: "the delay in " + c.unit(), dashes: "are likely cascades or common drives",
+	s := r.Settings.(*analysis.Ensemble)
+	return (&graph{quantity: "transfer entropy", unit: "nats", tested: among(s.Sources, s.Targets)}).lagLabels(r, "delay")
+}
+
+// doubtsOn returns a function that says whether a pair's link in a window is doubted.
+func doubtsOn(r *analysis.Result) func(analysis.Scan) bool {
+	set := map[string]bool{}
+	for _, e := range render.Doubted(r.Edges, true) {
+		set[fmt.Sprintf("%q %q %d %d", e.Source, e.Target, e.Start, e.End)] = true
 	}
-	for _, w := range r.Windows {
-		l := windowLayer(c, w.Start, w.End)
-		for _, link := range w.Links {
-			e := linkEdge(c, link)
-			if e.cells, e.dashed = append(e.cells, nil), link.Indirect != ""; e.dashed {
-				e.cells[len(linkKeys)] = link.Indirect
-			}
-			l.edges = append(l.edges, e)
-		}
-		g.layers = append(g.layers, l)
+	return func(s analysis.Scan) bool {
+		return s.Significant && set[fmt.Sprintf("%q %q %d %d", s.Source, s.Target, s.Start, s.End)]
 	}
-	return g
+}
+
+// mark rings a curve's point, or crosses it if the link there is doubted.
+func mark(c *figure.Curve, point int, isDoubted bool) {
+	if isDoubted {
+		c.Crossed = append(c.Crossed, point)
+	} else {
+		c.Marked = append(c.Marked, point)
+	}
+}
+
+func crossesKey(r *analysis.Result) string {
+	return when(slices.ContainsFunc(r.Edges, doubted), "Crosses mark doubted links. ")
 }
 
 // prominence ranks significant scans first, and then by their lead on the threshold.
@@ -83,23 +79,8 @@ func scansByPair(r *analysis.Result) (pairs [][]analysis.Scan, footnote string) 
 	}, "pairs")
 }
 
-// onPage lays out curves or maps.
-func onPage(panels []figure.Panel, columns int, footnote, caption string) *figure.Figure {
-	var f *figure.Figure
-	switch len(panels) {
-	case 1:
-		f = figure.Narrow(panels[0], footnote)
-	case 4:
-		f = figure.Wide(2, panels, footnote)
-	default:
-		f = figure.Wide(columns, panels, footnote)
-	}
-	f.Caption = caption
-	return f
-}
-
 func delaysFigure(r *analysis.Result, _ *graph) *figure.Figure {
-	c := clock(r.Data)
+	lags, isDoubted := clock(r.Data).Lags(), doubtsOn(r)
 	var all []analysis.Scan
 	for _, w := range r.Windows {
 		all = append(all, w.Scans...)
@@ -115,43 +96,43 @@ func delaysFigure(r *analysis.Result, _ *graph) *figure.Figure {
 	for _, s := range scans {
 		curve := figure.Curve{
 			Y: s.Values, Low: s.Low, High: s.High, Level: &s.Threshold, Cover: cover,
-			XTitle: "Delay (" + c.unit() + ")", YTitle: transferEntropy,
+			XTitle: "Delay (" + lags.Unit + ")", YTitle: transferEntropy,
 		}
 		for i, delay := range s.Delays {
-			if curve.X = append(curve.X, c.span(float64(delay))); s.Significant && delay == s.Lag {
-				curve.Marked = []int{i}
+			if curve.X = append(curve.X, lags.Span(float64(delay))); s.Significant && delay == s.Lag {
+				mark(&curve, i, isDoubted(s))
 			}
 		}
 		if states {
 			curve.Second = s.Single
 		}
-		panels = append(panels, figure.Panel{Heading: arrow(s.Source, s.Target) + ", " + windowHeading(c, s.Start, s.End), Chart: curve})
+		panels = append(panels, figure.Panel{Heading: nameOf(r, s.Source, s.Target, s.Start, s.End), Chart: curve})
 	}
 	key := when(states, "Blue is with the source's state, and orange with one sample of it. ") +
 		"The band holds 95% of the surrogates, the dashed line is the threshold for the largest value, and a ring marks the delay of a significant link. "
-	return onPage(panels, 3, key+footnote, "Transfer entropy by delay. The threshold is that of one scan, before any correction over pairs and windows.")
+	return onPage(panels, 3, key+crossesKey(r)+footnote, "Transfer entropy by delay. The threshold is that of one scan, before any correction over pairs and windows.")
 }
 
 // midway is the time at the middle of a scan's samples.
-func midway(c clock, s analysis.Scan) float64 { return c.time(float64(s.Start+s.End) / 2) }
+func midway(c clock, s analysis.Scan) float64 { return c.Times().At(float64(s.Start+s.End) / 2) }
 
 func inTimeOrder(c clock, scans []analysis.Scan) {
 	slices.SortStableFunc(scans, func(a, b analysis.Scan) int { return cmp.Compare(midway(c, a), midway(c, b)) })
 }
 
 func courseFigure(r *analysis.Result, _ *graph) *figure.Figure {
-	c := clock(r.Data)
+	c, isDoubted := clock(r.Data), doubtsOn(r)
 	pairs, footnote := scansByPair(r)
 	var curves []figure.Curve
 	var cover []float64
 	for _, scans := range pairs {
 		inTimeOrder(c, scans)
-		curve := figure.Curve{XTitle: "Middle of the window (" + c.unit() + ")", YTitle: transferEntropy}
+		curve := figure.Curve{XTitle: "Middle of the window (" + c.Times().Unit + ")", YTitle: transferEntropy}
 		for i, s := range scans {
 			curve.X, curve.Y = append(curve.X, midway(c, s)), append(curve.Y, s.Value)
 			curve.Low, curve.High = append(curve.Low, slices.Min(s.Middle)), append(curve.High, s.Threshold)
 			if s.Significant {
-				curve.Marked = append(curve.Marked, i)
+				mark(&curve, i, isDoubted(s))
 			}
 		}
 		curves, cover = append(curves, curve), slices.Concat(cover, curve.Y, curve.Low, curve.High)
@@ -161,7 +142,7 @@ func courseFigure(r *analysis.Result, _ *graph) *figure.Figure {
 		curve.Cover = cover
 		panels = append(panels, figure.Panel{Heading: arrow(pairs[i][0].Source, pairs[i][0].Target), Chart: curve})
 	}
-	return onPage(panels, 2, "The band runs from the surrogates' median to the threshold, and rings mark significant links. "+footnote,
+	return onPage(panels, 2, "The band runs from the surrogates' median to the threshold, and rings mark significant links. "+crossesKey(r)+footnote,
 		"The largest transfer entropy over the delays, window by window.")
 }
 
@@ -169,7 +150,7 @@ func courseFigure(r *analysis.Result, _ *graph) *figure.Figure {
 const mostColumns = 250
 
 func mapFigure(r *analysis.Result, _ *graph) *figure.Figure {
-	c := clock(r.Data)
+	c, isDoubted := clock(r.Data), doubtsOn(r)
 	pairs, footnote := scansByPair(r)
 	together, high := (len(r.Windows)-1)/mostColumns+1, 0.0
 	for _, scans := range pairs {
@@ -182,25 +163,28 @@ func mapFigure(r *analysis.Result, _ *graph) *figure.Figure {
 		inTimeOrder(c, scans)
 		columns, delays := slices.Collect(slices.Chunk(scans, together)), scans[0].Delays
 		h := figure.Heatmap{
-			RowTitle: "Delay (" + c.unit() + ")", ColumnTitle: "Middle of the window (" + c.unit() + ")", High: high, ScaleTitle: "nats",
-			Cell: func(row, column int) figure.Cell { return mapCell(columns[column], len(delays)-1-row) },
+			RowTitle: "Delay (" + c.Lags().Unit + ")", ColumnTitle: "Middle of the window (" + c.Times().Unit + ")", High: high, ScaleTitle: "nats",
+			Cell: func(row, column int) figure.Cell { return mapCell(columns[column], len(delays)-1-row, isDoubted) },
 		}
 		for _, delay := range slices.Backward(delays) {
-			h.Rows = append(h.Rows, figure.Exact(c.span(float64(delay))))
+			h.RowAt = append(h.RowAt, c.Lags().Span(float64(delay)))
 		}
 		for _, column := range columns {
-			h.Columns = append(h.Columns, figure.Exact((midway(c, column[0])+midway(c, column[len(column)-1]))/2))
+			h.ColumnAt = append(h.ColumnAt, (midway(c, column[0])+midway(c, column[len(column)-1]))/2)
 		}
 		panels = append(panels, figure.Panel{Heading: arrow(scans[0].Source, scans[0].Target), Chart: h})
 	}
 	key := "Dots mark the delay of a significant link. " + when(together > 1, fmt.Sprintf("A column is the mean of %d windows. ", together))
-	return onPage(panels, 2, key+footnote, "Transfer entropy by window and delay. Values below zero are white.")
+	return onPage(panels, 2, key+crossesKey(r)+footnote, "Transfer entropy by window and delay. Values below zero are white.")
 }
 
-func mapCell(scans []analysis.Scan, delay int) (cell figure.Cell) {
+func mapCell(scans []analysis.Scan, delay int, isDoubted func(analysis.Scan) bool) (cell figure.Cell) {
 	for _, s := range scans {
 		cell.Value += s.Values[delay] / float64(len(scans))
-		cell.Marked = cell.Marked || s.Significant && s.Lag == s.Delays[delay]
+		if s.Significant && s.Lag == s.Delays[delay] {
+			cell.Marked = cell.Marked || !isDoubted(s)
+			cell.Crossed = !cell.Marked
+		}
 	}
 	return cell
 }
@@ -242,9 +226,6 @@ func ensembleMethods(p *prose, r *analysis.Result) {
 	p.sayf("The largest value over the delays was tested against the largest of each of %d surrogates made by %s, "+
 		"and the delay was located with a single sample of the source.", s.Surrogates, p.null("trials", 0))
 	p.falseDiscoveries(s.Alpha, s.NoFDR, "pairs and windows")
-	p.fittedTail(slices.ContainsFunc(r.Windows, func(w analysis.Window) bool {
-		return slices.ContainsFunc(w.Scans, func(s analysis.Scan) bool { return belowCounting(s.P, s.Surrogates) })
-	}))
 	if s.GraphTolerance != nil {
 		p.sayf("A link was marked as a likely cascade or common drive where the delays of another path matched its own to within %s.", samples(r, *s.GraphTolerance))
 	}

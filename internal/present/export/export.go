@@ -19,7 +19,7 @@ import (
 // A kind is how the results of one analysis are exported.
 type kind struct {
 	title func(r *analysis.Result) string
-	// graph gives the links that were found.
+	// graph says what its edges mean.
 	graph func(r *analysis.Result) *graph
 	// views are its figures. The first that suits is the one for a plain NAME.svg.
 	views []view
@@ -52,15 +52,25 @@ type Writer func(w io.Writer, r *analysis.Result) error
 
 // writers has the files that are not figures, by the end of their names.
 var writers = map[string]Writer{
-	".json":       func(w io.Writer, r *analysis.Result) error { return render.JSON(w, r) },
-	".csv":        func(w io.Writer, r *analysis.Result) error { return render.Findings(r).WriteCSV(w) },
-	".matrix.csv": func(w io.Writer, r *analysis.Result) error { return graphOf(r).matrixTable().WriteCSV(w) },
-	".graphml":    buffered(writeGraphML),
-	".dot":        buffered(writeDOT),
-	".gv":         buffered(writeDOT),
-	".mat":        writeMAT,
-	".html":       writeHTML,
-	".txt":        buffered(writeText),
+	".json":            func(w io.Writer, r *analysis.Result) error { return render.JSON(w, r) },
+	".csv":             func(w io.Writer, r *analysis.Result) error { return render.Findings(r).WriteCSV(w) },
+	".matrix.csv":      func(w io.Writer, r *analysis.Result) error { return graphOf(r).matrixTable(valueOf).WriteCSV(w) },
+	".sure_matrix.csv": func(w io.Writer, r *analysis.Result) error { return graphOf(r).matrixTable(sureValue).WriteCSV(w) },
+	".same_time.csv":   func(w io.Writer, r *analysis.Result) error { return render.SameTime(r).WriteCSV(w) },
+	".spectrum.csv":    writeSpectra,
+	".graphml":         buffered(writeGraphML),
+	".dot":             buffered(writeDOT),
+	".gv":              buffered(writeDOT),
+	".mat":             writeMAT,
+	".html":            writeHTML,
+	".txt":             buffered(writeText),
+}
+
+func writeSpectra(w io.Writer, r *analysis.Result) error {
+	if len(r.Edges) > 0 && !render.HasSpectra(r) {
+		return fault.Inputf("the result has no spectra to write; `headwater infer --spectrum` gives them")
+	}
+	return render.SpectrumTable(r).WriteCSV(w)
 }
 
 var pictures = map[string]func(*figure.Figure, io.Writer) error{
@@ -75,8 +85,6 @@ func buffered(write func(*bufio.Writer, *analysis.Result)) Writer {
 		return b.Flush()
 	}
 }
-
-func graphOf(r *analysis.Result) *graph { return kinds[r.Analysis].graph(r) }
 
 // Extensions lists the ends of file names that can be written.
 func Extensions() string {

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/series"
 	"github.com/headwater-net/headwater/shared/simulate"
@@ -75,6 +76,9 @@ var results = sync.OnceValue(func() map[string]*analysis.Result {
 // fileNames lists each file that a result can be written to, with its figures as SVG.
 func fileNames(r *analysis.Result) []string {
 	names := append(slices.Sorted(maps.Keys(writers)), ".svg")
+	if !render.HasSpectra(r) {
+		names = slices.DeleteFunc(names, func(name string) bool { return name == ".spectrum.csv" })
+	}
 	for _, v := range kinds[r.Analysis].views {
 		names = append(names, "."+v.name+".svg")
 	}
@@ -122,9 +126,9 @@ func TestGraphsHoldTheSignificantLinks(t *testing.T) {
 		var got []string
 		for _, l := range graphOf(results()[name]).layers {
 			for _, e := range l.edges {
-				got = append(got, fmt.Sprint(strings.Trim(fmt.Sprint(l.cells), "[]"), " ", e.source, " ", e.target))
-				if (e.value < 0) != (name == "contrast") {
-					t.Errorf("%s: the link has the value %v", name, e.value)
+				got = append(got, fmt.Sprint(when(l.end > 0, fmt.Sprint(l.start, l.end)), " ", e.Source, " ", e.Target))
+				if (e.Value < 0) != (name == "contrast") {
+					t.Errorf("%s: the link has the value %v", name, e.Value)
 				}
 			}
 		}
@@ -183,7 +187,7 @@ func TestFileNames(t *testing.T) {
 		written(results()["ensemble"], ".svg") != written(results()["ensemble"], ".delays.svg") {
 		t.Error("many windows want a map, and few want curves")
 	}
-	for name, want := range map[string]string{"x.xyz": ".graphml", "svg": ".graphml", "x.delays.pdf": "its figures are network, matrix and tests"} {
+	for name, want := range map[string]string{"x.xyz": ".graphml", "svg": ".graphml", "x.delays.pdf": "its figures are network, matrix, tests, intervals"} {
 		if _, err := For(name, "infer"); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", name, err)
 		}

@@ -2,12 +2,15 @@ package export
 
 import (
 	"bufio"
+	"encoding/json"
 	"encoding/xml"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/headwater-net/headwater/internal/present/figure"
 	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
@@ -43,38 +46,52 @@ func graphMLType(cell any) string {
 	return "string"
 }
 
-// writeGraphML names each node by its process, as NetworkX does. An edge's value
-// is also its weight, the attribute that graph tools look for.
+// attributes are the columns of an edge in a graph file.
+func attributes(r *analysis.Result, g *graph) []render.Column {
+	return slices.Concat(render.Measures(r), []render.Column{{Name: "unit", Cell: func(analysis.Edge) any { return g.unit }}}, render.Timings(r), render.Qualities())
+}
+
+// writeGraphML names each node by its process, as NetworkX does. An edge's value is
+// also its weight, the attribute that graph tools look for. NetworkX refuses a graph
+// of directed and undirected edges, so same_time is an attribute of the whole graph.
 func writeGraphML(w *bufio.Writer, r *analysis.Result) {
 	g := graphOf(r)
-	keys, types := g.attributes(), map[int]string{}
-	var edges strings.Builder
-	for _, l := range g.layers {
-		for _, e := range l.edges {
-			fmt.Fprintf(&edges, "    <edge source=\"%s\" target=\"%s\">\n      <data key=\"weight\">%v</data>\n", inXML(e.source), inXML(e.target), e.value)
-			for i, cell := range l.attributes(e) {
-				if cell != nil {
-					types[i] = graphMLType(cell)
-					fmt.Fprintf(&edges, "      <data key=\"%s\">%s</data>\n", keys[i], inXML(inFull(cell)))
-				}
-			}
-			fmt.Fprintln(&edges, "    </edge>")
+	var keys, body strings.Builder
+	declared := map[string]bool{}
+	data := func(owner, key string, cell any) {
+		if cell == nil {
+			return
 		}
-	}
-	fmt.Fprint(w, xml.Header, `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
-  <key id="label" for="node" attr.name="label" attr.type="string"/>
-  <key id="weight" for="edge" attr.name="weight" attr.type="double"/>
-`)
-	for i, key := range keys {
-		if types[i] != "" {
-			fmt.Fprintf(w, "  <key id=\"%[1]s\" for=\"edge\" attr.name=\"%[1]s\" attr.type=\"%s\"/>\n", key, types[i])
+		if !declared[key] {
+			declared[key] = true
+			fmt.Fprintf(&keys, "  <key id=\"%[1]s\" for=\"%s\" attr.name=\"%[1]s\" attr.type=\"%[3]s\"/>\n", key, owner, graphMLType(cell))
 		}
+		fmt.Fprintf(&body, "      <data key=\"%s\">%s</data>\n", key, inXML(inFull(cell)))
 	}
-	fmt.Fprintln(w, `  <graph edgedefault="directed">`)
+	if len(r.SameTime) > 0 {
+		text, _ := json.Marshal(r.SameTime) // it is part of a result, which is always JSON
+		data("graph", "same_time", string(text))
+	}
 	for _, name := range g.nodes {
-		fmt.Fprintf(w, "    <node id=\"%[1]s\"><data key=\"label\">%[1]s</data></node>\n", inXML(name))
+		fmt.Fprintf(&body, "    <node id=\"%s\">\n", inXML(name))
+		data("node", "label", name)
+		if p, placed := r.Positions[name]; placed {
+			data("node", "x", p.X)
+			data("node", "y", p.Y)
+		}
+		fmt.Fprintln(&body, "    </node>")
 	}
-	fmt.Fprint(w, edges.String(), "  </graph>\n</graphml>\n")
+	columns := attributes(r, g)
+	for _, e := range r.Edges {
+		fmt.Fprintf(&body, "    <edge source=\"%s\" target=\"%s\">\n", inXML(e.Source), inXML(e.Target))
+		data("edge", "weight", e.Value)
+		for _, c := range columns {
+			data("edge", c.Name, c.Cell(e))
+		}
+		fmt.Fprintln(&body, "    </edge>")
+	}
+	fmt.Fprint(w, xml.Header, "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n", keys.String(),
+		"  <graph edgedefault=\"directed\">\n", body.String(), "  </graph>\n</graphml>\n")
 }
 
 // Graphviz reads backslash escapes and HTML entities in labels. In other strings
@@ -89,31 +106,40 @@ func inDOT(escape *strings.Replacer, text string) string {
 }
 
 func writeDOT(w *bufio.Writer, r *analysis.Result) {
+	// neato reads positions in inches.
+	const headRadius = 4
 	g := graphOf(r)
 	fmt.Fprintln(w, "digraph headwater {\n  node [fontname=Helvetica];\n  edge [fontname=Helvetica, fontsize=10];")
 	for _, name := range g.nodes {
-		fmt.Fprintf(w, "  %s [label=%s];\n", inDOT(dotString, name), inDOT(dotLabel, name))
+		fmt.Fprintf(w, "  %s [label=%s", inDOT(dotString, name), inDOT(dotLabel, name))
+		if p, placed := r.Positions[name]; placed {
+			fmt.Fprintf(w, ", pos=\"%.3f,%.3f!\"", headRadius*p.X, headRadius*p.Y)
+		}
+		fmt.Fprintln(w, "];")
 	}
-	low, high := g.span()
-	keys := g.attributes()
+	low, high := span(r.Edges)
+	columns := attributes(r, g)
 	for _, l := range g.layers {
 		for _, e := range l.edges {
-			label := e.label
-			if len(g.layers) > 1 {
-				label = l.heading + ": " + label
-			}
-			width := 0.5 + 3.5*math.Abs(e.value)/max(high, -low, math.SmallestNonzeroFloat64)
-			fmt.Fprintf(w, "  %s -> %s [label=%s, penwidth=%.2f", inDOT(dotString, e.source), inDOT(dotString, e.target), inDOT(dotLabel, label), width)
-			if e.dashed {
-				fmt.Fprint(w, ", style=dashed")
-			}
-			for i, cell := range l.attributes(e) {
-				if cell != nil {
-					fmt.Fprintf(w, ", %s=%s", keys[i], inDOT(dotString, inFull(cell)))
+			label := when(len(g.layers) > 1, l.heading+": ") + g.label(e) + when(doubted(e), "?")
+			width := 0.5 + 3.5*math.Abs(e.Value)/max(high, -low, math.SmallestNonzeroFloat64)
+			fmt.Fprintf(w, "  %s -> %s [label=%s, penwidth=%.2f%s", inDOT(dotString, e.Source), inDOT(dotString, e.Target),
+				inDOT(dotLabel, label), width, dotLook(lookOf(e, false)))
+			for _, c := range columns {
+				if cell := c.Cell(e); cell != nil {
+					fmt.Fprintf(w, ", %s=%s", c.Name, inDOT(dotString, inFull(cell)))
 				}
 			}
 			fmt.Fprintln(w, "];")
 		}
 	}
+	for _, d := range r.SameTime {
+		fmt.Fprintf(w, "  %s -> %s [same_time=true, constraint=false, value=\"%v\", p=\"%v\"%s];\n",
+			inDOT(dotString, d.A), inDOT(dotString, d.B), d.Value, d.P, dotLook(sameTimeLook))
+	}
 	fmt.Fprintln(w, "}")
+}
+
+func dotLook(look figure.Look) string {
+	return fmt.Sprintf(", color=%q", look.Tone.Hex()) + when(look.Dashed, ", style=dashed") + when(look.Headless, ", dir=none")
 }

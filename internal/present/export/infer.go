@@ -12,7 +12,7 @@ import (
 var inferKind = kind{
 	title: func(r *analysis.Result) string { return "Network of " + inferMeasure(r) },
 	graph: inferGraph, methods: inferMethods,
-	views: []view{networkView, matrixView, {"tests", evidenceFigure, nil}},
+	views: []view{networkView, matrixView, {"tests", evidenceFigure, nil}, intervalsView, effectsView, spectrumView},
 }
 
 func inferMeasure(r *analysis.Result) string {
@@ -20,41 +20,9 @@ func inferMeasure(r *analysis.Result) string {
 	return choose(s.Bivariate, "bivariate ", "multivariate ") + choose(s.Measure == "mi", "mutual information", "transfer entropy")
 }
 
-// linkKeys names the cells of a linkEdge.
-var linkKeys = []string{"p", "lag", "lags", "lag_ms"}
-
-func linkEdge(c clock, l analysis.Link) edge {
-	return edge{
-		source: l.Source, target: l.Target, value: l.Value, label: figure.Number(c.span(float64(l.Lag))),
-		cells: []any{l.P, l.Lag, l.Lags, c.milliseconds(l.Lag)},
-	}
-}
-
 func inferGraph(r *analysis.Result) *graph {
-	s, c := r.Settings.(*analysis.Infer), clock(r.Data)
-	g := &graph{
-		nodes: r.Processes, layers: make([]layer, 1), keys: linkKeys, tested: among(s.Sources, s.Targets),
-		quantity: inferMeasure(r), unit: "nats", labels: "the lag in " + c.unit(),
-	}
-	for _, l := range r.Links {
-		g.layers[0].edges = append(g.layers[0].edges, linkEdge(c, l))
-	}
-	return g
-}
-
-// evidenceFigure shows the test that each link of a network passed.
-func evidenceFigure(r *analysis.Result, g *graph) *figure.Figure {
-	var rows []figure.Test
-	quantiles := 0
-	for _, t := range r.Targets {
-		for _, e := range t.Sources {
-			if t.Significant {
-				rows = append(rows, againstQuantiles(arrow(e.Source, e.Target), e.Variables[0].Value, e.P, true, e.Null))
-				quantiles = len(e.Null)
-			}
-		}
-	}
-	return testsFigure(rows, "Information ("+g.unit+")", "the information in each link's strongest variable", quantileBand(quantiles))
+	s := r.Settings.(*analysis.Infer)
+	return (&graph{quantity: inferMeasure(r), unit: "nats", tested: among(s.Sources, s.Targets)}).lagLabels(r, "lag")
 }
 
 func inferMethods(p *prose, r *analysis.Result) {
@@ -89,7 +57,6 @@ func (p *prose) correction(r *analysis.Result, alpha float64, corrected bool) {
 	if corrected {
 		p.sayf("A target's p-value was that of its first maximum-statistic test.")
 	}
-	p.fittedTail(slices.ContainsFunc(r.Targets, func(t analysis.Target) bool { return belowCounting(t.P, t.Surrogates) }))
 }
 
 func stoppedEarly(r *analysis.Result) bool {
@@ -110,28 +77,14 @@ func formula(r *analysis.Result) string {
 	return "I(" + strings.Join(s.Source, ", ") + "; " + s.Target + when(len(s.Given) > 0, " | "+strings.Join(s.Given, ", ")) + ")"
 }
 
-// singleGraph has one edge, whether or not it is significant.
-func singleGraph(r *analysis.Result, source, target, quantity, unit string) *graph {
-	e := edge{source: source, target: target, value: *r.Value, cells: []any{nil, nil}}
-	if r.P != nil {
-		e.dashed = *r.P > r.Settings.Base().Alpha
-		e.cells = []any{*r.P, !e.dashed}
-	}
-	return &graph{
-		nodes: []string{source, target}, layers: []layer{{edges: []edge{e}}}, keys: []string{"p", "significant"},
-		tested: among([]string{source}, []string{target}), quantity: quantity, unit: unit, dashes: "are not significant",
-	}
-}
-
 func estimateGraph(r *analysis.Result) *graph {
-	s := r.Settings.(*analysis.Estimate)
-	return singleGraph(r, strings.Join(s.Source, ","), s.Target, when(len(s.Given) > 0, "conditional ")+"mutual information", "nats")
+	return &graph{quantity: when(len(r.Settings.(*analysis.Estimate).Given) > 0, "conditional ") + "mutual information", unit: "nats"}
 }
 
 func singleFigure(r *analysis.Result, g *graph) *figure.Figure {
-	e := g.layers[0].edges[0]
-	row := againstQuantiles(arrow(e.source, e.target), e.value, deref(r.P), r.P != nil && !e.dashed, r.Null)
-	if r.P == nil {
+	e := r.Edges[0]
+	row := againstQuantiles(arrow(e.Source, e.Target), e.Value, deref(e.P), deref(e.Significant), r.Null)
+	if e.P == nil {
 		row.Note = "not tested"
 	}
 	return testsFigure([]figure.Test{row}, capitalised(g.quantity)+" ("+g.unit+")", "the "+g.quantity, quantileBand(len(r.Null)))

@@ -22,7 +22,7 @@ const (
 
 var little = binary.LittleEndian
 
-// writeMAT writes `adjacency`, and each key of the result's JSON as a variable.
+// writeMAT writes `adjacency`, `sure_adjacency` without the doubted links, and each key of the result's JSON as a variable.
 func writeMAT(w io.Writer, r *analysis.Result) error {
 	text, err := json.Marshal(r)
 	if err != nil {
@@ -35,7 +35,16 @@ func writeMAT(w io.Writer, r *analysis.Result) error {
 	// A variable named format would hide MATLAB's command of that name.
 	variables["result_format"] = variables["format"]
 	delete(variables, "format")
-	variables["adjacency"] = graphOf(r)
+	// A struct's fields cannot have every name that a sensor may.
+	if r.Positions != nil {
+		var rows []any
+		for _, name := range slices.Sorted(maps.Keys(r.Positions)) {
+			rows = append(rows, map[string]any{"name": name, "x": r.Positions[name].X, "y": r.Positions[name].Y})
+		}
+		variables["positions"] = rows
+	}
+	g := graphOf(r)
+	variables["adjacency"], variables["sure_adjacency"] = adjacency{g, valueOf}, adjacency{g, sureValue}
 
 	if _, err := fmt.Fprintf(w, "%-116s\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01IM", "MATLAB 5.0 MAT-file, written by Headwater"); err != nil {
 		return err
@@ -69,10 +78,10 @@ func matMatrix(name string, class uint32, shape []int, content ...[]byte) []byte
 	return matElement(miMATRIX, slices.Concat(append(head, content...)...))
 }
 
-// matArray encodes a graph, or a value decoded from JSON.
+// matArray encodes an adjacency, or a value decoded from JSON.
 func matArray(name string, value any) []byte {
 	switch v := value.(type) {
-	case *graph:
+	case adjacency:
 		return matAdjacency(name, v)
 	case string:
 		if units, runes := utf16.Encode([]rune(v)), []rune(v); len(units) > len(runes) {
@@ -147,15 +156,21 @@ func matStructs(name string, objects []map[string]any) []byte {
 	return matMatrix(name, mxSTRUCT, []int{1, len(objects)}, content...)
 }
 
+// An adjacency is a graph with the value to give each edge.
+type adjacency struct {
+	*graph
+	value func(analysis.Edge) float64
+}
+
 // matAdjacency is source × target, × window if there are several.
-func matAdjacency(name string, g *graph) []byte {
+func matAdjacency(name string, g adjacency) []byte {
 	shape := []int{len(g.nodes), len(g.nodes)}
 	if len(g.layers) != 1 {
 		shape = append(shape, len(g.layers))
 	}
 	values := []float64{}
 	for _, l := range g.layers {
-		rows := g.matrix(l)
+		rows := g.matrix(l, g.value)
 		for target := range rows {
 			for _, row := range rows {
 				values = append(values, row[target])

@@ -1,10 +1,12 @@
 package export
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 
@@ -17,9 +19,13 @@ type prose struct {
 func methodsOf(r *analysis.Result) (paragraph string, references []string) {
 	p := new(prose)
 	kinds[r.Analysis].methods(p, r)
+	p.decisions(r)
+	p.pValues(r)
+	p.doubts(r)
 	if seed := r.Settings.Base().Seed; seed != nil {
 		p.sayf("The random seed was %d.", *seed)
 	}
+	p.sayf("The release was Headwater %s.", cmp.Or(r.Run.Version, release.First))
 	paragraph = strings.Join(p.sentences, " ")
 	for _, c := range p.cited {
 		// A phrase may have been written and then not chosen.
@@ -44,7 +50,7 @@ func (p *prose) cite(r reference) string {
 func (p *prose) data(r *analysis.Result) {
 	p.sayf("The data held %s%s%s%s.", count(len(r.Processes), choose(r.Settings.About().Events, "spike train", "process")),
 		when(r.Data.Samples > 0, " and "+count(r.Data.Samples, "sample")),
-		when(r.Data.Trials > 1, " in "+count(r.Data.Trials, "trial")), when(r.Data.Rate > 0, fmt.Sprintf(" at %.6g Hz", r.Data.Rate)))
+		when(r.Data.Trials > 1, " in "+count(r.Data.Trials, "trial")), pace(clock(r.Data)))
 	o := r.Settings.Base().Options
 	span := when(o.From != "", " from "+o.From) + when(o.To != "", " to "+o.To)
 	if o.Epochs != "" {
@@ -128,17 +134,6 @@ func (p *prose) nulls(t analysis.Testing, surrogates int) {
 	}
 }
 
-// belowCounting reports whether a p-value is too small to have come from a count.
-func belowCounting(p float64, surrogates int) bool {
-	return surrogates > 0 && p < 1/float64(surrogates+1)
-}
-
-func (p *prose) fittedTail(used bool) {
-	if used {
-		p.sayf("P-values too small for the surrogates to resolve were read from a tail fitted to them.")
-	}
-}
-
 func (p *prose) shortcuts(used bool) {
 	if used {
 		p.sayf("A test stopped before its last surrogate once its outcome was clear, and its p-value then rests on those drawn.")
@@ -147,17 +142,24 @@ func (p *prose) shortcuts(used bool) {
 
 // samples writes a number of samples, with its length in time where that is known.
 func samples(r *analysis.Result, n int) string {
-	c := clock(r.Data)
-	return count(n, "sample") + when(c.Rate > 0, fmt.Sprintf(" (%.6g %s)", c.span(float64(n)), c.unit()))
+	lags := clock(r.Data).Lags()
+	return count(n, "sample") + when(lags.Known(), " ("+lags.Length(n)+")")
 }
 
 func sampleRange(r *analysis.Result, first, last int) string {
 	if first == last {
 		return samples(r, first)
 	}
-	c := clock(r.Data)
-	return fmt.Sprintf("%d to %d samples", first, last) +
-		when(c.Rate > 0, fmt.Sprintf(" (%.6g to %.6g %s)", c.span(float64(first)), c.span(float64(last)), c.unit()))
+	lags := clock(r.Data).Lags()
+	return fmt.Sprintf("%d to %d samples", first, last) + when(lags.Known(), fmt.Sprintf(" (%.4g to %s)", lags.Span(float64(first)), lags.Length(last)))
+}
+
+// pace says how often the data was sampled, after a space, if that is known.
+func pace(c clock) string {
+	if unit, _ := c.Frequencies(); unit == "Hz" {
+		return fmt.Sprintf(" at %.6g Hz", c.Rate)
+	}
+	return when(c.Lags().Known(), " at steps of "+c.Lags().Length(1))
 }
 
 func count(n int, thing string) string {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"html/template"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/base/option"
@@ -24,11 +23,30 @@ var reportPage string
 // report is what the page shows.
 type report struct {
 	*analysis.Result
-	Title, Unit, Methods, Command string
-	References                    []string
-	Header                        []string
-	Rows                          [][]reportCell
-	Figures                       []reportFigure
+	Title, Unit, Methods, Command     string
+	Conclusion, References            []string
+	Sure, Doubted, Together, Spectral reportTable
+	Figures                           []reportFigure
+}
+
+type reportTable struct {
+	Header []string
+	Rows   [][]reportCell
+}
+
+func newReportTable(table render.Table) (t reportTable) {
+	for _, key := range table.Header {
+		t.Header = append(t.Header, strings.ReplaceAll(key, "_", " "))
+	}
+	for row := range table.Rows {
+		cells := make([]reportCell, len(row))
+		for i, cell := range row {
+			_, text := cell.(string)
+			cells[i] = reportCell{render.Readable(table.Header[i], cell), !text}
+		}
+		t.Rows = append(t.Rows, cells)
+	}
+	return t
 }
 
 type reportCell struct {
@@ -45,7 +63,7 @@ type reportFigure struct {
 // writeHTML writes one page that needs no other file, no script and no network.
 func writeHTML(w io.Writer, r *analysis.Result) error {
 	k, g := kinds[r.Analysis], graphOf(r)
-	page := report{Result: r, Title: k.title(r), Unit: g.unit, Command: command(r)}
+	page := report{Result: r, Title: k.title(r), Unit: g.unit, Command: command(r), Conclusion: render.Conclusion(r)}
 	page.Methods, page.References = methodsOf(r)
 	for i, v := range viewsOf(r) {
 		f := v.figure(r, g)
@@ -56,21 +74,9 @@ func writeHTML(w io.Writer, r *analysis.Result) error {
 		// WriteSVG has escaped all text.
 		page.Figures = append(page.Figures, reportFigure{i + 1, template.HTML(svg.String()), f.Caption})
 	}
-	withoutLocal := *r
-	withoutLocal.Local = nil
-	table := render.Findings(&withoutLocal)
-	for _, key := range table.Header {
-		page.Header = append(page.Header, strings.ReplaceAll(key, "_", " "))
-	}
-	for row := range table.Rows {
-		cells := make([]reportCell, len(row))
-		for i, cell := range row {
-			_, text := cell.(string)
-			cells[i] = reportCell{render.Readable(table.Header[i], cell), !text}
-		}
-		page.Rows = append(page.Rows, cells)
-	}
-	page.dropEmptyColumns()
+	sure, doubted := render.ForReading(r)
+	page.Sure, page.Doubted = newReportTable(sure), newReportTable(doubted)
+	page.Together, page.Spectral = newReportTable(render.SameTime(r)), newReportTable(render.Peaks(r))
 	t, err := template.New("report").Parse(reportPage)
 	if err != nil {
 		return err
@@ -78,17 +84,10 @@ func writeHTML(w io.Writer, r *analysis.Result) error {
 	return t.Execute(w, page)
 }
 
-func (r *report) dropEmptyColumns() {
-	for c := len(r.Header) - 1; c >= 0; c-- {
-		if slices.ContainsFunc(r.Rows, func(row []reportCell) bool { return row[c].Text != "" }) {
-			continue
-		}
-		r.Header = slices.Delete(r.Header, c, c+1)
-		for i, row := range r.Rows {
-			r.Rows[i] = slices.Delete(row, c, c+1)
-		}
-	}
-}
+func (r report) TogetherName() string { return render.SameTimeName(r.Result) }
+
+// Bearing says how many links carry a doubt.
+func (r report) Bearing(doubt string) string { return count(render.Bearing(r.Result, doubt), "link") }
 
 // writeText is the report without its figures, to paste from.
 func writeText(w *bufio.Writer, r *analysis.Result) {

@@ -2,35 +2,28 @@ package export
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/present/figure"
+	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 
 var spikesKind = kind{
 	title: func(*analysis.Result) string { return "Transfer entropy between spike trains" },
 	graph: spikesGraph, methods: spikesMethods,
-	views: []view{{"network", networkFigure, isSingle}, {"matrix", matrixFigure, isSingle}, {"tests", spikeTestsFigure, nil}},
+	views: []view{{"network", networkFigure, isSingle}, {"matrix", matrixFigure, isSingle}, {"tests", spikeTestsFigure, nil}, correlogramView, intervalsView},
 }
 
 func isSingle(r *analysis.Result) bool { return r.Value != nil }
 
 func spikesGraph(r *analysis.Result) *graph {
-	const quantity, unit = "transfer entropy", "nats per unit time"
 	s := r.Settings.(*analysis.Spikes)
-	if isSingle(r) {
-		g := singleGraph(r, s.Source, s.Target, quantity, unit)
-		e := &g.layers[0].edges[0]
-		g.keys, e.cells = append(g.keys, "corrected"), append(e.cells, *r.Corrected)
-		return g
-	}
-	g := &graph{
-		nodes: r.Processes, layers: make([]layer, 1), keys: []string{"p", "corrected", "lag", "lags"},
-		tested: among(s.Sources, s.Targets), quantity: quantity, unit: unit,
-	}
-	for _, l := range r.Links {
-		g.layers[0].edges = append(g.layers[0].edges, edge{source: l.Source, target: l.Target, value: l.Value, cells: []any{l.P, *l.Corrected, l.Lag, l.Lags}})
+	g := &graph{quantity: "transfer entropy", unit: render.SpikeUnit, tested: among(s.Sources, s.Targets)}
+	if slices.ContainsFunc(r.Edges, func(e analysis.Edge) bool { return e.Latency != nil }) {
+		g.labels = "the latency, in the data's unit of time"
+		g.label = func(e analysis.Edge) string { return when(e.Latency != nil, figure.Number(deref(e.Latency))) }
 	}
 	return g
 }

@@ -6,15 +6,10 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/headwater-net/headwater/internal/present/figure"
-	"github.com/headwater-net/headwater/shared/analysis"
-)
-
-// The views that every graph has.
-var (
-	networkView = view{"network", networkFigure, nil}
-	matrixView  = view{"matrix", matrixFigure, nil}
+	"github.com/headwater-net/headwater/internal/present/render"
 )
 
 // A page holds this many panels, or rows of tests.
@@ -37,76 +32,10 @@ func strongest[T any](items []T, most int, score func(T) float64, what string) (
 	return kept, fmt.Sprintf("The %d strongest of %d %s are shown.", most, len(items), what)
 }
 
-// byLayer draws a chart of each layer, over a key to what it shows. A crowded one takes the page's width.
-func byLayer(g *graph, key string, crowded bool, chart func(layer) figure.Chart) *figure.Figure {
-	columns, most := 3, mostPanels
-	if len(g.nodes) > 12 || len(g.layers) == 4 {
-		columns, most = 2, 6
-	}
-	layers, footnote := strongest(g.layers, most, func(l layer) (sum float64) {
-		for _, e := range l.edges {
-			sum += math.Abs(e.value)
-		}
-		return sum
-	}, "windows")
-	footnote = key + " " + footnote
-	var panels []figure.Panel
-	for _, l := range layers {
-		panels = append(panels, figure.Panel{Heading: l.heading, Chart: chart(l)})
-	}
-	if len(panels) == 1 && len(g.nodes) <= 20 && !crowded {
-		return figure.Narrow(panels[0], footnote)
-	}
-	return figure.Wide(columns, panels, footnote)
-}
-
-func networkFigure(_ *analysis.Result, g *graph) *figure.Figure {
-	index := g.index()
-	low, high := g.span()
-	key := when(g.has(func(l layer, e edge) bool { return e.label != "" && len(l.edges) <= figure.MostLabels }), " Numbers give "+g.labels+".") +
-		when(g.has(func(_ layer, e edge) bool { return e.dashed }), " Dashed links "+g.dashes+".") + when(low < 0, " Orange links are negative.")
-	// A column has no room to tell which of many numbers belongs to which arrow.
-	crowded := g.has(func(l layer, e edge) bool {
-		return e.label != "" && len(l.edges) > figure.MostLabels/2 && len(l.edges) <= figure.MostLabels
-	})
-	f := byLayer(g, key, crowded, func(l layer) figure.Chart {
-		n := figure.Network{Nodes: g.nodes, Largest: max(high, -low), Unit: g.unit}
-		for _, e := range l.edges {
-			n.Arrows = append(n.Arrows, figure.Arrow{From: index[e.source], To: index[e.target], Value: e.value, Label: e.label, Dashed: e.dashed})
-		}
-		return n
-	})
-	f.Caption = fmt.Sprintf("An arrow runs from source to target, and its width gives the %s.", g.quantity)
-	return f
-}
-
-func matrixFigure(_ *analysis.Result, g *graph) *figure.Figure {
-	low, high := g.span()
-	labelled := len(g.nodes) <= 20 && g.has(func(_ layer, e edge) bool { return e.label != "" })
-	f := byLayer(g, when(labelled, "Numbers give "+g.labels+".")+when(low == high, " No significant links."), false, func(l layer) figure.Chart {
-		values, labels := g.matrix(l), map[[2]string]string{}
-		for _, e := range l.edges {
-			labels[[2]string{e.source, e.target}] = when(labelled, e.label)
-		}
-		return figure.Heatmap{
-			Rows: g.nodes, Columns: g.nodes, RowTitle: "Source", ColumnTitle: "Target", Names: true,
-			Low: low, High: high, ScaleTitle: g.unit,
-			Cell: func(i, j int) figure.Cell {
-				if i == j && values[i][j] == 0 {
-					return figure.Cell{Value: math.NaN()}
-				}
-				return figure.Cell{Value: values[i][j], Text: labels[[2]string{g.nodes[i], g.nodes[j]}]}
-			},
-		}
-	})
-	f.Caption = fmt.Sprintf("Colour gives the %s of each link. White pairs have none, and grey ones were not tested.", g.quantity)
-	return f
-}
-
 // testsFigure draws values against their nulls. band says what the range of a null is.
 func testsFigure(rows []figure.Test, axis, dots, band string) *figure.Figure {
 	rows, footnote := strongest(rows, mostRows, func(t figure.Test) float64 {
-		if t.Significant {
+		if t.Significant && !t.Doubted {
 			return math.Abs(t.Value)
 		}
 		return -1 / (1 + math.Abs(t.Value))
@@ -114,7 +43,8 @@ func testsFigure(rows []figure.Test, axis, dots, band string) *figure.Figure {
 	if len(rows) == 0 {
 		footnote = "No significant links."
 	} else {
-		footnote = "Filled dots are significant. " + when(band != "", "Grey bars span the null. ") + footnote
+		footnote = "Filled dots are significant. " + when(slices.ContainsFunc(rows, func(t figure.Test) bool { return t.Doubted }), "Crosses are significant but doubted. ") +
+			when(band != "", "Grey bars span the null. ") + footnote
 	}
 	f := figure.Narrow(figure.Panel{Chart: figure.Tests{Rows: rows, Title: axis}}, footnote)
 	f.Caption = "Dots give " + dots + ", and are filled where it is significant." + when(band != "", " Grey bars span "+band+".")
@@ -139,37 +69,25 @@ func pText(p float64) string { return "p = " + strconv.FormatFloat(p, 'g', 2, 64
 
 func arrow(source, target string) string { return source + " → " + target }
 
-// A clock turns samples into milliseconds, where the rate is known.
-type clock analysis.Shape
+type clock = render.Clock
 
-func (c clock) unit() string {
-	switch {
-	case c.Rate == 0:
-		return "samples"
-	case c.Rate < 10:
-		return "s"
-	}
-	return "ms"
+func windowHeading(c clock, start, end int) string {
+	return strings.ReplaceAll(c.Times().Between(start, end), "-", "−")
 }
 
-// span is how long some samples last.
-func (c clock) span(samples float64) float64 {
-	switch c.unit() {
-	case "s":
-		return samples / c.Rate
-	case "ms":
-		return 1000 * samples / c.Rate
+// onPage lays out curves or maps.
+func onPage(panels []figure.Panel, columns int, footnote, caption string) *figure.Figure {
+	var f *figure.Figure
+	switch len(panels) {
+	case 0:
+		f = figure.Note(footnote)
+	case 1:
+		f = figure.Narrow(panels[0], footnote)
+	case 4:
+		f = figure.Wide(2, panels, footnote)
+	default:
+		f = figure.Wide(columns, panels, footnote)
 	}
-	return samples
-}
-
-// time is when a sample of a trial was taken.
-func (c clock) time(sample float64) float64 { return c.span(sample + c.Start*c.Rate) }
-
-// milliseconds is the cell for a lag's length, if that is known.
-func (c clock) milliseconds(lag int) any {
-	if c.Rate == 0 {
-		return nil
-	}
-	return 1000 * float64(lag) / c.Rate
+	f.Caption = caption
+	return f
 }

@@ -86,6 +86,15 @@ func (f *Figure) disc(centre point, radius float64, s style) {
 	f.marks = append(f.marks, shape{disc, []point{centre}, radius, s})
 }
 
+// cross is the mark of what is doubted.
+func (f *Figure) cross(centre point, reach float64) {
+	for _, s := range []style{{stroke: white, width: reach / 1.5}, {stroke: grey, width: reach / 3}} {
+		for _, arm := range []point{{reach, reach}, {reach, -reach}} {
+			f.shape(polyline, s, centre.minus(arm), centre.plus(arm))
+		}
+	}
+}
+
 // Chart is one panel of a figure.
 type Chart interface {
 	// draw fills a figure that has a width, below f.height, and adds to its height.
@@ -109,6 +118,9 @@ const (
 func Narrow(panel Panel, footnote string) *Figure {
 	return grid(columnWidth, 1, []Panel{panel}, footnote)
 }
+
+// Note is a figure of words alone, for when there is nothing to draw.
+func Note(text string) *Figure { return grid(columnWidth, 1, nil, text) }
 
 // Wide lays panels out in rows across a journal's page, with a footnote.
 func Wide(columns int, panels []Panel, footnote string) *Figure {

@@ -51,7 +51,16 @@ func charts(nodes int, name string) []Chart {
 		curve.X, curve.Y, curve.Low, curve.High = append(curve.X, float64(i)), append(curve.Y, v), append(curve.Low, -0.1), append(curve.High, 0.1)
 	}
 	cell := func(i, j int) Cell { return Cell{Value: float64(i%3 - j%2), Text: "1"} }
-	return []Chart{network, tests, curve, Heatmap{Rows: network.Nodes, Columns: network.Nodes, Names: true, Low: -1, High: 2, Cell: cell}}
+	head := network
+	head.Places = map[int]Place{}
+	for i := range (2*nodes + 2) / 3 {
+		at := polar(1.3*math.Sqrt(float64(i+1)/float64(nodes)), 2.4*float64(i))
+		head.Places[i] = Place{at.x, at.y}
+	}
+	return []Chart{
+		network, head, tests, curve, Heatmap{Rows: network.Nodes, Columns: network.Nodes, Names: true, Low: -1, High: 2, Cell: cell},
+		Heatmap{RowAt: curve.X, ColumnAt: curve.X, High: 2, Cell: cell},
+	}
 }
 
 func TestEverythingStaysOnThePage(t *testing.T) {
@@ -90,5 +99,25 @@ func TestLongNamesKeepBothEnds(t *testing.T) {
 	got := fitted("EEG channel over the left motor cortex 12", normal, 60)
 	if !strings.HasPrefix(got, "EEG") || !strings.HasSuffix(got, " 12") || textWidth(got, normal) > 60 {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestAMapHasRoundTicksBetweenItsCells(t *testing.T) {
+	var middles []float64
+	for i := range 20 {
+		middles = append(middles, 7.8125*float64(20-i))
+	}
+	texts, places := cellTicks(nil, middles, 6)
+	if got := fmt.Sprintf("%v %.1f", texts, places); got != "[50 100 150] [13.6 7.2 0.8]" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestNodesLieAtTheirPlacesWithTheNoseUp(t *testing.T) {
+	n := Network{Nodes: []string{"Cz", "Fz", "C4", "EOG"}, Places: map[int]Place{0: {0, 0}, 1: {0, 0.4}, 2: {0.4, 0}}}
+	at := n.onHead(&Figure{width: 240}).nodes
+	front, side := at[1].minus(at[0]), at[2].minus(at[0])
+	if front.x != 0 || front.y >= 0 || side.y != 0 || math.Abs(side.x+front.y) > 1e-9 || at[3].y-at[0].y < side.x/0.4 {
+		t.Errorf("got %v", at)
 	}
 }

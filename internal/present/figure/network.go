@@ -2,132 +2,126 @@ package figure
 
 import (
 	"cmp"
+	"image/color"
 	"math"
 	"slices"
 )
 
-// Network draws nodes on a circle, in order and clockwise, joined by arrows.
+// Network draws nodes joined by arrows.
 type Network struct {
-	Nodes  []string
+	Nodes []string
+	// Places, by index of node, puts them on a head. Without any they stand on a circle.
+	Places map[int]Place
 	Arrows []Arrow
 	// Largest is the size of value that gets the widest arrow, and Unit what it is in.
 	Largest float64
 	Unit    string
+	// Empty is said if there are no arrows.
+	Empty string
 }
 
-// Arrow is a link between two nodes. A negative value gets another colour.
+// Arrow is a link between two nodes.
 type Arrow struct {
 	From, To int
 	Value    float64
 	Label    string
-	Dashed   bool
+	Look
 }
+
+// Look is how an arrow is drawn. The legend explains each look that has a Meaning.
+type Look struct {
+	Tone             Tone
+	Dashed, Headless bool
+	Meaning          string
+}
+
+// Tone is an arrow's colour. Later tones are drawn on top.
+type Tone int
+
+// The tones.
+const (
+	Green Tone = iota - 2
+	Grey
+	Blue
+	Purple
+	Orange
+)
+
+var tones = map[Tone]color.RGBA{
+	Green: {0x00, 0x9e, 0x73, 0xff}, Grey: {0x8c, 0x8c, 0x8c, 0xff}, Blue: blue, Purple: {0x5b, 0x2a, 0x6e, 0xff}, Orange: orange,
+}
+
+// Hex is the tone as #rrggbb.
+func (t Tone) Hex() string { return hex(tones[t]) }
 
 // MostLabels is the number of arrows above which their labels are left off.
 const MostLabels = 30
 
-const fewNodes = 10
-
 func (n Network) draw(f *Figure) {
-	count := float64(len(n.Nodes))
-	// Few names stand upright around the circle, and many radiate from it.
-	upright := count <= fewNodes || count <= 2*fewNodes && f.width > 30*count
-	size := min(normal+0.5, 1.8*f.width/count)
-	room := min(widest(n.Nodes, size), f.width/5)
-	node := min(4, 0.7*f.width/count)
-	radius := f.width/2 - room - node - 4
-	if upright {
-		radius = min(radius, 45+9*count+float64(2*len(n.Arrows)))
+	lay := n.onCircle
+	if len(n.Places) > 0 {
+		lay = n.onHead
 	}
-	places := make([]point, len(n.Nodes))
-	var top, bottom float64
-	for i := range places {
-		places[i] = polar(radius, n.angle(i))
-		top, bottom = min(top, places[i].y, -radius/3), max(bottom, places[i].y, radius/3)
+	l := lay(f)
+	// Among few, thin arrows go on top of thick ones. Among many, the weak are pale and go beneath.
+	order := 1
+	if n.dense() {
+		order = -1
 	}
-	beyond := room + node + 4
-	if upright {
-		beyond = node + 12
-	}
-	middle := point{f.width / 2, f.height - top + beyond}
-	f.height = middle.y + bottom + beyond
-
-	// Thin arrows go on top of thick ones.
-	arrows := slices.SortedStableFunc(slices.Values(n.Arrows), func(a, b Arrow) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
+	arrows := slices.SortedStableFunc(slices.Values(n.Arrows), func(a, b Arrow) int {
+		return cmp.Or(cmp.Compare(min(a.Tone, Blue), min(b.Tone, Blue)), order*cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)))
+	})
 	var paths [][3]point
 	for _, a := range arrows {
-		paths = append(paths, n.arrow(f, a, middle, middle.plus(places[a.From]), middle.plus(places[a.To]), node+1))
+		paths = append(paths, n.arrow(f, a, l))
 	}
-	if len(arrows) <= MostLabels {
+	if !n.dense() {
 		labelArrows(f, arrows, paths)
 	}
-	for i, name := range n.Nodes {
-		f.disc(middle.plus(places[i]), node, style{fill: white, stroke: ink, width: node / 5})
-		l := nodeLabel(n.angle(i), radius+node+3, upright)
-		l.at, l.text, l.size = l.at.plus(middle), fitted(name, size, room), size
-		f.label(l)
+	for i, at := range l.nodes {
+		f.disc(at, l.radius, style{fill: white, stroke: ink, width: min(l.radius/5, 3.2/l.radius)})
+		f.label(l.names[i])
 	}
 	n.legend(f)
 }
 
-func (n Network) angle(node int) float64 {
-	if len(n.Nodes) == 2 {
-		return math.Pi * float64(1-node)
-	}
-	return 2*math.Pi*float64(node)/float64(len(n.Nodes)) - math.Pi/2
-}
-
-func nodeLabel(angle, radius float64, upright bool) label {
-	l := label{at: polar(radius, angle)}
-	if !upright {
-		l.angle = -angle * 180 / math.Pi
-	}
-	switch cos := math.Cos(angle); {
-	case upright && math.Abs(cos) < 0.1:
-		l.at, l.anchor = polar(radius+3, angle), centre
-		return l
-	case cos < -1e-9:
-		if l.anchor = right; !upright {
-			l.angle += 180
-		}
-	}
-	if upright {
-		l.at.y += 2 * math.Sin(angle)
-	}
-	return l
-}
+func (n Network) dense() bool { return len(n.Arrows) > MostLabels }
 
 func (n Network) style(a Arrow) style {
 	const thinnest = 0.3
-	s := style{stroke: blue, width: thinnest, dashed: a.Dashed}
+	s := style{stroke: tones[a.Tone], width: thinnest, dashed: a.Dashed}
 	if n.Largest > 0 {
-		widest := max(1.8, min(3, 90/float64(len(n.Nodes))))
-		s.width = max(thinnest, widest*min(math.Abs(a.Value)/n.Largest, 1))
-	}
-	if a.Value < 0 {
-		s.stroke = orange
+		share, widest := min(math.Abs(a.Value)/n.Largest, 1), max(1.8, min(3, 90/float64(len(n.Nodes))))
+		if s.width = max(thinnest, widest*share); n.dense() {
+			s.stroke = mixed(white, s.stroke, min(1, 0.4+1.5*share))
+		}
 	}
 	return s
 }
 
 // arrow bends to its left, so that the two directions of a pair stay apart.
-func (n Network) arrow(f *Figure, a Arrow, middle, from, to point, gap float64) [3]point {
-	s := n.style(a)
+func (n Network) arrow(f *Figure, a Arrow, l layout) [3]point {
+	s, from, to, gap := n.style(a), l.nodes[a.From], l.nodes[a.To], l.radius+1
 	if from == to {
 		return [3]point{from, from, from}
 	}
-	bend := from.plus(to).times(0.5).plus(to.minus(from).normal().times(0.14))
-	if len(n.Nodes) > fewNodes {
-		// Bent outwards, it would run through the nodes between its ends.
-		bend = bend.plus(middle.minus(bend).times(min(0.6, 0.7*to.minus(from).length()/from.minus(middle).length())))
+	bend := from.plus(to).times(0.5)
+	if !a.Headless {
+		bend = bend.plus(to.minus(from).normal().times(0.14))
+	}
+	if l.pull != nil {
+		bend = bend.plus(l.pull.minus(bend).times(min(0.6, 0.7*to.minus(from).length()/from.minus(*l.pull).length())))
 	}
 	heading := to.minus(bend).unit()
-	head := min(3.5+1.6*s.width, to.minus(from).length()/3)
 	tip := to.minus(heading.times(gap))
-	base, wing := tip.minus(heading.times(head)), heading.normal().times(0.3*head+0.25*s.width)
-	path := [3]point{from.plus(bend.minus(from).unit().times(gap)), bend, base.plus(heading.times(0.3))}
+	path := [3]point{from.plus(bend.minus(from).unit().times(gap)), bend, tip}
+	if !a.Headless {
+		head := max(1.5, min(3.5+1.6*s.width, to.minus(from).length()/2-gap))
+		base, wing := tip.minus(heading.times(head)), heading.normal().times(0.3*head+0.35*s.width)
+		path[2] = base.plus(heading.times(0.3))
+		f.shape(polygon, style{fill: s.stroke}, tip, base.plus(wing), base.minus(wing))
+	}
 	f.shape(curve, s, path[:]...)
-	f.shape(polygon, style{fill: s.stroke}, tip, base.plus(wing), base.minus(wing))
 	return path
 }
 
@@ -160,21 +154,54 @@ func labelArrows(f *Figure, arrows []Arrow, paths [][3]point) {
 	}
 }
 
+// A swatch is one entry of a legend.
+type swatch struct {
+	style
+	text string
+}
+
 func (n Network) legend(f *Figure) {
-	y := f.height + 6
-	if f.height += 12; len(n.Arrows) == 0 {
-		f.label(label{at: point{f.width / 2, y}, text: "no significant links", size: small, anchor: centre, colour: grey})
+	if len(n.Arrows) == 0 {
+		f.label(label{at: point{f.width / 2, f.height + 6}, text: n.Empty, size: small, anchor: centre, colour: grey})
+		f.height += 12
 		return
 	}
+	var looks []swatch
+	sample := n.Arrows[0].Tone
+	for _, a := range slices.SortedStableFunc(slices.Values(n.Arrows), func(a, b Arrow) int { return cmp.Compare(b.Tone, a.Tone) }) {
+		s := swatch{style{stroke: tones[a.Tone], width: 1.2, dashed: a.Dashed}, a.Meaning}
+		if a.Meaning != "" && !slices.Contains(looks, s) {
+			looks = append(looks, s)
+		}
+		if a.Tone != sample {
+			sample = Blue
+		}
+	}
 	thick := roundBelow(n.Largest)
-	values := []float64{roundBelow(thick / 4), thick}
-	texts := []string{Number(values[0]), Number(values[1]) + " " + n.Unit}
+	fine := roundBelow(thick / 4)
+	f.swatches([]swatch{
+		{n.style(Arrow{Value: fine, Look: Look{Tone: sample}}), Number(fine)},
+		{n.style(Arrow{Value: thick, Look: Look{Tone: sample}}), Number(thick) + " " + n.Unit},
+	})
+	f.swatches(looks)
+}
+
+// swatches draws centred rows of lines, each with its words.
+func (f *Figure) swatches(all []swatch) {
 	const line, space = 14, 9
-	x := (f.width - 2*(line+3) - space - textWidth(texts[0]+texts[1], small)) / 2
-	for i, v := range values {
-		f.shape(polyline, n.style(Arrow{Value: v}), point{x, y}, point{x + line, y})
-		f.label(label{at: point{x + line + 3, y}, text: texts[i], size: small})
-		x += line + 3 + textWidth(texts[i], small) + space
+	room := func(s swatch) float64 { return line + 3 + textWidth(s.text, small) + space }
+	for len(all) > 0 {
+		fit, width := 1, room(all[0])
+		for ; fit < len(all) && width+room(all[fit]) <= f.width; fit++ {
+			width += room(all[fit])
+		}
+		x, y := (f.width-width+space)/2, f.height+6
+		for _, s := range all[:fit] {
+			f.shape(polyline, s.style, point{x, y}, point{x + line, y})
+			f.label(label{at: point{x + line + 3, y}, text: s.text, size: small})
+			x += room(s)
+		}
+		all, f.height = all[fit:], f.height+10
 	}
 }
 

@@ -15,8 +15,14 @@ type Curve struct {
 	Low, High []float64
 	// Level, unless nil, is drawn as a dashed line.
 	Level *float64
-	// Marked are the indices of points to ring.
-	Marked []int
+	// Marked are the indices of points to ring, and Crossed those to cross.
+	Marked, Crossed []int
+	// Steps draws Y as a histogram's outline, with X at the middles of its bins.
+	Steps bool
+	// Faint draws Y in grey.
+	Faint bool
+	// Rules are places on the X axis to draw a line up from.
+	Rules []float64
 	// Cover has values that the Y axis must reach, so that panels can share it.
 	Cover          []float64
 	XTitle, YTitle string
@@ -48,18 +54,44 @@ func (c Curve) draw(f *Figure) {
 	if c.Level != nil {
 		f.shape(polyline, style{stroke: grey, width: 0.6, dashed: true}, point{x.start, y.at(*c.Level)}, point{x.end, y.at(*c.Level)})
 	}
-	points := line(c.Y)
-	f.series(points, blue)
+	for _, at := range c.Rules {
+		f.shape(polyline, style{stroke: grey, width: 0.3}, point{x.at(at), y.start}, point{x.at(at), y.end})
+	}
+	if y.low < 0 {
+		f.shape(polyline, style{stroke: grey, width: 0.3}, point{x.start, y.at(0)}, point{x.end, y.at(0)})
+	}
+	points, colour := line(c.Y), blue
+	if c.Faint {
+		colour = grey
+	}
+	if c.Steps {
+		f.shape(polyline, style{stroke: colour, width: 0.7}, steps(points)...)
+	} else {
+		f.series(points, colour)
+	}
 	if c.Second != nil {
 		points = line(c.Second)
 		f.series(points, orange)
 	}
+	size := min(3, max(1.5, f.width/float64(len(points))/2))
 	for _, i := range c.Marked {
-		size := min(3, max(1, f.width/float64(len(points))/2))
 		f.disc(points[i], size, style{stroke: ink, width: size / 4})
+	}
+	for _, i := range c.Crossed {
+		f.cross(points[i], 0.8*size)
 	}
 	y.beside(f, x.start-4, -1, c.YTitle)
 	f.height = x.below(f, y.start+4, c.XTitle)
+}
+
+// steps goes level through each point, and rises or falls half way to the next.
+func steps(points []point) []point {
+	path := points[:1:1]
+	for i, p := range points[1:] {
+		x := (points[i].x + p.x) / 2
+		path = append(path, point{x, points[i].y}, point{x, p.y})
+	}
+	return append(path, points[len(points)-1])
 }
 
 // series joins points, and dots them if they are few.
@@ -85,6 +117,10 @@ type Test struct {
 	Name, Note       string
 	Value, Low, High float64
 	Significant      bool
+	// Doubted draws a cross in place of the dot.
+	Doubted bool
+	// Interval, if it has two ends, is drawn as a line through the dot.
+	Interval []float64
 }
 
 func (t Tests) draw(f *Figure) {
@@ -92,7 +128,7 @@ func (t Tests) draw(f *Figure) {
 	var names, notes []string
 	values := []float64{0}
 	for _, r := range t.Rows {
-		names, notes, values = append(names, r.Name), append(notes, r.Note), append(values, r.Value, r.Low, r.High)
+		names, notes, values = append(names, r.Name), append(notes, r.Note), append(append(values, r.Value, r.Low, r.High), r.Interval...)
 	}
 	room := min(widest(names, normal), 0.45*f.width)
 	x := newAxis(int(f.width/55), values)
@@ -111,7 +147,17 @@ func (t Tests) draw(f *Figure) {
 		if r.Significant {
 			dot.fill = blue
 		}
-		f.disc(point{x.at(r.Value), y}, 2.2, dot)
+		if r.Doubted {
+			dot.stroke = grey
+		}
+		if len(r.Interval) == 2 {
+			f.shape(polyline, style{stroke: dot.stroke, width: 0.8}, point{x.at(r.Interval[0]), y}, point{x.at(r.Interval[1]), y})
+		}
+		if r.Doubted {
+			f.cross(point{x.at(r.Value), y}, 2.2)
+		} else {
+			f.disc(point{x.at(r.Value), y}, 2.2, dot)
+		}
 		f.label(label{at: point{x.end + 9, y}, text: r.Note, size: small, colour: grey})
 	}
 	f.height = x.below(f, f.height+float64(len(t.Rows))*pitch+3, t.Title)

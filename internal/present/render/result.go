@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/headwater-net/headwater/shared/analysis"
 )
@@ -36,6 +37,17 @@ func Findings(r *analysis.Result) Table {
 	return views[r.Analysis].table(r)
 }
 
+// readings has the analyses whose findings are links to be read one by one.
+var readings = map[string]func(*analysis.Result) reading{"infer": inferReading, "ensemble": ensembleReading, "spikes": spikesReading}
+
+// ForReading is the main table as a report shows it: the sure findings, and the doubted links apart.
+func ForReading(r *analysis.Result) (sure, doubted Table) {
+	if read, ok := readings[r.Analysis]; ok {
+		return read(r).table(Doubted(r.Edges, false)), read(r).table(Doubted(r.Edges, true))
+	}
+	return views[r.Analysis].table(r).WithoutEmptyColumns(), Table{Rows: slices.Values([][]any{})}
+}
+
 // Text writes a result for a reader.
 func Text(w io.Writer, r *analysis.Result) error {
 	b := bufio.NewWriter(w)
@@ -44,10 +56,11 @@ func Text(w io.Writer, r *analysis.Result) error {
 }
 
 func localTable(r *analysis.Result) Table {
-	return Table{[]string{"source", "target", "trial", "sample", "value"}, func(yield func([]any) bool) {
+	s := Clock(r.Data).Lags()
+	return Table{[]string{"source", "target", "trial", "sample", "value", "unit", "time", "time_unit"}, func(yield func([]any) bool) {
 		for _, l := range r.Local {
 			for i, v := range l.Value {
-				if !yield([]any{l.Source, l.Target, l.Trial[i], l.Sample[i], v}) {
+				if !yield([]any{l.Source, l.Target, l.Trial[i], l.Sample[i], v, "nats", s.timeCell(l.Sample[i]), s.unitCell()}) {
 					return
 				}
 			}

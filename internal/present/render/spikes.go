@@ -8,22 +8,24 @@ import (
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 
+// SpikeUnit is the unit of transfer entropy between spike trains.
+const SpikeUnit = "nats per unit time"
+
 func spikeTable(r *analysis.Result) Table {
 	if r.Value != nil {
-		return Table{[]string{"value", "corrected", "p"}, func(yield func([]any) bool) {
-			yield([]any{*r.Value, orEmpty(r.Corrected), orEmpty(r.P)})
-		}}
+		return edgeTable(r, SpikeUnit, []string{"value", "corrected", "p"}, func(e analysis.Edge) []any {
+			return []any{e.Value, pointed(e.Corrected), pointed(e.P)}
+		})
 	}
-	return Table{[]string{"source", "target", "lag", "lags", "value", "corrected", "p"}, rowsOf(r.Links, func(l analysis.Link) []any {
-		return []any{l.Source, l.Target, l.Lag, l.Lags, l.Value, orEmpty(l.Corrected), l.P}
-	})}
+	return edgeTable(r, SpikeUnit, []string{"source", "target", "lag", "lags", "value", "corrected", "p"}, func(e analysis.Edge) []any {
+		return []any{e.Source, e.Target, pointed(e.Lag), e.Lags, e.Value, pointed(e.Corrected), pointed(e.P)}
+	})
 }
 
-func orEmpty(v *float64) any {
-	if v == nil {
-		return ""
-	}
-	return *v
+func spikesReading(*analysis.Result) reading {
+	return reading{[]string{"source", "target", "value", "corrected", "p", "intervals", "latency"}, func(e analysis.Edge) []any {
+		return []any{e.Source, e.Target, e.Value, pointed(e.Corrected), pointed(e.P), plain(e.Lags), pointed(e.Latency)}
+	}}
 }
 
 func spikesText(w *bufio.Writer, r *analysis.Result) {
@@ -35,7 +37,8 @@ func spikesText(w *bufio.Writer, r *analysis.Result) {
 	test := fmt.Sprintf("k = %d, %d local permutations", s.K, s.Surrogates)
 	if r.Value != nil {
 		fmt.Fprintf(w, "Transfer entropy %s -> %s%s\n%s\n\n", Printable(s.Source), Printable(s.Target), given, test)
-		_ = spikeTable(r).WriteText(w)
+		_ = spikesReading(r).table(r.Edges).WriteText(w)
+		doubtsText(w, r)
 	} else {
 		correction := "false discovery rate controlled over targets"
 		if s.NoFDR {
@@ -43,13 +46,8 @@ func spikesText(w *bufio.Writer, r *analysis.Result) {
 		}
 		fmt.Fprintf(w, "Transfer entropy among %s%s\n", count(len(r.Processes), "spike train", "spike trains"), given)
 		fmt.Fprintf(w, "%s, alpha %g, %s\n\n", test, s.Alpha, correction)
-		if len(r.Links) == 0 {
-			fmt.Fprintln(w, "No significant links.")
-			return
-		}
-		_ = Table{[]string{"source", "target", "value", "corrected", "p", "intervals"}, rowsOf(r.Links, func(l analysis.Link) []any {
-			return []any{l.Source, l.Target, l.Value, orEmpty(l.Corrected), l.P, plain(l.Lags)}
-		})}.WriteText(w)
+		spikesReading(r).write(w, r)
+		sameTimeText(w, r)
 	}
 	fmt.Fprintln(w, "\nValues are in nats per unit of time; corrected has the surrogates' mean taken off.")
 }

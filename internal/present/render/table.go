@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -30,6 +31,21 @@ func rowsOf[T any](items []T, row func(T) []any) iter.Seq[[]any] {
 			}
 		}
 	}
+}
+
+// WithoutEmptyColumns drops the columns in which no row has anything.
+func (t Table) WithoutEmptyColumns() Table {
+	rows, header := slices.Collect(t.Rows), slices.Clone(t.Header)
+	for c := len(header) - 1; c >= 0; c-- {
+		if slices.ContainsFunc(rows, func(row []any) bool { return plain(row[c]) != "" }) {
+			continue
+		}
+		header = slices.Delete(header, c, c+1)
+		for i, row := range rows {
+			rows[i] = slices.Delete(row, c, c+1)
+		}
+	}
+	return Table{header, slices.Values(rows)}
 }
 
 // JSON writes v indented, with a final newline.
@@ -123,8 +139,8 @@ func rounded(column string, v float64) string {
 	switch {
 	case column == "p" || column == "q" || strings.HasSuffix(column, "_p"):
 		return strconv.FormatFloat(v, 'g', 2, 64)
-	case column == "ms":
-		return strconv.FormatFloat(v, 'g', 6, 64)
+	case column == "ms" || column == "latency" || strings.HasSuffix(column, "time"):
+		return figures(v, 6)
 	case v != 0 && v < 5e-5 && v > -5e-5:
 		return strconv.FormatFloat(v, 'e', 1, 64)
 	default:
