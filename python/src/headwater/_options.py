@@ -7,7 +7,7 @@ from typing import Annotated, Literal, TypedDict
 
 from ._flags import Items, Text
 
-View = Literal["course", "delays", "map", "matrix", "network", "tests"]
+View = Literal["correlograms", "course", "delays", "effects", "intervals", "map", "matrix", "network", "spectrum", "tests"]
 
 
 class Shared(TypedDict, total=False):
