@@ -57,7 +57,7 @@ func pythonType(o option.Option) string {
 		return "Items"
 	case o.Choices != nil:
 		return pythonLiteral(o.Choices) + " | None"
-	case o.Kind == "string":
+	case o.Kind == "string" || o.Timed:
 		return "Text"
 	}
 	return o.Kind + " | None"

@@ -66,6 +66,7 @@ func (r *Compare) plan(s *setup) (*plan, error) {
 	if len(r.Conditions) != 0 && len(r.Conditions) != 2 {
 		return nil, fault.Inputf("--conditions takes two names, and has %d", len(r.Conditions))
 	}
+	r.settleShortcuts(s.Set)
 	n, err := r.planScans(s)
 	if err != nil {
 		return nil, err
@@ -88,7 +89,7 @@ func (r *Compare) plan(s *setup) (*plan, error) {
 	run := func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
 		return r.compare(ctx, n, unit, backend, advance)
 	}
-	return &plan{units: n.units(), searches: r.Estimator == estimator.KSG, work: work * float64(r.Surrogates), run: run}, err
+	return &plan{units: n.units(), searches: n.data.Neighbours, work: work * float64(r.Surrogates), run: run}, err
 }
 
 // compare tests the difference between the conditions' largest values over the
@@ -120,7 +121,7 @@ func (r *Compare) compare(ctx context.Context, n *scans, unit int, backend searc
 			return nil
 		})
 	}}
-	outcome, err := c.Maximum(ctx, significance.Rule{Alpha: r.Alpha, Finest: n.finest(), Exhaustive: r.NoShortcuts})
+	outcome, err := c.Maximum(ctx, significance.Rule{Alpha: r.Alpha, Finest: n.resolution(), Exhaustive: r.NoShortcuts})
 	if err != nil {
 		return Part{}, err
 	}

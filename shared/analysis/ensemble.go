@@ -6,7 +6,6 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/internal/methods/ensemble"
-	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
@@ -30,6 +29,8 @@ type Window struct {
 	// Links are the significant links, and Scans the evidence on every pair.
 	Links []Link `json:"links"`
 	Scans []Scan `json:"scans,omitempty"`
+	// Targets has the evidence of a search in this window.
+	Targets []Target `json:"targets,omitempty"`
 }
 
 // Scan is one pair's transfer entropy by delay, in one window.
@@ -107,7 +108,7 @@ func (r *Ensemble) plan(s *setup) (*plan, error) {
 	run := func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
 		return r.scan(ctx, n, unit, backend, advance)
 	}
-	return &plan{units: n.units(), searches: r.Estimator == estimator.KSG, work: work * float64(r.Surrogates), run: run}, err
+	return &plan{units: n.units(), searches: n.data.Neighbours, work: work * float64(r.Surrogates), run: run}, err
 }
 
 func (r *Ensemble) scan(ctx context.Context, n *scans, unit int, backend search.Backend, advance func(float64)) (Part, error) {
@@ -118,7 +119,7 @@ func (r *Ensemble) scan(ctx context.Context, n *scans, unit int, backend search.
 		return Part{}, err
 	}
 	e := n.data.On(rows, backend)
-	c, err := pair.Scan(ctx, e, null, r.Alpha, n.finest(), ticks(advance, (null.Count+1)*len(pair.Delays)))
+	c, err := pair.Scan(ctx, e, null, r.Alpha, n.resolution(), ticks(advance, (null.Count+1)*len(pair.Delays)))
 	if err != nil {
 		return Part{}, err
 	}
@@ -134,10 +135,10 @@ func (r *Ensemble) scan(ctx context.Context, n *scans, unit int, backend search.
 		s.Link = &Link{Source: s.Source, Target: s.Target, Lag: s.Lag, Lags: []int{s.Lag}, Value: s.Value, P: s.P, PFrom: s.PFrom}
 		state := q.Sources[0][:len(q.Sources[0])-q.Carried]
 		source := slices.Concat([]lagged.Var{{Process: pair.Source, Lag: s.Lag}}, slices.DeleteFunc(slices.Clone(state), func(v lagged.Var) bool { return v.Lag == s.Lag }))
-		s.Effect, err = n.examiner.describe(ctx, examined{
-			rows: rows, target: q.Target, source: source, given: slices.Concat(q.Given, q.Sources[0][len(state):]), linear: r.Estimator == estimator.Gaussian,
+		s.Effect, err = n.examiner.examine(rows, &w, q.Target[0], log).describe(ctx, examined{
+			source: source, given: slices.Concat(q.Given, q.Sources[0][len(state):]), linear: n.data.ClosedForm,
 			local: func(ctx context.Context) ([]float64, error) { return e.Local(ctx, q) },
-		}, s.Link, log)
+		}, s.Link)
 		if err != nil {
 			return Part{}, err
 		}
@@ -163,8 +164,10 @@ func (r *Ensemble) conclude(result *Result, parts []Part) error {
 		result.Local = []Local{}
 	}
 	most := 0
+	var from []string
 	for i, q := range adjusted(scans, func(s Scan) float64 { return s.P }) {
 		s := &scans[i]
+		from = append(from, s.PFrom)
 		if s.Q, s.Significant, most = q, passes(s.P, q, r.Alpha, r.NoFDR), max(most, s.Surrogates); s.Significant {
 			result.Local = append(result.Local, parts[i].Local...)
 		}
@@ -184,6 +187,7 @@ func (r *Ensemble) conclude(result *Result, parts []Part) error {
 		result.Windows = append(result.Windows, w)
 	}
 	recordSurrogates(result, most)
+	recordFit(result, from)
 	r.concludeChecks(result, parts)
 	return nil
 }

@@ -12,14 +12,13 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
-	"github.com/headwater-net/headwater/shared/series"
 )
 
 // Estimate asks for one conditional mutual information, I(source; target | given).
 // It is tested only if Surrogates is set, or the null is analytic.
 type Estimate struct {
 	Source []string `json:"source,omitempty" basic:"true" help:"the source variables, as name:lag"`
-	Target string   `json:"target,omitempty" basic:"true" help:"the target process"`
+	Target string   `json:"target,omitempty" basic:"true" help:"the target process, or several variables as a,b:1"`
 	Given  []string `json:"given,omitempty" basic:"true" help:"the variables to condition on, as name:lag"`
 	Window string   `json:"window,omitempty" help:"use only this start:end of each trial, in samples or times such as 200ms:500ms"`
 	Local  bool     `json:"local,omitempty" help:"also give the value at every sample"`
@@ -50,18 +49,18 @@ headwater estimate recording.csv --source a:1 --target b --given b:1 --surrogate
 headwater estimate recording.csv --source a --target b --local -o local.csv`}
 }
 
-// estimation is a planned Estimate.
-type estimation struct {
+// estimateJob is a planned Estimate.
+type estimateJob struct {
 	*Estimate
-	raw           *series.Data
+	tester        *tester
 	data          *estimator.Data
 	source, given []lagged.Var
-	target        lagged.Var
+	target        []lagged.Var
 	rows          *lagged.Rows
 }
 
 func (r *Estimate) plan(s *setup) (*plan, error) {
-	e := &estimation{Estimate: r, raw: s.data}
+	e := &estimateJob{Estimate: r}
 	used, err := e.settleVariables(s)
 	if err != nil {
 		return nil, err
@@ -69,7 +68,6 @@ func (r *Estimate) plan(s *setup) (*plan, error) {
 	if err := s.clean(used); err != nil {
 		return nil, err
 	}
-	e.raw = s.data
 	window, err := s.window("window", &r.Window)
 	if err != nil {
 		return nil, err
@@ -77,50 +75,64 @@ func (r *Estimate) plan(s *setup) (*plan, error) {
 	if e.data, err = r.Estimation.settle(s, &r.Common, used); err != nil {
 		return nil, err
 	}
-	if e.rows, err = s.usableRows(e.data.Recording, e.variables(), window, r.fewestRows(len(e.variables()))); err != nil {
+	if e.rows, err = s.usableRows(e.data.Recording, e.variables(), window, e.data.FewestRows(len(e.variables()))); err != nil {
 		return nil, err
 	}
 	s.warnOfLosses([]*lagged.Rows{e.rows}, window)
-	switch {
-	case r.Surrogates > 0 || r.Null == surrogate.Analytic:
-		if err = r.Testing.settle(s, &r.Common, r.Estimator, e.rows); r.Estimator != estimator.Discrete {
-			s.advise(&r.Common, used, 0, true)
-		}
-	case r.Null != auto || r.Block != 0:
-		err = fault.Inputf("--null and --block apply to a test; ask for one with --surrogates 200")
-	default:
-		r.Null = ""
-	}
-	if err = cmp.Or(err, r.checkSize(e.rows.Len, len(e.source))); err != nil {
+	err = e.settleTest(s, used)
+	if err = cmp.Or(err, checkSize(e.data, e.rows.Len, len(e.source))); err != nil {
 		return nil, err
 	}
 	const listsCost = 50 // estimates' worth of work before the first
 	return &plan{
-		units: 1, searches: r.Estimator == estimator.KSG, run: e.run,
-		work: float64(r.Surrogates+listsCost) * r.cost(e.rows.Len),
+		units: 1, searches: e.data.Neighbours, run: e.run,
+		work: float64(r.Surrogates+listsCost) * e.data.Cost(float64(e.rows.Len)),
 	}, nil
 }
 
-func (e *estimation) variables() []lagged.Var {
-	return slices.Concat(e.source, []lagged.Var{e.target}, e.given)
+func (e *estimateJob) settleTest(s *setup, used []int) (err error) {
+	null, unnamed := surrogate.Named(e.Null)
+	switch {
+	case e.Surrogates > 0 || unnamed == nil && null.ClosedForm:
+		if !e.data.Symbols {
+			s.advise(&e.Common, used, 0, true)
+		}
+		e.tester, err = e.Testing.settle(s, &e.Common, e.data, e.rows)
+		return err
+	case e.Null != auto || e.Block != 0:
+		return fault.Inputf("--null and --block apply to a test; ask for one with --surrogates 200")
+	}
+	e.Null = ""
+	return nil
+}
+
+// split reads text as one name if there is such a process, and otherwise as a list.
+func (s *setup) split(text string) []string {
+	if slices.ContainsFunc(s.data.Names, func(name string) bool { return strings.Contains(name, ",") && strings.HasPrefix(text, name) }) {
+		return []string{text}
+	}
+	return strings.Split(text, ",")
+}
+
+func (e *estimateJob) variables() []lagged.Var {
+	return slices.Concat(e.source, e.target, e.given)
 }
 
 // settleVariables reads the variables, and returns their processes.
-func (e *estimation) settleVariables(s *setup) (used []int, err error) {
+func (e *estimateJob) settleVariables(s *setup) (used []int, err error) {
 	if len(e.Source) == 0 || e.Target == "" {
 		return nil, fault.Inputf("estimate needs --source and --target, as in --source a:1 --target b --given b:1")
 	}
 	if e.source, err = s.variables("source", e.Source); err != nil {
 		return nil, err
 	}
-	target, err := s.variables("target", []string{e.Target})
+	e.target, err = s.variables("target", s.split(e.Target))
 	if err != nil {
 		return nil, err
 	}
 	if e.given, err = s.variables("given", e.Given); err != nil {
 		return nil, err
 	}
-	e.target = target[0]
 	all, values := e.variables(), lagged.Join(s.data).Values
 	for i, v := range all {
 		if slices.Contains(all[:i], v) {
@@ -138,34 +150,41 @@ func (e *estimation) settleVariables(s *setup) (used []int, err error) {
 	return used, nil
 }
 
-func (e *estimation) run(ctx context.Context, _ int, backend search.Backend, advance func(float64)) (Part, error) {
-	settings := e.surrogates(&e.Common, e.target.Process, lagged.Longest(e.variables()))
-	m, err := e.sampled(e.raw, e.data, backend, e.rows, e.target, settings)
-	if err != nil {
-		return Part{}, err
+func (e *estimateJob) run(ctx context.Context, _ int, backend search.Backend, advance func(float64)) (Part, error) {
+	part := Part{Single: new(Single)}
+	q := estimator.Query{Sources: [][]lagged.Var{e.source}, Target: e.target, Given: e.given}
+	measure := e.data.On(e.rows, backend)
+	var err error
+	if e.tester != nil {
+		err = e.test(ctx, &part, backend, advance)
+	} else {
+		part.Single.Value, err = estimator.Value(ctx, measure, q)
 	}
-	var part Part
-	if e.Null == auto && (m.Slow() || !m.White(e.given) || !m.White(slices.Concat(e.source, e.given))) {
-		shiftInstead(&part, m, e.Target)
+	if err != nil || !e.Local {
+		return part, err
+	}
+	values, err := measure.Local(ctx, q)
+	part.Local = []Local{newLocal(strings.Join(e.Source, ","), e.Target, e.rows, values)}
+	return part, err
+}
+
+func (e *estimateJob) test(ctx context.Context, part *Part, backend search.Backend, advance func(float64)) error {
+	m, err := network.NewSampled(e.tester.signal(e.Target, e.target, e.rows, lagged.Longest(e.variables()), backend))
+	if err != nil {
+		return err
 	}
 	m.Tick = ticks(advance, e.Surrogates+1)
-	table, err := m.Compare([][]lagged.Var{e.source}, e.given, false).All(ctx)
+	table, err := m.Single(ctx, e.source, e.given)
 	if err != nil {
-		return Part{}, err
+		return err
 	}
-	part.Single = &Single{Value: table.Observed[0]}
-	if s := part.Single; e.Null != "" {
-		s.P, s.Null, s.Surrogates = new(table.Rank(0, e.Alpha).P), m.Null.Name, len(table.Null)
-		s.Quantiles = table.Quantiles(0, network.NullQuantiles)
+	outcome := table.Rank(0, e.Alpha)
+	part.Warnings, part.Decisions = m.Log.Warnings, m.Log.Decisions
+	part.Single = &Single{
+		Value: outcome.Value, P: &outcome.P, PFrom: outcome.From(), Null: m.Drawn.Name, Surrogates: len(table.Null),
+		Quantiles: table.Quantiles(0, network.NullQuantiles),
 	}
-	if e.Local {
-		values, err := m.Local(ctx, e.source, e.given)
-		if err != nil {
-			return Part{}, err
-		}
-		part.Local = []Local{newLocal(strings.Join(e.Source, ","), e.Target, e.rows, values)}
-	}
-	return part, nil
+	return nil
 }
 
 func (r *Estimate) conclude(result *Result, parts []Part) error {
@@ -174,7 +193,9 @@ func (r *Estimate) conclude(result *Result, parts []Part) error {
 		return err
 	}
 	s := singles[0]
-	if result.Value, result.P, result.Null, result.Local = &s.Value, s.P, s.Quantiles, parts[0].Local; s.P != nil {
+	result.Value, result.P, result.PFrom, result.Null, result.Local = &s.Value, s.P, s.PFrom, s.Quantiles, parts[0].Local
+	if s.P != nil {
+		recordFit(result, []string{s.PFrom})
 		r.record(result, []string{s.Null}, s.Surrogates)
 	}
 	return nil

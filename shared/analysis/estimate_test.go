@@ -163,7 +163,7 @@ func TestEstimateRefuses(t *testing.T) {
 		"estimate source=x1:1 target=x2 surrogates=99 null=trials":   "at least 4 trials",
 		"estimate source=x1:1 target=x2 surrogates=99 block=9":       "--block does not apply",
 		"estimate source=x1:1 target=x2 surrogates=99 window=1:50":   "too few samples to shift",
-		"estimate source=x1:1 target=x2 theiler=200":                 "too few samples",
+		"estimate source=x1:1 target=x2 theiler=200":                 "--theiler 200 leaves",
 		"estimate source=x1:1 target=x2 estimator=gaussian jitter=0": "--jitter does not apply",
 	})
 }

@@ -7,14 +7,12 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/shared/internal/methods/network"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
-	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
-	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
-	"github.com/headwater-net/headwater/shared/series"
 )
 
 // Infer asks for the directed network among sampled signals.
@@ -56,17 +54,18 @@ const mostCandidates = 100000
 type inference struct {
 	*Infer
 	names            []string
-	raw              *series.Data
+	tester           *tester
 	data             *estimator.Data
 	targets, sources []int
 	examiner         *examiner
-	rules            rules.Set
+	window           *lagged.Window
 	given            []lagged.Var
 	rows             []*lagged.Rows // by unit
 }
 
 func (r *Infer) plan(s *setup) (*plan, error) {
 	n := &inference{Infer: r}
+	r.settleShortcuts(s.Set)
 	if err := cmp.Or(r.settleLags(), n.settleProcesses(s)); err != nil {
 		return nil, err
 	}
@@ -74,42 +73,47 @@ func (r *Infer) plan(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	n.window = window
 	used, theilerGiven := n.used(), r.Theiler != nil
 	if n.data, err = r.Estimation.settle(s, &r.Common, used); err != nil {
 		return nil, err
 	}
-	if r.Estimator == estimator.KSG && !theilerGiven && window == nil {
-		n.settleTheiler(s, used)
-	}
 	for _, target := range n.targets {
 		const fewestForATest = 20
-		rows, err := s.usableRows(n.data.Recording, n.variables(target), window, max(fewestForATest, r.fewestRows(len(n.given)+2)))
+		rows, err := s.usableRows(n.data.Recording, n.variables(target), window, max(fewestForATest, n.data.FewestRows(len(n.given)+2)))
 		if err = cmp.Or(err, s.ctx.Err()); err != nil {
 			return nil, err
 		}
 		n.rows = append(n.rows, rows)
 	}
 	s.warnOfLosses(n.rows, window)
-	if r.Estimator != estimator.Discrete {
+	if !n.data.Symbols {
 		s.advise(&r.Common, used, r.MaxLag, true)
 	}
-	if err := r.Testing.settle(s, &r.Common, r.Estimator, n.rows...); err != nil {
+	autoNull := r.Null == auto
+	n.tester, err = r.Testing.settle(s, &r.Common, n.data, n.rows...)
+	if err != nil {
 		return nil, err
 	}
-	n.rules = s.Set
+	// Release 0.1.0 chose the window before the null, and its checkpoints must still match.
+	shifts := n.tester.shifts() || autoNull && r.Defaults == release.First
+	if n.data.Neighbours && !theilerGiven && window == nil && shifts {
+		n.data.Theiler = s.ChooseTheiler(s.data, used)
+		r.Theiler = new(n.data.Theiler)
+	}
 	n.examiner, err = newExaminer(s, n.data.Recording, used, &r.Checks, &r.Spectra)
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{units: len(n.targets), searches: r.Estimator == estimator.KSG, run: n.run}
+	p := &plan{units: len(n.targets), searches: n.data.Neighbours, run: n.run}
 	for unit, rows := range n.rows {
 		// Better to hear now than after the other targets that one cannot be tested.
-		m, err := n.measure(unit, nil)
-		if err = cmp.Or(err, r.checkSize(rows.Len, 1)); err != nil {
+		m, err := network.NewSampled(n.signal(unit, nil))
+		if err = cmp.Or(err, checkSize(n.data, rows.Len, 1)); err != nil {
 			return nil, err
 		}
-		p.work += n.expectedEstimates(n.problem(n.targets[unit]), m.Null) * r.cost(rows.Len)
-		if r.Estimator == estimator.Gaussian {
+		p.work += n.expectedEstimates(n.problem(n.targets[unit]), m.Drawn) * n.data.Cost(float64(rows.Len))
+		if n.data.ClosedForm {
 			// The sums of products and the test of whiteness are not estimates, but take the time.
 			p.work += float64(rows.Len) * (300 + 3*float64(len(n.variables(n.targets[unit])))) * 1e-9
 		}
@@ -133,7 +137,7 @@ func (n *inference) settleProcesses(s *setup) (err error) {
 	if s.screen(); len(s.data.Names) < 2 {
 		return s.tooFew()
 	}
-	n.names, n.raw = s.data.Names, s.data
+	n.names = s.data.Names
 	if n.targets, err = s.processes("targets", n.Targets); err != nil {
 		return err
 	}
@@ -165,20 +169,6 @@ func (n *inference) settleProcesses(s *setup) (err error) {
 	return nil
 }
 
-// settleTheiler keeps a slow process from hiding the links of faster ones. Its
-// neighbours in time stay neighbours in a shift, which lifts its surrogates, and
-// with them the maximum that every candidate must beat.
-func (n *inference) settleTheiler(s *setup, used []int) {
-	const window, fewestSamples = 10, 300
-	if n.Null != auto && n.Null != surrogate.Shift || s.longestTrial() < fewestSamples {
-		return
-	}
-	if i := slices.IndexFunc(used, func(p int) bool { return prepare.Remembers(s.data, p, window) }); i >= 0 {
-		n.Theiler, n.data.Theiler = new(window), window
-		s.Notef("Theiler window: %d samples, because %q changes slowly", window, n.names[used[i]])
-	}
-}
-
 func (n *inference) used() []int {
 	used := slices.Concat(n.targets, n.sources)
 	for _, v := range n.given {
@@ -192,7 +182,7 @@ func (n *inference) problem(target int) network.Problem {
 	candidates := func(process, first, last int) []lagged.Var {
 		return slices.DeleteFunc(lagged.Lags(process, first, last, n.LagStep), func(v lagged.Var) bool { return slices.Contains(n.given, v) })
 	}
-	p := n.pose(network.Problem{Bivariate: n.Bivariate}, n.Alpha, len(n.targets), n.NoFDR)
+	p := n.withLevels(network.Problem{Bivariate: n.Bivariate}, n.Alpha, len(n.targets), n.NoFDR)
 	p.Given = slices.DeleteFunc(slices.Clone(n.given), func(v lagged.Var) bool { return v == lagged.Var{Process: target} })
 	if n.MaxTargetLag != nil {
 		p.Past = candidates(target, 1, *n.MaxTargetLag)
@@ -211,10 +201,9 @@ func (n *inference) variables(target int) []lagged.Var {
 	return slices.Concat([]lagged.Var{{Process: target}}, p.Past, p.Given, slices.Concat(p.Sources...))
 }
 
-func (n *inference) measure(unit int, backend search.Backend) (*network.Sampled, error) {
+func (n *inference) signal(unit int, backend search.Backend) network.Signal {
 	target := n.targets[unit]
-	settings := n.surrogates(&n.Common, target, lagged.Longest(n.variables(target)))
-	return n.sampled(n.raw, n.data, backend, n.rows[unit], lagged.Var{Process: target}, settings)
+	return n.tester.signal(n.names[target], []lagged.Var{{Process: target}}, n.rows[unit], lagged.Longest(n.variables(target)), backend)
 }
 
 // expectedEstimates is for a target with two sources, as a typical one may have.
@@ -230,42 +219,33 @@ func (n *inference) expectedEstimates(p network.Problem, null *surrogate.Null) f
 func (n *inference) run(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
 	target, rows := n.targets[unit], n.rows[unit]
 	problem := n.problem(target)
-	m, err := n.measure(unit, backend)
+	m, err := network.NewSampled(n.signal(unit, backend))
 	if err != nil {
 		return Part{}, err
 	}
 	// A greedy search cannot know its length, so its share only approaches 1.
-	var made, expected = 0.0, n.expectedEstimates(problem, m.Null)
+	var made, expected = 0.0, n.expectedEstimates(problem, m.Drawn)
 	m.Tick = func(estimates int) {
 		made += float64(estimates)
 		advance(0.99 * math.Tanh(made/expected))
 	}
-	found, err := network.Search(ctx, m, problem)
+	found, err := m.Search(ctx, problem)
 	if err != nil {
 		return Part{}, err
 	}
 	var part Part
-	holds := n.Null != auto
-	if !holds {
-		if holds, err = m.Holds(ctx, problem, found); err != nil {
-			return Part{}, err
-		}
-	}
-	if !holds && shiftInstead(&part, m, n.names[target]) {
-		made, expected = 0, n.expectedEstimates(problem, m.Null)
-		if found, err = network.Search(ctx, m, problem); err != nil {
-			return Part{}, err
-		}
-	}
 	part.Target = newTarget(n.names, target, found)
-	part.Target.Samples, part.Target.Null, part.Target.Surrogates = rows.Len, m.Null.Name, m.Null.Count
-	log := &rules.Log{Set: n.rules}
+	part.Target.Samples, part.Target.Null, part.Target.Surrogates = rows.Len, m.Drawn.Name, m.Drawn.Count
+	log := m.Log
+	exam := n.examiner.examine(rows, n.window, m.Target[0], log)
+	selected := slices.Clone(found.Past)
 	for i, link := range found.Links {
 		e := &part.Target.Sources[i]
-		e.Effect, err = n.examiner.describe(ctx, examined{
-			rows: rows, target: lagged.Var{Process: target}, source: link.Vars(), given: link.Given, linear: n.Estimator == estimator.Gaussian,
+		selected = append(selected, link.Vars()...)
+		e.Effect, err = exam.describe(ctx, examined{
+			source: link.Vars(), given: link.Given, linear: n.data.ClosedForm,
 			local: func(ctx context.Context) ([]float64, error) { return m.Local(ctx, link.Vars(), link.Given) },
-		}, &e.Link, log)
+		}, &e.Link)
 		if err != nil {
 			return Part{}, err
 		}
@@ -277,8 +257,8 @@ func (n *inference) run(ctx context.Context, unit int, backend search.Backend, a
 			part.Local = append(part.Local, newLocal(n.names[link.Source], n.names[target], rows, values))
 		}
 	}
-	part.Warnings, part.Decisions = append(part.Warnings, log.Warnings...), log.Decisions
-	part.SameTime, err = n.examiner.sameTime(ctx, target)
+	part.Warnings, part.Decisions = log.Warnings, log.Decisions
+	part.SameTime, err = exam.sameTime(ctx, append(selected, problem.Given...))
 	return part, err
 }
 

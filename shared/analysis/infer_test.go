@@ -139,7 +139,8 @@ func TestSettingsRepeatARun(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", line, err)
 		}
-		if again.Notes = first.Notes; stored(t, again) != stored(t, first) {
+		again.Notes, again.Decisions = first.Notes, first.Decisions // what was chosen is now given
+		if stored(t, again) != stored(t, first) {
 			t.Errorf("%s: its settings gave\n%s, not\n%s", line, stored(t, again), stored(t, first))
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/memory"
 	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/internal/base/release"
@@ -32,6 +33,8 @@ type plan struct {
 	searches bool
 	// work is a rough guess at the time, in seconds on one core with the vector kernels.
 	work float64
+	// memory is the most that one unit needs, in bytes.
+	memory float64
 	// run does one unit, and may tell advance what share of it is done.
 	run func(ctx context.Context, unit int, backend search.Backend, advance func(share float64)) (Part, error)
 }
@@ -45,6 +48,8 @@ type Progress struct {
 	Units int `json:"units"`
 	// Part is the unit that has just finished, if one has.
 	Part *Part `json:"part,omitempty"`
+	// Retracted says that a device was found wrong: the parts so far are void, and will come again.
+	Retracted bool `json:"retracted,omitempty"`
 }
 
 // Prepare checks a request against its data and makes every automatic choice.
@@ -64,7 +69,7 @@ func Prepare(ctx context.Context, request Request, data *series.Data) (*Job, err
 	}
 	p, err := request.plan(s)
 	if err != nil {
-		return nil, err
+		return nil, fault.Explain(err, s.Warnings)
 	}
 	request.Base().Threads = 0
 	return &Job{plan: p, threads: s.threads, outline: Result{
@@ -110,10 +115,23 @@ func (j *Job) Run(ctx context.Context, units []int, backend search.Backend, prog
 		return nil, fmt.Errorf("analysis: there is no unit %d among %d", units[i], j.Units())
 	}
 	backend = j.orCPU(backend)
+	m := &meter{report: progress, shares: make([]float64, len(units))}
+	parts, err := j.runAll(ctx, units, backend, m)
+	if errors.Is(err, fault.ErrRetracted) {
+		m.retract()
+		parts, err = j.runAll(ctx, units, backend, m)
+	}
+	return parts, err
+}
+
+func (j *Job) runAll(ctx context.Context, units []int, backend search.Backend, m *meter) ([]Part, error) {
 	parts := make([]Part, len(units))
-	m := meter{report: progress, shares: make([]float64, len(units))}
-	err := parallel.For(ctx, j.threads, len(units), func(ctx context.Context, i int) error {
-		part, err := j.plan.run(ctx, units[i], backend, func(share float64) { m.advance(i, share, nil) })
+	err := parallel.Widening(ctx, func() int { return j.width(backend) }, len(units), func(ctx context.Context, i int) error {
+		own := backend
+		if journalled, ok := backend.(interface{ ForUnit(int) search.Backend }); ok {
+			own = journalled.ForUnit(units[i])
+		}
+		part, err := j.plan.run(ctx, units[i], own, func(share float64) { m.advance(i, share, nil) })
 		if err != nil {
 			return err
 		}
@@ -126,6 +144,15 @@ func (j *Job) Run(ctx context.Context, units []int, backend search.Backend, prog
 		return nil, err
 	}
 	return parts, nil
+}
+
+// width is how many units run at once: as many as the cores or the device can use, and the memory holds.
+func (j *Job) width(backend search.Backend) int {
+	width := j.threads
+	if device, ok := backend.(interface{ Concurrency() int }); ok {
+		width = max(width, device.Concurrency())
+	}
+	return int(max(1, min(float64(width), memory.Budget()/2/max(j.plan.memory, 1))))
 }
 
 func (j *Job) orCPU(backend search.Backend) search.Backend {
@@ -142,7 +169,7 @@ func (j *Job) RunInfo(backend search.Backend, took time.Duration) RunInfo {
 		Version: release.Version, Backend: backend.Name(), Threads: j.threads, Seconds: took.Round(time.Millisecond).Seconds(),
 		Platform: runtime.GOOS + "/" + runtime.GOARCH,
 	}
-	if cpu, ok := backend.(interface{ Kernel() string }); ok && j.Searches() {
+	if cpu, ok := backend.(interface{ Kernel() string }); ok && (j.Searches() || j.outline.Settings.About().Events) {
 		info.Kernel = cpu.Kernel()
 	}
 	return info
@@ -155,6 +182,13 @@ type meter struct {
 	shares []float64
 	sum    float64
 	done   int
+}
+
+func (m *meter) retract() {
+	m.done = 0
+	if m.report != nil {
+		m.report(Progress{Fraction: m.sum / float64(len(m.shares)), Units: len(m.shares), Retracted: true})
+	}
 }
 
 func (m *meter) advance(i int, share float64, part *Part) {

@@ -69,7 +69,7 @@ func (r *Pairwise) planScans(s *setup) (*scans, error) {
 		return nil, err
 	}
 	n.used, n.rules = used, s.Set
-	if r.Estimator != estimator.Discrete {
+	if !n.data.Symbols {
 		s.advise(&r.Common, used, n.longestDelay(), false)
 	}
 	for i := range r.Windows {
@@ -251,6 +251,14 @@ func (r *Pairwise) countUnits() int {
 		}
 	}
 	return pairs * len(r.Windows)
+}
+
+// resolution is the smallest p-value that must be within reach, by a fitted tail if need be.
+func (n *scans) resolution() float64 {
+	if !n.rules.On(rules.FittedTail) {
+		return 1
+	}
+	return n.finest()
 }
 
 // finest is the smallest p-value that the correction may ask for.

@@ -121,6 +121,8 @@ type Link struct {
 	PFrom string `json:"p_from,omitempty"`
 	// FoundBy names the test that selected it, where there are several.
 	FoundBy string `json:"found_by,omitempty"`
+	// ValueFrom names the estimator behind Value, where there are several.
+	ValueFrom string `json:"value_from,omitempty"`
 	// Marginal holds "link" if another seed might not find it, and "lag" if it might give another lag.
 	Marginal []string `json:"marginal,omitempty"`
 	// Doubts has the names of the checks that it failed.
@@ -197,9 +199,7 @@ func (r *Result) UnmarshalJSON(text []byte) error {
 	if r.Decisions == nil {
 		r.Decisions = []Decision{}
 	}
-	if r.Edges == nil {
-		r.Edges = r.edges()
-	}
+	r.Edges = r.edges()
 	return nil
 }
 

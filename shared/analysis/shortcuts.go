@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/headwater-net/headwater/shared/internal/methods/network"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
 
@@ -26,12 +27,17 @@ func shortcutOf(o significance.Outcome) *Shortcut {
 	return &Shortcut{o.Shortcut, o.Surrogates}
 }
 
-// pose completes a target's problem with how it is to be tested.
-func (s Shortcuts) pose(p network.Problem, alpha float64, targets int, noFDR bool) network.Problem {
-	if p.Alpha, p.Exhaustive = alpha, s.NoShortcuts; !noFDR {
+// withLevels completes a target's problem with how it is to be tested.
+func (s Shortcuts) withLevels(p network.Problem, alpha float64, targets int, noFDR bool) network.Problem {
+	p.Alpha, p.Exhaustive = alpha, s.NoShortcuts
+	if !noFDR {
 		p.Corrected = targets
 	}
 	return p
+}
+
+func (s *Shortcuts) settleShortcuts(set rules.Set) {
+	s.NoShortcuts = s.NoShortcuts || !set.On(rules.EarlyStop)
 }
 
 // noteShortcuts counts the items, such as targets, whose p-value comes from a shortcut.
@@ -43,6 +49,7 @@ func noteShortcuts[T any](r *Result, items []T, name string, of func(T) *Shortcu
 		}
 	}
 	if n > 0 {
+		r.decide(rules.EarlyStop, "A test stopped before its last surrogate once its outcome was clear, and its p-value then rests on those drawn.")
 		r.Notes = append(r.Notes, fmt.Sprintf("the tests of %d of %d %s stopped once their outcome was clear; --no-shortcuts draws every surrogate", n, len(items), name))
 	}
 }

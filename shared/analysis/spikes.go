@@ -161,7 +161,7 @@ func (j *spikeJob) runNetwork(ctx context.Context, unit int, _ search.Backend, a
 	target := j.targets[unit]
 	// A greedy search cannot know its length, so its share only approaches 1.
 	t := j.target(unit, func(share float64) { advance(0.99 * math.Tanh(share)) })
-	problem := j.pose(t.Problem(j.sources, j.given, j.TargetHistory, j.SourceHistory), j.Alpha, len(j.targets), j.NoFDR)
+	problem := j.withLevels(t.Problem(j.sources, j.given, j.TargetHistory, j.SourceHistory), j.Alpha, len(j.targets), j.NoFDR)
 	found, err := network.Search(ctx, t, problem)
 	if err != nil {
 		return Part{}, err

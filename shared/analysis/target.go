@@ -103,6 +103,14 @@ func concludeNetwork(r *Result, parts []Part, units int, alpha float64, correcte
 		}
 		return first
 	})
+	var from []string
+	for _, t := range r.Targets {
+		from = append(from, t.PFrom)
+		for _, e := range t.Sources {
+			from = append(from, e.PFrom)
+		}
+	}
+	recordFit(r, from)
 	for i, q := range adjusted(r.Targets, func(t Target) float64 { return t.P }) {
 		t := &r.Targets[i]
 		if t.Q, t.Significant = q, len(t.Sources) > 0 && (q <= alpha || !corrected); t.Significant {

@@ -129,7 +129,7 @@ func (n *scans) survey(s *setup, check func(w lagged.Window, rows *lagged.Rows) 
 			if fewest = min(fewest, len(rows.Runs)); !gaps {
 				gapless = rows
 			}
-			work += float64(len(p.Delays)*p.SourceState.Dimension) * n.cost(rows.Len)
+			work += float64(len(p.Delays)*p.SourceState.Dimension) * n.data.Cost(float64(rows.Len))
 		}
 		if lost := r.Trials() - fewest; lost > 0 {
 			short, least, most = append(short, w), min(least, lost), max(most, lost)
@@ -144,8 +144,8 @@ func (n *scans) survey(s *setup, check func(w lagged.Window, rows *lagged.Rows) 
 }
 
 func (n *scans) checkRows(p ensemble.Pair, w lagged.Window, rows *lagged.Rows) error {
-	if fewest := n.fewestRows(p.SourceState.Dimension + p.TargetState.Dimension + 2); rows.Len < fewest {
+	if fewest := n.data.FewestRows(p.SourceState.Dimension + p.TargetState.Dimension + 2); rows.Len < fewest {
 		return fault.Inputf("too few samples: the window %d:%d has %d over %d trials, and an estimate needs %d; widen it", w.Start, w.End, rows.Len, len(rows.Runs), fewest)
 	}
-	return n.checkSize(rows.Len, p.SourceState.Dimension+1)
+	return checkSize(n.data, rows.Len, p.SourceState.Dimension+1)
 }

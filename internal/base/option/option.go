@@ -7,8 +7,9 @@
 // dashes. It is a bool, int, float64, string or []string; the zero value means
 // "not set", so a number for which zero is a real choice is a pointer. Further
 // tags: min and max (inclusive), above and below (exclusive), enum (a
-// comma-separated list) and basic:"true" (not folded away in forms). Embedded
-// structs are flattened.
+// comma-separated list), choices (a list that was given to Offer), basic:"true"
+// (not folded away in forms) and time (the string field, with the key KEY_time,
+// that takes the value if it has a unit). Embedded structs are flattened.
 package option
 
 import (
@@ -25,12 +26,24 @@ type Option struct {
 	Default string   `json:"default,omitempty"`
 	Choices []string `json:"choices,omitempty"`
 	Basic   bool     `json:"basic,omitempty"`
+	// Timed says that a number of samples may also be given as a time, such as 50ms.
+	Timed bool `json:"timed,omitempty"`
 }
+
+// Choice is a value that an option may take. Help, if any, follows its name in the option's help.
+type Choice struct{ Name, Help string }
+
+var offered = map[string][]Choice{}
+
+// Offer names a list of choices for the tag choices. Call it as a package starts.
+func Offer(list string, choices []Choice) { offered[list] = choices }
 
 type field struct {
 	Option
 	tag   reflect.StructTag
 	value reflect.Value
+	// time holds the text of a Timed option that was given as a time.
+	time reflect.Value
 }
 
 var kinds = map[reflect.Kind]string{
@@ -59,7 +72,17 @@ func fields(settings any) []field {
 		if enum := f.Tag.Get("enum"); enum != "" {
 			o.Choices = strings.Split(enum, ",")
 		}
-		all = append(all, field{o, f.Tag, v.FieldByIndex(f.Index)})
+		for _, choice := range offered[f.Tag.Get("choices")] {
+			o.Choices = append(o.Choices, choice.Name)
+			if choice.Help != "" {
+				o.Help += "; " + choice.Name + " " + choice.Help
+			}
+		}
+		var time reflect.Value
+		if name := f.Tag.Get("time"); name != "" {
+			o.Timed, time = true, v.FieldByName(name)
+		}
+		all = append(all, field{o, f.Tag, v.FieldByIndex(f.Index), time})
 	}
 	return all
 }
@@ -68,8 +91,10 @@ func (f field) isSet() bool {
 	if f.Kind == "list" {
 		return f.value.Len() > 0
 	}
-	return !f.value.IsZero()
+	return !f.value.IsZero() || f.isTime()
 }
+
+func (f field) isTime() bool { return f.Timed && f.time.String() != "" }
 
 // Describe lists the options of the struct that settings points to.
 func Describe(settings any) []Option {

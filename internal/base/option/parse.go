@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 )
@@ -55,7 +56,7 @@ func Decode(settings any, members map[string]json.RawMessage) error {
 func find(settings any, name string) (field, error) {
 	var names []string
 	for _, f := range fields(settings) {
-		if f.Name == name || f.Key == name {
+		if f.Name == name || f.Key == name || f.Timed && f.Key+"_time" == name {
 			return f, nil
 		}
 		names = append(names, f.Name)
@@ -63,7 +64,23 @@ func find(settings any, name string) (field, error) {
 	return field{}, fault.Inputf("there is no option %q; the options are %s", name, strings.Join(names, ", "))
 }
 
+// hasUnit reports whether text is a number followed by letters.
+func hasUnit(text string) bool {
+	text = strings.TrimSpace(text)
+	number := strings.TrimRightFunc(text, unicode.IsLetter)
+	_, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	return number != text && err == nil
+}
+
 func (f field) parse(text string) error {
+	if f.Timed {
+		f.time.SetString("")
+		if hasUnit(text) {
+			f.value.SetZero()
+			f.time.SetString(strings.TrimSpace(text))
+			return nil
+		}
+	}
 	var value any
 	var err error
 	var want string
@@ -108,6 +125,9 @@ func splitList(text string) ([]string, error) {
 
 // text is the inverse of parse.
 func (f field) text() string {
+	if f.isTime() {
+		return f.time.String()
+	}
 	value := reflect.Indirect(f.value).Interface()
 	list, ok := value.([]string)
 	if !ok {
@@ -132,7 +152,7 @@ func (f field) check() error {
 	if f.Choices != nil && !slices.Contains(f.Choices, f.text()) {
 		return fault.Inputf("--%s: %q is not one of %s", f.Name, f.text(), strings.Join(f.Choices, ", "))
 	}
-	if f.Kind != "int" && f.Kind != "float" {
+	if f.Kind != "int" && f.Kind != "float" || f.isTime() {
 		return nil
 	}
 	value := reflect.Indirect(f.value).Convert(reflect.TypeFor[float64]()).Float()

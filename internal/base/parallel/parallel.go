@@ -22,26 +22,35 @@ func Threads(n int) int {
 // them in order. The first error cancels the tasks' context and is returned. A
 // panic becomes an error, so that it ends one job and not a whole server.
 func For(ctx context.Context, threads, n int, task func(ctx context.Context, i int) error) error {
+	return Widening(ctx, func() int { return Threads(threads) }, n, task)
+}
+
+// Widening is For on up to width() goroutines. It asks again before each task that
+// the calling goroutine does, and starts more if the answer has risen.
+func Widening(ctx context.Context, width func() int, n int, task func(ctx context.Context, i int) error) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	var next atomic.Int64
-	work := func() {
+	work := func(before func()) {
 		defer func() {
 			if r := recover(); r != nil {
 				cancel(fmt.Errorf("internal error: %v\n%s", r, debug.Stack()))
 			}
 		}()
 		for i := int(next.Add(1)) - 1; i < n && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+			before()
 			if err := task(ctx, i); err != nil {
 				cancel(err)
 			}
 		}
 	}
 	var wg sync.WaitGroup
-	for range min(Threads(threads), n) - 1 {
-		wg.Go(work)
-	}
-	work()
+	started := 1
+	work(func() {
+		for wanted := min(width(), n); started < wanted; started++ {
+			wg.Go(func() { work(func() {}) })
+		}
+	})
 	wg.Wait()
 	return context.Cause(ctx)
 }

@@ -37,7 +37,7 @@ type Pair struct {
 // Query asks for TE(u) = I(source's state at t−u; target at t | its state at t−1)
 // at each delay u (eq. 4).
 func (p Pair) Query() estimator.Query {
-	q := estimator.Query{Target: lagged.Var{Process: p.Target}, Given: p.TargetState.State(p.Target, 1)}
+	q := estimator.Query{Target: []lagged.Var{{Process: p.Target}}, Given: p.TargetState.State(p.Target, 1)}
 	for _, delay := range p.Delays {
 		source := p.SourceState.State(p.Source, delay)
 		if p.Present {
@@ -51,7 +51,7 @@ func (p Pair) Query() estimator.Query {
 // Variables lists all that the pair uses.
 func (p Pair) Variables() []lagged.Var {
 	q := p.Query()
-	return slices.Concat([]lagged.Var{q.Target}, q.Given, slices.Concat(q.Sources...))
+	return slices.Concat(q.Target, q.Given, slices.Concat(q.Sources...))
 }
 
 // Curve is a scan over delays. Its slices are indexed like the pair's Delays.

@@ -6,25 +6,39 @@ import (
 
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	backends "github.com/headwater-net/headwater/shared/search"
+	"github.com/headwater-net/headwater/shared/series"
 )
 
-// Sampled is the Measure of one target in sampled signals.
+// Signal is a target in sampled signals, and how it is to be tested.
+type Signal struct {
+	Name string
+	// Target has one variable, or one for each process of a region.
+	Target []Var
+	Rows   *lagged.Rows
+	// Raw is the recording behind Data.
+	Raw     *series.Data
+	Data    *estimator.Data
+	Backend backends.Backend
+	// Null is nil for a closed form that gives way to shifts where it is not fit.
+	Null       *surrogate.Kind
+	Surrogates surrogate.Settings
+	Log        *rules.Log
+}
+
+// Sampled is the Measure of a Signal against surrogates of its sources.
 type Sampled struct {
-	// Null is what sources are tested against.
-	Null *surrogate.Null
+	Signal
+	// Drawn is what sources are tested against.
+	Drawn *surrogate.Null
 	// Tick, if set, is told the number of estimates made as they are.
 	Tick func(estimates int)
 
-	data      *estimator.Data
 	estimator estimator.Estimator
-	rows      *lagged.Rows
-	target    Var
-	settings  surrogate.Settings
-	// own tests the target's own past: by shuffling, which for the Gaussian
-	// estimator has a closed form.
+	// own tests the target's own past: by shuffling, or by its closed form.
 	own *surrogate.Null
 	// local, if set, is a second null for every shift. It has an estimator to
 	// itself, since that keeps the products of one null.
@@ -32,59 +46,55 @@ type Sampled struct {
 	localEstimator estimator.Estimator
 }
 
-// NewSampled returns the Measure of a target on some rows.
-func NewSampled(d *estimator.Data, backend backends.Backend, rows *lagged.Rows, target Var, null string, s surrogate.Settings) (*Sampled, error) {
-	m := &Sampled{data: d, estimator: d.On(rows, backend), rows: rows, target: target, settings: s}
-	s.Key = s.Key.Sub(-1)
-	if m.own = surrogate.NewPooled(rows.Len, s); d.Name == estimator.Gaussian {
-		m.own = m.analytic()
+// NewSampled returns the Measure of a target.
+func NewSampled(s Signal) (_ *Sampled, err error) {
+	m := &Sampled{Signal: s, estimator: s.Data.On(s.Rows, s.Backend)}
+	shuffles := s.Surrogates
+	shuffles.Key = shuffles.Key.Sub(-1)
+	m.own = surrogate.NewPooled(s.Rows.Len, shuffles)
+	if s.Data.ClosedForm {
+		m.own, err = surrogate.New(surrogate.Analytic, s.Rows, s.Surrogates)
+		if (s.Null == nil || s.Null.ShiftsInTime) && s.Log.GuardsDrift(s.Raw, s.Target[0].Process) {
+			m.guardDrift()
+		}
 	}
-	var err error
-	m.Null, err = surrogate.New(null, rows, m.settings)
+	if s.Null == nil {
+		m.Drawn = m.own
+		return m, err
+	}
+	m.Drawn, err = s.Null.On(s.Rows, s.Surrogates)
 	return m, err
 }
 
-func (m *Sampled) analytic() *surrogate.Null {
-	return &surrogate.Null{Name: surrogate.Analytic, Rows: m.rows.Len}
+// guardDrift makes each shift count as at least a shuffle within short stretches.
+// A shift cuts a drift in two, so two unrelated drifts fit best as they were
+// recorded; the shuffle leaves them whole.
+func (m *Sampled) guardDrift() {
+	const stretches, shortest = 50, 10
+	s := m.Surrogates
+	s.Key, s.Block = s.Key.Sub(-2), max(m.Rows.Len/len(m.Rows.ByTrial())/stretches, shortest)
+	// Trials too short to shuffle are too short to shift, so they need no second null.
+	m.local, _ = surrogate.New(surrogate.Local, m.Rows, s)
+	m.localEstimator = m.Data.On(m.Rows, m.Backend)
 }
 
 // Compare implements Measure.
 func (m *Sampled) Compare(sets [][]Var, given []Var, own bool) significance.Comparison {
-	q := estimator.Query{Sources: sets, Target: m.target, Given: given}
+	q := estimator.Query{Sources: sets, Target: m.Target, Given: given}
 	if own {
 		return estimator.Compare(m.estimator, q, m.own, m.Tick)
 	}
-	c := m.compare(q, m.Null)
-	if m.Null.Name == surrogate.Conditional {
-		// This null depends on given, and is costly enough to make only when drawn.
-		null := surrogate.None
-		c.Draw = func(ctx context.Context, from, to int) (rows [][]float64, err error) {
-			if null == surrogate.None && to > 1 {
-				if null, err = surrogate.NewConditional(ctx, m.data.Points(m.rows, given), m.rows.Len, m.settings); err != nil {
-					return nil, err
-				}
-			}
-			return estimator.Compare(m.estimator, q, null, m.Tick).Draw(ctx, from, to)
-		}
-	}
-	return c
+	return m.against(q, m.Drawn)
 }
 
-// KeepDrifts makes each shift count as at least a shuffle within short stretches.
-// A shift cuts a drift in two, so two unrelated drifts fit best as they were
-// recorded; the shuffle leaves them whole. It is for the Gaussian estimator only.
-func (m *Sampled) KeepDrifts() {
-	const stretches, shortest = 50, 10
-	s := m.settings
-	s.Key, s.Block = s.Key.Sub(-2), max(m.rows.Len/len(m.rows.ByTrial())/stretches, shortest)
-	// Trials too short to shuffle are too short to shift, so they need no second null.
-	m.local, _ = surrogate.New(surrogate.Local, m.rows, s)
-	m.localEstimator = m.data.Linear(m.rows)
-}
-
-func (m *Sampled) compare(q estimator.Query, null *surrogate.Null) significance.Comparison {
+// against applies the rules that amend a null.
+func (m *Sampled) against(q estimator.Query, null *surrogate.Null) significance.Comparison {
 	c := estimator.Compare(m.estimator, q, null, m.Tick)
-	if m.local == nil || null.Name != surrogate.Shift {
+	c.CountOnly = !m.Log.On(rules.FittedTail)
+	if !m.Log.On(rules.CloseShifts) {
+		c.CloseShifts = 0
+	}
+	if m.local == nil || !null.ShiftsInTime {
 		return c
 	}
 	shifted, shuffled := c.Draw, estimator.Compare(m.localEstimator, q, m.local, nil).Draw
@@ -104,58 +114,100 @@ func (m *Sampled) compare(q estimator.Query, null *surrogate.Null) significance.
 	return c
 }
 
+// Search finds the target's sources, and searches again with shifts if a closed form was not fit.
+func (m *Sampled) Search(ctx context.Context, p Problem) (*Found, error) {
+	defer m.record()
+	found, err := Search(ctx, m, p)
+	if err != nil || !m.mayShift() {
+		return found, err
+	}
+	fit, err := m.closedFormFits(ctx, p, found)
+	if err != nil || fit {
+		return found, err
+	}
+	changed := m.shiftInstead()
+	if !changed {
+		return found, nil
+	}
+	return Search(ctx, m, p)
+}
+
+// Single draws the table of one estimate.
+func (m *Sampled) Single(ctx context.Context, source, given []Var) (*significance.Table, error) {
+	defer m.record()
+	if m.mayShift() && (m.slow() || !m.white(given) || !m.white(slices.Concat(source, given))) {
+		m.shiftInstead()
+	}
+	return m.Compare([][]Var{source}, given, false).All(ctx)
+}
+
 // Local returns I(source; target | given) at each row.
 func (m *Sampled) Local(ctx context.Context, source, given []Var) ([]float64, error) {
-	return m.estimator.Local(ctx, estimator.Query{Sources: [][]Var{source}, Target: m.target, Given: given})
+	return m.estimator.Local(ctx, estimator.Query{Sources: [][]Var{source}, Target: m.Target, Given: given})
 }
 
-// White reports whether a linear model leaves the target's residuals white. It is
-// for the Gaussian estimator only.
-func (m *Sampled) White(model []Var) bool {
-	return m.estimator.(*estimator.Linear).White(m.target, model)
+// record notes the rules that amended the null in use.
+func (m *Sampled) record() {
+	if !m.Drawn.ShiftsInTime || !m.Data.ClosedForm {
+		return
+	}
+	if m.local != nil {
+		m.Log.Decide(rules.DriftSafeguard, m.Name, "Because the target drifts, a value also had to beat surrogates that were shuffled within short stretches.")
+	}
+	if m.Drawn.CloseShifts > 0 && m.Log.On(rules.CloseShifts) {
+		m.Log.Decide(rules.CloseShifts, m.Name, "Shifts of under 20 samples that reached a value added their share to its p-value.")
+	}
 }
 
-// Slow reports whether the target drifts or is too slow for the analytic null. It is for the
-// Gaussian estimator only.
-func (m *Sampled) Slow() bool {
-	return m.local != nil || m.estimator.(*estimator.Linear).Slow(m.target)
+func (m *Sampled) mayShift() bool { return m.Null == nil && m.Log.On(rules.WhiteResiduals) }
+
+func (m *Sampled) white(model []Var) bool {
+	return !slices.ContainsFunc(m.Target, func(y Var) bool { return !rules.White(m.estimator.(*estimator.Linear), y, model) })
 }
 
-// Holds reports whether the analytic null was fit for a search that found f.
+func (m *Sampled) slow() bool {
+	return m.local != nil || slices.ContainsFunc(m.Target, func(y Var) bool { return rules.Slow(m.estimator.(*estimator.Linear), y) })
+}
+
+// closedFormFits reports whether the analytic null was fit for a search that found f.
 //
 // The residuals must be white under the model that it ended with. Under the
 // target's own past alone they need not be, since true sources colour them. But an
 // unrelated source with the same rhythm whitens them too, so there the first
 // variable must also beat shifts beyond doubt. So must it for a slow target.
-func (m *Sampled) Holds(ctx context.Context, p Problem, f *Found) (bool, error) {
+func (m *Sampled) closedFormFits(ctx context.Context, p Problem, f *Found) (bool, error) {
 	for i, l := range f.Links {
-		if (i == 0 || p.Bivariate) && !m.White(append(l.Vars(), l.Given...)) {
+		if (i == 0 || p.Bivariate) && !m.white(append(l.Vars(), l.Given...)) {
 			return false, nil
 		}
 	}
 	past := slices.Concat(p.Given, f.Past)
-	if white := m.White(past); white && !m.Slow() || f.Links == nil {
+	white := m.white(past)
+	if white && !m.slow() || f.Links == nil {
 		return white, nil
 	}
 	const shifts, doubt = 64, 1e-3
-	few, candidates := m.settings, slices.Concat(p.Sources...)
+	few, candidates := m.Surrogates, slices.Concat(p.Sources...)
 	few.Wanted = shifts
-	null, err := surrogate.New(surrogate.Shift, m.rows, few)
+	null, err := surrogate.New(surrogate.Shift, m.Rows, few)
 	if err != nil {
 		return false, nil //nolint:nilerr // too short to shift is an answer
 	}
-	q := estimator.Query{Sources: [][]Var{{candidates[f.First.Index]}}, Target: m.target, Given: past}
-	table, err := m.compare(q, null).All(ctx)
+	q := estimator.Query{Sources: [][]Var{{candidates[f.First.Index]}}, Target: m.Target, Given: past}
+	table, err := m.against(q, null).All(ctx)
 	return err == nil && table.Rank(0, 0).P*float64(len(candidates)) <= doubt*p.Alpha, err
 }
 
-// Shift changes the null to shifts in time, if there are enough samples.
-func (m *Sampled) Shift() error {
-	null, err := surrogate.New(surrogate.Shift, m.rows, m.settings)
-	if err == nil {
-		m.Null = null
+// shiftInstead changes the null to shifts in time, and reports whether there are samples enough.
+func (m *Sampled) shiftInstead() bool {
+	null, err := surrogate.New(surrogate.Shift, m.Rows, m.Surrogates)
+	if err != nil {
+		m.Log.Warnf("%q is slow or its residuals are not white, but there are too few samples to shift in time; its analytic p-values may be too small", m.Name)
+		return false
 	}
-	return err
+	m.Log.Decide(rules.WhiteResiduals, m.Name, "Shifts in time replaced the closed-form null, because the target is slow or its residuals were not white.")
+	m.Drawn = null
+	return true
 }
 
 // Vars returns the link's variables.

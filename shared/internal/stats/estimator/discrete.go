@@ -9,14 +9,24 @@ import (
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
+	"github.com/headwater-net/headwater/shared/search"
 )
 
-// discrete is the plug-in estimate. With S the sum of n ln n over the states
+// Discrete is the plug-in estimate. With S the sum of n ln n over the states
 // that occur, N·I = S(x,y,z) − S(x,z) − S(y,z) + S(z).
-type discrete struct {
-	*Data
-	rows *lagged.Rows
+var Discrete = &Kind{
+	Name: "discrete", Summary: "counts symbols",
+	Method: func(Settings) string {
+		return "Information was estimated from the counts of discrete symbols (the plug-in estimator)."
+	},
+	Symbols: true, Scale: Standardise,
+	New: func(d *Data, rows *lagged.Rows, _ search.Backend) Estimator {
+		return &discrete{basis{Data: d, rows: rows}}
+	},
+	Cost: func(rows float64) float64 { return rows * 4e-9 },
 }
+
+type discrete struct{ basis }
 
 // Sums of n ln n are in fixed point, so that equal tables give equal values.
 const countScale = 1 << 30
@@ -82,7 +92,7 @@ func (e *discrete) Values(ctx context.Context, q Query, null *surrogate.Null, fr
 	for i := 2; i <= n; i++ {
 		nLogN[i] = int64(math.Round(float64(i) * math.Log(float64(i)) * countScale))
 	}
-	z, yz := classify(e.states(q.Given)), classify(e.states(q.Given, []lagged.Var{q.Target}))
+	z, yz := classify(e.states(q.Given)), classify(e.states(q.Given, q.Target))
 	xs, ws := make([][]int32, len(q.Sources)), make([][]int32, len(q.Sources))
 	for s, source := range q.Sources {
 		if xs[s] = e.states(source); q.Carried > 0 {
@@ -118,7 +128,7 @@ func (e *discrete) Values(ctx context.Context, q Query, null *surrogate.Null, fr
 func (e *discrete) Local(_ context.Context, q Query) ([]float64, error) {
 	source := q.Sources[0]
 	free := len(source) - q.Carried
-	x, y, z := source[:free], []lagged.Var{q.Target}, slices.Concat(q.Given, source[free:])
+	x, y, z := source[:free], q.Target, slices.Concat(q.Given, source[free:])
 	local := make([]float64, e.rows.Len)
 	add := func(sign float64, states []int32) {
 		counts := make([]float64, len(states))

@@ -13,13 +13,6 @@ import (
 	"github.com/headwater-net/headwater/shared/search"
 )
 
-// The estimators.
-const (
-	KSG      = "ksg"
-	Gaussian = "gaussian"
-	Discrete = "discrete"
-)
-
 // Query asks for I(source; Target | Given) for each of Sources.
 type Query struct {
 	// Sources are sets of equally many variables.
@@ -27,7 +20,7 @@ type Query struct {
 	// Carried is how many of each source's last variables are conditioned on,
 	// though they move with the source in a surrogate.
 	Carried int
-	Target  lagged.Var
+	Target  []lagged.Var
 	Given   []lagged.Var
 }
 
@@ -38,11 +31,29 @@ type Estimator interface {
 	Values(ctx context.Context, q Query, null *surrogate.Null, from, to int) ([][]float64, error)
 	// Local returns the first source's value at each row. Their mean is its estimate.
 	Local(ctx context.Context, q Query) ([]float64, error)
+	madeFrom() basis
+	// DescribeNull tells a comparison what is known of the estimate's null distribution.
+	DescribeNull(c *significance.Comparison, q Query, null *surrogate.Null)
 }
+
+// basis is what an estimator is made from.
+type basis struct {
+	*Data
+	rows    *lagged.Rows
+	backend search.Backend
+}
+
+func (b basis) madeFrom() basis { return b }
+
+// Rows returns the rows that it estimates on.
+func (b basis) Rows() *lagged.Rows { return b.rows }
+
+// DescribeNull implements Estimator, for one whose null has no known shape.
+func (basis) DescribeNull(*significance.Comparison, Query, *surrogate.Null) {}
 
 // Settings choose and tune an estimator.
 type Settings struct {
-	Name       string
+	*Kind
 	K, Theiler int
 	// Jitter breaks ties for KSG, as a share of each process's own step.
 	Jitter  float64
@@ -65,8 +76,8 @@ type Data struct {
 func NewData(r *lagged.Recording, s Settings) *Data {
 	return &Data{
 		Settings: s, Recording: r, iaafts: newIAAFTStore(r, s.Key.Sub(-1)),
-		standard: each(r, func(p int) []float64 { return Standardise(r.Values[p]) }),
-		single:   each(r, func(p int) []float32 { return untie(Standardise(r.Values[p]), s.Jitter, s.Key.Sub(p)) }),
+		standard: each(r, func(p int) []float64 { return s.Scale(r.Values[p]) }),
+		single:   each(r, func(p int) []float32 { return untie(s.Scale(r.Values[p]), s.Jitter, s.Key.Sub(p)) }),
 		symbols:  each(r, func(p int) []int32 { return symbolise(r.Values[p]) }),
 	}
 }
@@ -81,16 +92,20 @@ func each[T any](r *lagged.Recording, convert func(process int) []T) func() [][]
 	})
 }
 
-// On returns the estimator for some rows. Only KSG uses the back end.
+// On returns the estimator for some rows.
 func (d *Data) On(rows *lagged.Rows, backend search.Backend) Estimator {
-	switch d.Name {
-	case Gaussian:
-		return d.Linear(rows)
-	case Discrete:
-		return &discrete{Data: d, rows: rows}
-	default:
-		return &ksg{Data: d, rows: rows, backend: backend}
+	return d.New(d, rows, backend)
+}
+
+// Scaled returns each process as the estimator sees it. It is not to be changed.
+func (d *Data) Scaled() [][]float64 { return d.standard() }
+
+// FewestRows is how many rows an estimate among so many variables needs.
+func (d *Data) FewestRows(variables int) int {
+	if d.Neighbours {
+		return d.K + 2
 	}
+	return variables + 2
 }
 
 // Points returns variables as the float32 columns in which neighbours are sought.
@@ -105,30 +120,29 @@ func Compare(e Estimator, q Query, null *surrogate.Null, tick func(estimates int
 	// maps and on the time between ticks.
 	const mostRows, mostWork = 1 << 24, 1 << 28
 	step := max(1, min(mostRows, mostWork/len(q.Sources))/max(null.Rows, 1))
-	_, light := e.(*ksg) // a mean over points, and so nearly normal
-	c := significance.Comparison{Surrogates: null.Count, Light: light}
-	c.Draw = func(ctx context.Context, from, to int) ([][]float64, error) {
-		var all [][]float64
+	c := significance.Comparison{Surrogates: null.Count}
+	e.DescribeNull(&c, q, null)
+	c.Draw = func(ctx context.Context, from, to int) (all [][]float64, err error) {
+		// Maps that depend on the conditions are costly enough to make only when drawn.
+		if null.Given != nil && to > 1 {
+			b := e.madeFrom()
+			null, err = null.Given(ctx, b.Points(b.rows, q.Given))
+			if err != nil {
+				return nil, err
+			}
+		}
 		for steps := (to - from + step - 1) / step; steps > 0; steps-- {
 			next := from + (to-from)/steps
 			rows, err := draw(ctx, e, q, null, from, next)
 			if err != nil {
 				return nil, err
 			}
-			if all, from = append(all, rows...), next; tick != nil {
+			all, from = append(all, rows...), next
+			if tick != nil {
 				tick(len(rows) * len(q.Sources))
 			}
 		}
 		return all, nil
-	}
-	if g, ok := e.(*Linear); ok {
-		free := len(q.Sources[0]) - q.Carried
-		c.Tail = significance.ScaledChiSquare(free)
-		// KSG's own noise keeps neighbouring shifts apart, so it needs no near ones.
-		c.Near, c.NearShare = null.Near, null.NearShare
-		if null.Name == surrogate.Analytic {
-			c.Exact = g.exact(free, len(q.Given)+q.Carried)
-		}
 	}
 	return c
 }
@@ -140,6 +154,15 @@ func Observe(ctx context.Context, e Estimator, q Query) ([]float64, error) {
 		return nil, err
 	}
 	return rows[0], nil
+}
+
+// Value returns that of a query's first source.
+func Value(ctx context.Context, e Estimator, q Query) (float64, error) {
+	values, err := Observe(ctx, e, q)
+	if err != nil {
+		return 0, err
+	}
+	return values[0], nil
 }
 
 func table(rows, columns int) [][]float64 {

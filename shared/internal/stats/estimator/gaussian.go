@@ -10,19 +10,39 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
+	"github.com/headwater-net/headwater/shared/search"
 )
 
-// Linear is the Gaussian estimator: I = ½ ln(var(Y|Z) / var(Y|X,Z)).
+// Gaussian is the estimator I = ½ ln(var(Y|Z) / var(Y|X,Z)), which is Granger causality.
+var Gaussian = &Kind{
+	Name: "gaussian", Summary: "finds only linear links, and is fastest",
+	Method: func(Settings) string {
+		return "Information was estimated under a Gaussian model, which sees linear dependence only."
+	},
+	ClosedForm: true, Tests: Shares{Linear: 1}, Scale: Standardise,
+	New: func(d *Data, rows *lagged.Rows, _ search.Backend) Estimator {
+		return &Linear{basis{Data: d, rows: rows}, newProducts(d, rows)}
+	},
+	Cost: func(rows float64) float64 { return 1e-7 + rows*1e-10 },
+}
+
+// Linear is the Gaussian estimator on some rows.
 type Linear struct {
-	*Data
-	rows     *lagged.Rows
+	basis
 	products products
 }
 
-// Linear returns the Gaussian estimator for some rows, whichever d names.
-func (d *Data) Linear(rows *lagged.Rows) *Linear {
-	return &Linear{Data: d, rows: rows, products: newProducts(d, rows)}
+// DescribeNull implements Estimator. Only this estimator is smooth enough in the
+// shift to need close ones.
+func (e *Linear) DescribeNull(c *significance.Comparison, q Query, null *surrogate.Null) {
+	free := (len(q.Sources[0]) - q.Carried) * len(q.Target)
+	c.Tail = significance.ScaledChiSquare(free)
+	c.CloseShifts, c.CloseShiftShare = null.CloseShifts, null.CloseShiftShare
+	if null.ClosedForm {
+		c.Exact = e.exact(free, len(q.Given)+q.Carried)
+	}
 }
 
 // A variable with less than this share of its variance left is taken as
@@ -73,16 +93,29 @@ func (e *Linear) factorise(vars []lagged.Var) factor {
 	return f
 }
 
-// Values implements Estimator.
+// Values implements Estimator. By the chain rule, each variable of the target adds
+// its value given those before it.
 func (e *Linear) Values(ctx context.Context, q Query, null *surrogate.Null, from, to int) ([][]float64, error) {
-	fixed := append(slices.Clone(q.Given), q.Target)
+	values := table(to-from, len(q.Sources))
+	for i, target := range q.Target {
+		step := q
+		step.Given = slices.Concat(q.Given, q.Target[:i])
+		if err := e.addValues(ctx, values, step, target, null, from); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+func (e *Linear) addValues(ctx context.Context, values [][]float64, q Query, target lagged.Var, null *surrogate.Null, from int) error {
+	fixed, to := append(slices.Clone(q.Given), target), from+len(values)
 	moving, err := e.products.across(ctx, fixed, slices.Concat(q.Sources...), null, to)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	dz, dx := len(q.Given), len(q.Sources[0])
 	zy := e.factorise(fixed)
-	total := e.products.covariance(q.Target, q.Target)
+	total := e.products.covariance(target, target)
 	// Carried variables come first, so that they are conditioned on.
 	column := func(j int) int { return (j + dx - q.Carried) % dx }
 	within := table(len(q.Sources)*dx, dx)
@@ -94,8 +127,7 @@ func (e *Linear) Values(ctx context.Context, q Query, null *surrogate.Null, from
 		}
 	}
 
-	values := table(to-from, len(q.Sources))
-	return values, parallel.For(ctx, e.Threads, to-from, func(_ context.Context, m int) error {
+	return parallel.For(ctx, e.Threads, to-from, func(_ context.Context, m int) error {
 		rows, y := table(dx, dz+dx), append(slices.Clone(zy[dz][:dz]), make([]float64, dx)...)
 		f := append(make(factor, 0, dz+dx), zy[:dz]...)
 		for s := range q.Sources {
@@ -111,7 +143,7 @@ func (e *Linear) Values(ctx context.Context, q Query, null *surrogate.Null, from
 			before := zy[dz][dz]*zy[dz][dz] - f.project(y[:dz+q.Carried], dz)
 			after := before - f.project(y, dz+q.Carried)
 			if before > explained*total {
-				values[m][s] = 0.5 * math.Log(before/max(after, explained*total))
+				values[m][s] += 0.5 * math.Log(before/max(after, explained*total))
 			}
 		}
 		return nil
@@ -131,11 +163,11 @@ func (e *Linear) exact(dx, dz int) func(value float64) float64 {
 	}
 }
 
-// residuals returns what least squares on given leaves of target, by row.
-func (e *Linear) residuals(target lagged.Var, given []lagged.Var) []float64 {
+// Residuals returns what least squares on given leaves of target, by row, and whether that is only rounding.
+func (e *Linear) Residuals(target lagged.Var, given []lagged.Var) (rest []float64, rounding bool) {
 	f := e.factorise(append(slices.Clone(given), target))
 	weights := f[len(given)][:len(given)]
-	rest := slices.Clone(e.products.column(target, nil))
+	rest = slices.Clone(e.products.column(target, nil))
 	for i, v := range slices.Backward(given) {
 		if f[i][i] == 0 {
 			continue
@@ -145,23 +177,25 @@ func (e *Linear) residuals(target lagged.Var, given []lagged.Var) []float64 {
 		floats.AddScaled(rest, -weights[i], e.products.column(v, nil))
 	}
 	floats.AddConst(-floats.Sum(rest)/float64(len(rest)), rest)
-	return rest
+	return rest, floats.Dot(rest, rest) <= explained*e.products.covariance(target, target)
 }
 
 // Local implements Estimator: ln p(y|x,z) − ln p(y|z) under the two fitted models.
 func (e *Linear) Local(_ context.Context, q Query) ([]float64, error) {
 	source := q.Sources[0]
 	local := make([]float64, e.rows.Len)
-	least := max(explained*e.products.covariance(q.Target, q.Target), math.SmallestNonzeroFloat64)
-	add := func(sign float64, given []lagged.Var) {
-		rest := e.residuals(q.Target, given)
+	add := func(sign float64, target lagged.Var, given []lagged.Var) {
+		least := max(explained*e.products.covariance(target, target), math.SmallestNonzeroFloat64)
+		rest, _ := e.Residuals(target, given)
 		squares := max(floats.Dot(rest, rest), least)
 		offset := math.Log(squares) - floats.Dot(rest, rest)/squares
 		for i, r := range rest {
 			local[i] -= sign * 0.5 * (offset + r*r/squares*float64(len(rest)))
 		}
 	}
-	add(1, slices.Concat(q.Given, source))
-	add(-1, slices.Concat(q.Given, source[len(source)-q.Carried:]))
+	for i, target := range q.Target {
+		add(1, target, slices.Concat(q.Given, q.Target[:i], source))
+		add(-1, target, slices.Concat(q.Given, q.Target[:i], source[len(source)-q.Carried:]))
+	}
 	return local, nil
 }

@@ -95,25 +95,12 @@ func reordered[T any](own func() [][]T, copies []iaaftCopy, orders [][]int32) fu
 	})
 }
 
-// dataOf returns an estimator's data, and a way to make its like on other data.
-func dataOf(e Estimator) (*Data, func(*Data) Estimator) {
-	switch e := e.(type) {
-	case *Linear:
-		return e.Data, func(d *Data) Estimator { return d.Linear(e.rows) }
-	case *discrete:
-		return e.Data, func(d *Data) Estimator { return d.On(e.rows, nil) }
-	default:
-		k := e.(*ksg)
-		return k.Data, func(d *Data) Estimator { return d.On(k.rows, k.backend) }
-	}
-}
-
 // draw is e.Values for any null, iAAFT included.
 func draw(ctx context.Context, e Estimator, q Query, null *surrogate.Null, from, to int) ([][]float64, error) {
-	if null.Name != surrogate.IAAFT {
+	if !null.BeforeLags {
 		return e.Values(ctx, q, null, from, to)
 	}
-	data, on := dataOf(e)
+	data := e.madeFrom()
 	step := max(1, mostBatchSamples/(data.iaafts.samples*len(q.Sources)*len(q.Sources[0])))
 	var values [][]float64
 	for ; from < to; from += step {
@@ -139,7 +126,7 @@ func draw(ctx context.Context, e Estimator, q Query, null *surrogate.Null, from,
 		if err != nil {
 			return nil, err
 		}
-		row, err := Observe(ctx, on(extended), wide)
+		row, err := Observe(ctx, extended.On(data.rows, data.backend), wide)
 		if err != nil {
 			return nil, err
 		}

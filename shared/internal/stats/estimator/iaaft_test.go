@@ -18,19 +18,19 @@ func TestIAAFTReplacesSourcesBeforeLagging(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{KSG, Gaussian, Discrete} {
+	for _, kind := range []*Kind{KSG, Gaussian, Discrete} {
 		rng, columns := random.Seed(1).Rand(), table(3, 300)
 		for i := 1; i < 300; i++ {
 			for _, c := range columns {
-				if c[i] = 0.5*c[i-1] + 0.4*columns[0][i-1] + rng.NormFloat64(); name == Discrete {
+				if c[i] = 0.5*c[i-1] + 0.4*columns[0][i-1] + rng.NormFloat64(); kind == Discrete {
 					c[i] = math.Round(c[i])
 				}
 			}
 		}
-		q := Query{Sources: [][]lagged.Var{lagged.Lags(0, 1, 2, 1), lagged.Lags(1, 1, 2, 1)}, Target: lagged.Var{Process: 2}, Given: lagged.Lags(2, 1, 1, 1)}
+		q := Query{Sources: [][]lagged.Var{lagged.Lags(0, 1, 2, 1), lagged.Lags(1, 1, 2, 1)}, Target: []lagged.Var{{Process: 2}}, Given: lagged.Lags(2, 1, 1, 1)}
 		open := func(columns [][]float64) (*Data, Estimator, *lagged.Rows) {
 			r := lagged.Join(series.New(nil, columns...))
-			d, rows := NewData(r, Settings{Name: name, K: 4}), r.Rows(q.Sources[0], lagged.Whole)
+			d, rows := NewData(r, Settings{Kind: kind, K: 4}), r.Rows(q.Sources[0], lagged.Whole)
 			return d, d.On(rows, cpu), rows
 		}
 		d, e, rows := open(columns)
@@ -52,7 +52,7 @@ func TestIAAFTReplacesSourcesBeforeLagging(t *testing.T) {
 			_, plain, _ := open(replaced)
 			want, err := Observe(t.Context(), plain, q)
 			if err != nil || !(math.Abs(row[0]-want[0])+math.Abs(row[1]-want[1]) < 1e-9) {
-				t.Errorf("%s, surrogate %d: got %v, want %v (%v)", name, s, row, want, err)
+				t.Errorf("%s, surrogate %d: got %v, want %v (%v)", kind.Name, s, row, want, err)
 			}
 		}
 	}

@@ -3,20 +3,45 @@ package estimator
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/headwater-net/headwater/internal/base/pages"
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
-// ksg is algorithm 1 of Kraskov, Stögbauer and Grassberger (2004), conditioned
+// KSG is algorithm 1 of Kraskov, Stögbauer and Grassberger (2004), conditioned
 // as by Frenzel and Pompe (2007).
-type ksg struct {
-	*Data
-	rows    *lagged.Rows
-	backend search.Backend
+var KSG = &Kind{
+	Name: "ksg", Summary: "finds any dependence", Method: describeKSG,
+	Neighbours: true, Tests: Shares{Neighbours: 1}, Scale: Standardise,
+	New: func(d *Data, rows *lagged.Rows, backend search.Backend) Estimator {
+		return &ksg{basis{d, rows, backend}}
+	},
+	Cost: func(rows float64) float64 { return rows * (10 + math.Sqrt(rows)) * 1e-9 },
+}
+
+func describeKSG(s Settings) string {
+	window := "no Theiler window"
+	if s.Theiler > 0 {
+		window = fmt.Sprintf("a Theiler window of %d samples", s.Theiler)
+	}
+	text := fmt.Sprintf("Information was estimated on standardised signals from nearest neighbours (algorithm 1 of Kraskov et al. 2004; Frenzel and Pompe 2007), "+
+		"with k = %d, the maximum norm and %s.", s.K, window)
+	if s.Jitter > 0 {
+		text += fmt.Sprintf(" Any tied values were parted by noise of %g times the step between values.", s.Jitter)
+	}
+	return text
+}
+
+type ksg struct{ basis }
+
+// DescribeNull implements Estimator. The estimate is a mean over points, and so nearly normal.
+func (*ksg) DescribeNull(c *significance.Comparison, _ Query, _ *surrogate.Null) {
+	c.GumbelBounded = true
 }
 
 // Smoother returns an estimator with less noise, if there is one: KSG with up to
@@ -29,12 +54,12 @@ func Smoother(e Estimator) Estimator {
 	}
 	data := *rough.Data
 	data.K = max(data.K, min(most, (rough.rows.Len-2*data.Theiler)/pointsEach))
-	return &ksg{&data, rough.rows, rough.backend}
+	return data.On(rough.rows, rough.backend)
 }
 
 func (e *ksg) batch(q Query, maps int) *search.Batch {
 	b := &search.Batch{
-		Y: e.Points(e.rows, []lagged.Var{q.Target}), Z: e.Points(e.rows, q.Given),
+		Y: e.Points(e.rows, q.Target), Z: e.Points(e.rows, q.Given),
 		Carried: q.Carried, Maps: make([][]int32, maps), K: e.K, Theiler: e.Theiler,
 	}
 	if e.Theiler > 0 {

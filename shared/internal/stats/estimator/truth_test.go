@@ -52,7 +52,7 @@ func byEntropies(entropy func([][]float64) float64, r *lagged.Recording, rows *l
 		}
 	}
 	free := len(x) - q.Carried
-	y, z := lagged.Columns(rows, r.Values, []lagged.Var{q.Target}), slices.Concat(lagged.Columns(rows, r.Values, q.Given), x[free:])
+	y, z := lagged.Columns(rows, r.Values, q.Target), slices.Concat(lagged.Columns(rows, r.Values, q.Given), x[free:])
 	return entropy(slices.Concat(x[:free], z)) + entropy(slices.Concat(y, z)) - entropy(z) - entropy(slices.Concat(x[:free], y, z))
 }
 
@@ -75,13 +75,14 @@ func TestSurrogatesMatchTheDefinitions(t *testing.T) {
 		t.Fatal(err)
 	}
 	queries := []Query{
-		{Sources: slices.Collect(slices.Chunk(a, 1)), Target: own[0]},
-		{Sources: slices.Collect(slices.Chunk(a[1:], 1)), Target: own[0], Given: []lagged.Var{own[1], a[0]}},
-		{Sources: [][]lagged.Var{b, a[:3]}, Target: own[0], Given: own[1:]},
-		{Sources: [][]lagged.Var{{a[1], a[2], a[0]}, {a[2], a[3], a[0]}}, Carried: 1, Target: own[0], Given: own[1:2]},
+		{Sources: slices.Collect(slices.Chunk(a, 1)), Target: own[:1]},
+		{Sources: slices.Collect(slices.Chunk(a[1:], 1)), Target: own[:1], Given: []lagged.Var{own[1], a[0]}},
+		{Sources: [][]lagged.Var{a[:2]}, Target: own[:2], Given: b[:1]},
+		{Sources: [][]lagged.Var{b, a[:3]}, Target: own[:1], Given: own[1:]},
+		{Sources: [][]lagged.Var{{a[1], a[2], a[0]}, {a[2], a[3], a[0]}}, Carried: 1, Target: own[:1], Given: own[1:2]},
 	}
-	for name, entropy := range map[string]func([][]float64) float64{Gaussian: gaussianEntropy, Discrete: pluginEntropy} {
-		e := NewData(recording, Settings{Name: name}).On(rows, nil)
+	for kind, entropy := range map[*Kind]func([][]float64) float64{Gaussian: gaussianEntropy, Discrete: pluginEntropy} {
+		e := NewData(recording, Settings{Kind: kind}).On(rows, nil)
 		for _, null := range []*surrogate.Null{shifts, surrogate.NewPooled(rows.Len, surrogate.Settings{Wanted: 20})} {
 			for i, q := range queries {
 				from, to := i%2*3, 21-i%3*5
@@ -92,7 +93,7 @@ func TestSurrogatesMatchTheDefinitions(t *testing.T) {
 				for at, got := range slices.Concat(values...) {
 					surrogate, source := from+at/len(q.Sources), at%len(q.Sources)
 					if want := byEntropies(entropy, recording, rows, q, source, null.Map(surrogate, nil)); math.Abs(got-want) > 1e-9 {
-						t.Fatalf("%s, query %d, source %d, %s %d: got %g, want %g", name, i, source, null.Name, surrogate, got, want)
+						t.Fatalf("%s, query %d, source %d, %s %d: got %g, want %g", kind.Name, i, source, null.Name, surrogate, got, want)
 					}
 				}
 			}

@@ -13,19 +13,21 @@ type Comparison struct {
 	// Draw returns rows from … to−1, each with a value per estimate. Row 0 is the
 	// data, and rows 1 … Surrogates are the surrogates.
 	Draw func(ctx context.Context, from, to int) ([][]float64, error)
-	// Near more rows follow the surrogates. They may keep part of a true link, so no
+	// CloseShifts more rows follow the surrogates. They may keep part of a true link, so no
 	// tail is fitted to them; but without them the data's own peak would have no
-	// neighbours, and look too rare. Each that reaches a value adds NearShare to its p.
-	Near      int
-	NearShare float64
+	// neighbours, and look too rare. Each that reaches a value adds CloseShiftShare to its p.
+	CloseShifts     int
+	CloseShiftShare float64
 	// Exact, if set, takes the place of surrogates: it gives the chance that one
 	// estimate reaches a value.
 	Exact func(value float64) float64
 	// Tail fits the maximum's far tail. Nil means Gumbel.
 	Tail Tail
-	// Light says that the maximum's tail is no heavier than a Gumbel's, so that a
+	// GumbelBounded says that the maximum's tail is no heavier than a Gumbel's, so that a
 	// few surrogates bound it.
-	Light bool
+	GumbelBounded bool
+	// CountOnly forbids fitted tails.
+	CountOnly bool
 }
 
 // Table is a comparison that has been drawn.
@@ -34,8 +36,8 @@ type Table struct {
 	// Null has a row per surrogate.
 	Null [][]float64
 
-	comparison Comparison
-	near       [][]float64
+	comparison  Comparison
+	closeShifts [][]float64
 	// bounded says that drawing stopped because every rank was far above its null.
 	bounded bool
 }
@@ -52,20 +54,20 @@ func (c Comparison) All(ctx context.Context) (*Table, error) {
 // drawn counts the rows so far, the data's among them.
 func (t *Table) drawn() int { return min(len(t.Observed), 1) + len(t.Null) }
 
-// draw goes on up to row to−1. The near rows come with the last surrogate.
+// draw goes on up to row to−1. The close shifts come with the last surrogate.
 func (t *Table) draw(ctx context.Context, to int) error {
-	c, from, near := t.comparison, t.drawn(), 0
+	c, from, closeShifts := t.comparison, t.drawn(), 0
 	if to > c.Surrogates {
-		near = c.Near
+		closeShifts = c.CloseShifts
 	}
-	rows, err := c.Draw(ctx, from, to+near)
+	rows, err := c.Draw(ctx, from, to+closeShifts)
 	if err != nil {
 		return err
 	}
 	if from == 0 {
 		t.Observed, rows = rows[0], rows[1:]
 	}
-	t.Null, t.near = append(t.Null, rows[:len(rows)-near]...), rows[len(rows)-near:]
+	t.Null, t.closeShifts = append(t.Null, rows[:len(rows)-closeShifts]...), rows[len(rows)-closeShifts:]
 	return nil
 }
 

@@ -65,7 +65,7 @@ func (t *Table) Rank(rank int, finest float64) Outcome {
 	o.P = P(reached, len(null))
 	if t.bounded && reached == 0 {
 		o.farAbove(gumbelBound(null, o.Value))
-	} else if reached < enough && P(0, len(null)) > finest {
+	} else if reached < enough && P(0, len(null)) > finest && !t.comparison.CountOnly {
 		fit := func(v float64) float64 { return Gumbel(null, v) }
 		if t.comparison.Tail != nil && rank == 0 {
 			fit = func(v float64) float64 { return t.comparison.Tail(t.Null, v) }
@@ -75,7 +75,7 @@ func (t *Table) Rank(rank int, finest float64) Outcome {
 			o.P, o.Fitted = max(fitted, smallest), true
 		}
 	}
-	o.P = min(o.P+t.comparison.NearShare*float64(Reached(ranked(t.near, rank), o.Value)), 1)
+	o.P = min(o.P+t.comparison.CloseShiftShare*float64(Reached(ranked(t.closeShifts, rank), o.Value)), 1)
 	return o
 }
 

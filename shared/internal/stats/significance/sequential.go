@@ -85,7 +85,7 @@ func (c Comparison) Maximum(ctx context.Context, r Rule) (Outcome, error) {
 // Ranks draws a table for the tests of all its ranks. A small alpha asks for very
 // many surrogates, so it stops at the usual number if every rank is far above its null.
 func (c Comparison) Ranks(ctx context.Context, r Rule) (*Table, error) {
-	if !c.Light || r.Exhaustive || min(c.Surrogates, DefaultSurrogates(r.Alpha)) < 2*usual {
+	if !c.GumbelBounded || r.Exhaustive || min(c.Surrogates, DefaultSurrogates(r.Alpha)) < 2*usual {
 		return c.All(ctx)
 	}
 	t := &Table{comparison: c, bounded: true}
@@ -122,7 +122,7 @@ func (t *Table) shortcut(r Rule) Outcome {
 	n, reached := len(maxima), Reached(maxima, slices.Max(t.Observed))
 	if reached > 0 && o.P > r.Alpha && mathext.RegIncBeta(float64(reached), float64(n-reached+1), r.Alpha) <= regret {
 		o.Shortcut = CannotPass
-	} else if bound := gumbelBound(maxima, o.Value); reached == 0 && t.comparison.Light && bound <= r.passing(n) {
+	} else if bound := gumbelBound(maxima, o.Value); reached == 0 && t.comparison.GumbelBounded && bound <= r.passing(n) {
 		o.farAbove(bound)
 	}
 	return o

@@ -59,7 +59,7 @@ func TestShortcutsRarelyChangeADecision(t *testing.T) {
 		rows := draws(r, 201, 3, (*rand.Rand).NormFloat64)
 		rows[0][0] += []float64{0, 2, 12}[i%3]
 		c := fixed(rows)
-		c.Light = true
+		c.GumbelBounded = true
 		all, _ := c.Maximum(t.Context(), Rule{Alpha: 0.05, Finest: 0.05, Exhaustive: true})
 		some, _ := c.Maximum(t.Context(), Rule{Alpha: 0.05, Finest: 0.05, Estimates: i % 2 * 200})
 		switch {
@@ -96,7 +96,7 @@ func TestRanksStopEarlyOnlyIfAllAreFarAbove(t *testing.T) {
 	}{{20, Rule{Alpha: 0.001}, 200}, {4, Rule{Alpha: 0.001}, 5000}, {20, Rule{Alpha: 0.001, Exhaustive: true}, 5000}, {20, Rule{Alpha: 0.05}, 5000}} {
 		rows[0] = []float64{c.weaker, 30}
 		comparison := fixed(rows)
-		comparison.Light = true
+		comparison.GumbelBounded = true
 		table, _ := comparison.Ranks(t.Context(), c.rule)
 		for rank := range 2 {
 			if o := table.Rank(rank, c.rule.Alpha); o.P > 0.001 || o.Surrogates != c.surrogates || (o.Shortcut == FarAbove) != (c.surrogates == 200) {
@@ -108,14 +108,14 @@ func TestRanksStopEarlyOnlyIfAllAreFarAbove(t *testing.T) {
 
 func TestNearRowsAddToPButNotToTheNull(t *testing.T) {
 	c := fixed([][]float64{{5}, {1}, {6}, {2}, {7}, {3}, {5}})
-	c.Surrogates, c.Near, c.NearShare = 3, 3, 0.125
+	c.Surrogates, c.CloseShifts, c.CloseShiftShare = 3, 3, 0.125
 	table, _ := Join([]Comparison{c}).All(t.Context())
 	if got := table.Rank(0, 1); got.P != 0.75 || got.Surrogates != 3 || slices.Max(table.Quantiles(0, 10)) != 6 {
 		t.Errorf("got %+v", got)
 	}
 }
 
-// The maxima are Gumbel, the heaviest tail that Light allows.
+// The maxima are Gumbel, the heaviest tail that GumbelBounded allows.
 func TestEarlyBoundKeepsItsLevel(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	const fits = 20000

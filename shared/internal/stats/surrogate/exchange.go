@@ -68,7 +68,7 @@ func newTrials(rows *lagged.Rows, s Settings) (*Null, error) {
 		return nil, fault.Inputf("--null trials needs at least %d trials that cover the same samples, and finds %d; use --null shift, or a --window that more trials cover",
 			TrialsFor(1.0/fewestOrderings), most)
 	}
-	return c.null(Trials, rows.Len, s), nil
+	return c.null(true, rows.Len, s), nil
 }
 
 func newBlock(rows *lagged.Rows, s Settings) (*Null, error) {
@@ -82,7 +82,7 @@ func newBlock(rows *lagged.Rows, s Settings) (*Null, error) {
 	if c.orderings() < fewestOrderings {
 		return nil, fault.Inputf("--block %d leaves too few blocks to reorder in %d samples; make it shorter", s.Block, rows.Len)
 	}
-	return c.null(Block, rows.Len, s), nil
+	return c.null(false, rows.Len, s), nil
 }
 
 // arrange returns the classes in the random order that key names.
@@ -115,14 +115,14 @@ func (c classes) keys(s Settings) []random.Key {
 	return keys
 }
 
-func (c classes) null(name string, rows int, s Settings) *Null {
+func (c classes) null(wholeTrials bool, rows int, s Settings) *Null {
 	keys := c.keys(s)
-	return &Null{Name: name, Count: len(keys), Rows: rows, move: func(surrogate int, rows []int32) {
+	return &Null{Count: len(keys), Rows: rows, move: func(surrogate int, rows []int32) {
 		for i, class := range c.arrange(keys[surrogate]) {
 			// Trials of a class are equally long, and a trial's blocks adjoin.
 			at := c[i][0].first
 			for j, p := range class {
-				if name == Trials {
+				if wholeTrials {
 					at = c[i][j].first
 				}
 				count(rows[at:][:p.len], p.first)

@@ -39,13 +39,13 @@ func newShift(rows *lagged.Rows, s Settings) (*Null, error) {
 			"record more, shorten the lags, or choose --null trials (many trials of one length) or --null shuffle (signals without memory)",
 			fewestShifts, least, 2*least+fewestShifts-1, rows.Len/len(trials))
 	}
-	null := &Null{Name: Shift, Count: min(shifts, s.Wanted), Rows: rows.Len}
+	null := &Null{Count: min(shifts, s.Wanted), Rows: rows.Len}
 	// Several trials are hardly ever all near at once.
 	for by := s.Lag + 1; by < least && len(trials) == 1; by++ {
-		offsets[0], null.Near = append(offsets[0], int32(by), int32(longest-by)), null.Near+2
+		offsets[0], null.CloseShifts = append(offsets[0], int32(by), int32(longest-by)), null.CloseShifts+2
 	}
 	// They stand also for the shifts within the longest lag, which would keep a true link whole.
-	null.NearShare = float64(2*(least-1)) / float64(max(null.Near, 1)*shifts)
+	null.CloseShiftShare = float64(2*(least-1)) / float64(max(null.CloseShifts, 1)*shifts)
 	null.move = func(surrogate int, rows []int32) {
 		for i, t := range trials {
 			if offsets[i] != nil {

@@ -4,39 +4,29 @@
 package surrogate
 
 import (
+	"context"
+
 	"github.com/headwater-net/headwater/internal/base/random"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
-// The nulls.
-const (
-	Trials      = "trials"
-	Shift       = "shift"
-	Shuffle     = "shuffle"
-	Block       = "block"
-	Local       = "local"
-	Conditional = "conditional"
-	Analytic    = "analytic"
-	// IAAFT reorders each source before it is lagged, so it has no map of rows:
-	// estimator.Compare draws it.
-	IAAFT = "iaaft"
-)
-
 // Null is a numbered set of surrogates. It is safe for concurrent use.
 type Null struct {
-	Name string
+	*Kind
 	// Count is the number of surrogates, and Rows of rows in each.
 	Count, Rows int
-	// Near more follow the surrogates. They are the shifts that are too short to be
-	// among them, and each stands for NearShare of all shifts.
-	Near      int
-	NearShare float64
+	// CloseShifts more follow the surrogates. They are the shifts that are too short to be
+	// among them, and each stands for CloseShiftShare of all shifts.
+	CloseShifts     int
+	CloseShiftShare float64
+	// Given, if set, makes the maps, which then depend on the conditions z.
+	Given func(ctx context.Context, z [][]float32) (*Null, error)
 	// move permutes rows, which start in order, for a surrogate counted from 0.
 	move func(surrogate int, rows []int32)
 }
 
 // None has no surrogates, only the data itself.
-var None = &Null{}
+var None = &Null{Kind: new(Kind)}
 
 // Map returns the row that each point takes in a surrogate, in buffer if that has
 // room. Surrogate 0 is the data itself, whose map is nil; 1 … Count follow.
@@ -68,30 +58,9 @@ type Settings struct {
 	Lag int
 	// Block is the length of a block, or the range of a local shuffle.
 	Block int
-	Key   random.Key
-}
-
-// New returns a null by name. For Conditional it gives only the size: the maps
-// depend on Z, and come from NewConditional.
-func New(name string, rows *lagged.Rows, s Settings) (*Null, error) {
-	switch name {
-	case Trials:
-		return newTrials(rows, s)
-	case Shift:
-		return newShift(rows, s)
-	case Shuffle:
-		return newLocal(Shuffle, pieces(rows, rows.Len), s)
-	case Block:
-		return newBlock(rows, s)
-	case Local:
-		return newLocal(Local, pieces(rows, s.Block), s)
-	case IAAFT:
-		return &Null{Name: name, Count: s.Wanted, Rows: rows.Len}, nil
-	case Conditional:
-		return &Null{Name: name, Count: s.Wanted, Rows: rows.Len}, nil
-	default:
-		return &Null{Name: name, Rows: rows.Len}, nil
-	}
+	// ByTrials makes the residual null exchange trials, and not shift.
+	ByTrials bool
+	Key      random.Key
 }
 
 // piece is a run of rows that moves, or is shuffled, as one.

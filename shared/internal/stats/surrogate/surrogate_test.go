@@ -28,7 +28,7 @@ func maps(t *testing.T, null *Null, err error) (all [][]int32) {
 	for s := 1; s <= null.Count; s++ {
 		m := null.Map(s, nil)
 		if !slices.Equal(slices.Sorted(slices.Values(m)), identity) || seen[fmt.Sprint(m)] {
-			t.Fatalf("%s: surrogate %d is a repeat or no permutation: %v", null.Name, s, m)
+			t.Fatalf("surrogate %d is a repeat or no permutation: %v", s, m)
 		}
 		seen[fmt.Sprint(m)], all = true, append(all, m)
 	}
@@ -38,12 +38,12 @@ func maps(t *testing.T, null *Null, err error) (all [][]int32) {
 func TestNearShiftsFillTheGapAboveTheLongestLag(t *testing.T) {
 	null, _ := New(Shift, trialsOf(100), Settings{Wanted: 200, Lag: 5})
 	var shifts []int
-	for s := range null.Count + null.Near {
+	for s := range null.Count + null.CloseShifts {
 		shifts = append(shifts, int(null.Map(s+1, nil)[0]))
 	}
 	slices.Sort(shifts)
-	if len(slices.Compact(shifts)) != 89 || shifts[0] != 6 || shifts[88] != 94 || null.NearShare != 38.0/28/61 {
-		t.Errorf("got shifts %v, each %g", shifts, null.NearShare)
+	if len(slices.Compact(shifts)) != 89 || shifts[0] != 6 || shifts[88] != 94 || null.CloseShiftShare != 38.0/28/61 {
+		t.Errorf("got shifts %v, each %g", shifts, null.CloseShiftShare)
 	}
 }
 
@@ -106,7 +106,7 @@ func TestRowsStayWhereTheyBelong(t *testing.T) {
 		s := Settings{Wanted: 50, Block: 10}
 		null, err := New(name, trialsOf(50, 43), s)
 		if name == Conditional {
-			null, err = NewConditional(t.Context(), [][]float32{z}, 93, s)
+			null, err = swapNeighbours(t.Context(), [][]float32{z}, 93, s)
 		}
 		for _, m := range maps(t, null, err) {
 			for i := range int32(93) {
