@@ -1,0 +1,109 @@
+package checks
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+)
+
+// Link is one link under examination.
+type Link struct {
+	target        *Target
+	source, given []lagged.Var
+	// before is what the conditions leave of the target, and after what they and the source leave.
+	before, after []float64
+	// x and y are the source's strongest variable and the target, with all other variables taken out.
+	x, y []float64
+	// line is the evidence for a straight effect. curve and spread are the best for an
+	// effect on the target's mean beyond the line, and for one on its spread.
+	line, curve, spread evidence
+}
+
+// evidence is the product, row by row, of a term of the source and what is left of the target.
+type evidence struct {
+	// rows have a positive sum.
+	rows []float64
+	// share is the squared correlation of the two, and z its size in standard errors.
+	share, z float64
+}
+
+// Link examines a source's variables, the strongest first, given some conditions.
+func (t *Target) Link(source, given []lagged.Var) *Link {
+	vars := slices.Concat(given, source[1:], source[:1])
+	m := t.model(vars)
+	indices := m.indices(vars)
+	others := newFit(m.products, indices[:len(vars)-1])
+	l := &Link{target: t, source: source, given: given, after: m.residuals}
+	l.x = others.residuals(indices[len(vars)-1], m.columns)
+	l.y = slices.Clone(l.after)
+	if size := floats.Dot(l.x, l.x); size > explained*float64(len(l.x)) {
+		floats.AddScaled(l.y, floats.Dot(l.x, m.columns[m.target()])/size, l.x)
+	}
+	if l.before = l.y; len(source) > 1 {
+		l.before = others.first(len(given)).residuals(m.target(), m.columns)
+	}
+	l.line = strongest(l.before, floats.SubTo(make([]float64, len(l.x)), l.before, l.after))
+	l.weighCurves(m)
+	return l
+}
+
+// weighCurves tries a few forms of effect that a line cannot follow.
+func (l *Link) weighCurves(m *model) {
+	const mostPartners, edge = 3, 3
+	x := m.columns[slices.Index(m.vars, l.source[0])]
+	terms := newMatrix(4, len(x))
+	straight, size, square, wave := terms[0], terms[1], terms[2], terms[3]
+	spread := make([]float64, len(x))
+	for i, v := range x {
+		// Values far out are drawn in, so that a few of them cannot make a curve.
+		u := max(-edge, min(v, edge))
+		straight[i], size[i], square[i], wave[i] = u, math.Abs(u), u*u, math.Abs(math.Abs(u)-1.5)
+		spread[i] = math.Abs(l.after[i])
+	}
+	for _, partner := range m.indices(leading(l.given, mostPartners)) {
+		terms = append(terms, floats.MulTo(make([]float64, len(x)), straight, m.columns[partner]))
+	}
+	for _, term := range terms {
+		centred(term)
+	}
+	l.curve, l.spread = strongest(l.after, terms[1:]...), strongest(centred(spread), straight, size)
+}
+
+// strongest returns the evidence of the term that follows y most closely. All have mean 0.
+func strongest(y []float64, terms ...[]float64) evidence {
+	var e evidence
+	best, sign, size := terms[0], 1.0, floats.Dot(y, y)
+	for _, term := range terms {
+		dot := floats.Dot(term, y)
+		if share := dot * dot / floats.Dot(term, term) / size; share > e.share {
+			e.share, best, sign = share, term, math.Copysign(1, dot)
+		}
+	}
+	e.rows = floats.MulTo(make([]float64, len(y)), best, y)
+	floats.Scale(sign, e.rows)
+	e.z = meanOf(e.rows).z()
+	return e
+}
+
+// Evidence counts from these sizes, in standard errors. A curve is the best of
+// several forms, and so needs more.
+const (
+	clearLine  = 2
+	clearCurve = 3.5
+)
+
+// form returns the evidence that carries the link, if there is any, and whether that is the line.
+func (l *Link) form() (best *evidence, straight bool) {
+	if l.line.z >= clearLine {
+		best = &l.line
+	}
+	for _, e := range []*evidence{&l.curve, &l.spread} {
+		if e.z >= clearCurve && (best == nil || e.share > best.share) {
+			best = e
+		}
+	}
+	return best, best == &l.line
+}
