@@ -96,16 +96,17 @@ func (e *examination) describe(ctx context.Context, found examined, link *Link) 
 		}
 		low, high = checks.Interval(link.Value, local)
 	}
-	link.Sign, link.Interval = new(l.Sign()), []float64{low, high}
-	return newEffect(l.Shape()), nil
+	effect := l.Effect()
+	link.Sign, link.Interval = new(effect.Sign), []float64{low, high}
+	return newEffect(effect), nil
 }
 
-func newEffect(points []checks.Point) *Effect {
-	if len(points) == 0 {
+func newEffect(effect checks.Effect) *Effect {
+	if len(effect.Shape) == 0 {
 		return nil
 	}
-	e := new(Effect)
-	for _, p := range points {
+	e := &Effect{Lag: effect.Lag}
+	for _, p := range effect.Shape {
 		e.Source, e.Target = append(e.Source, p.Source), append(e.Target, p.Target)
 		e.Low, e.High = append(e.Low, p.Low), append(e.High, p.High)
 	}

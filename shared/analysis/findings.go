@@ -11,6 +11,8 @@ type Dependence struct {
 // Effect is the target against a link's source, with the conditions taken out of
 // both, in their standard deviations.
 type Effect struct {
+	// Lag is that of the source, in samples: of the link's lags, the one at which the target responds most.
+	Lag int `json:"lag"`
 	// Target is the mean at each value of Source, and Low and High its 95% interval.
 	Source []float64 `json:"source"`
 	Target []float64 `json:"target"`

@@ -33,7 +33,7 @@ func (l *Link) mixture() *doubt.Kind {
 	}
 	// Reversal is linear and cannot clear a curved link. So that is suspect only if its
 	// own two ends are tied, once the curve is taken out of the target.
-	if _, straight := l.form(); !straight {
+	if !l.straight() {
 		if t.against(t.unpredicted(slices.Concat(l.source, l.given)), source.Process).p > tiedLevel {
 			return nil
 		}
@@ -49,7 +49,7 @@ func (l *Link) mixture() *doubt.Kind {
 
 // narrowBase doubts a link that is gone without a small part of the rows.
 func (l *Link) narrowBase() *doubt.Kind {
-	e, _ := l.form()
+	e := l.form()
 	switch {
 	case e == nil:
 		return nil

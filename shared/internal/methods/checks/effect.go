@@ -5,16 +5,62 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
-// Sign is 1 if the target rises with the source's strongest variable and −1 if it
-// falls. It is 0 if there is no clear slope, or if a curve explains more than the line.
-func (l *Link) Sign() int {
-	slope := strongest(l.y, l.x)
-	if slope.z < clearLine || l.curve.z >= clearCurve && l.curve.share > l.line.share {
-		return 0
+// Effect is how the target follows the source at one lag, with all other variables taken out of both.
+type Effect struct {
+	Lag int
+	// Sign is 1 if the target rises with the source and −1 if it falls. It is 0 if there is no
+	// clear slope, if a curve explains more than the line, or if another lag pushes nearly as far the other way.
+	Sign int
+	// Shape is empty if nothing is left of the source or the target.
+	Shape []Point
+}
+
+// Effect is at the lag where the target responds most.
+func (l *Link) Effect() Effect {
+	m := l.model
+	principal, contested := l.peakResponse()
+	i := slices.Index(m.vars, principal)
+	x := newFit(m.products, slices.Delete(sequence(0, len(m.vars), 1), i, i+1)).residuals(i, m.columns)
+	y := floats.AddScaledTo(make([]float64, len(x)), l.after, m.weights[i], x)
+	e := Effect{Lag: principal.Lag, Shape: shape(x, y)}
+	curved := l.curve.z >= clearCurve && l.curve.share > l.line.share
+	if !contested && !curved && e.Shape != nil && strongest(y, x).z >= clearLine {
+		e.Sign = int(math.Copysign(1, m.weights[i]))
 	}
-	return int(math.Copysign(1, floats.Dot(l.x, l.y)))
+	return e
+}
+
+// peakResponse follows a pulse in the source through the target's own past, and
+// returns the source's variable at which the response is largest. The weights alone
+// would mislead: a later one often just cancels the echo of an earlier one.
+func (l *Link) peakResponse() (principal lagged.Var, contested bool) {
+	const nearly = 2.0 / 3
+	m, own := l.model, l.target.variable.Process
+	response := make([]float64, lagged.Longest(l.source)+1)
+	for lag := range response {
+		for i, v := range m.vars {
+			if v.Lag == lag && slices.Contains(l.source, v) && v.Process == l.source[0].Process {
+				response[lag] += m.weights[i]
+			} else if v.Process == own && v.Lag > 0 && v.Lag <= lag {
+				response[lag] += m.weights[i] * response[lag-v.Lag]
+			}
+		}
+	}
+	principal = l.source[0]
+	if !l.straight() {
+		return principal, false
+	}
+	for _, v := range l.source {
+		if v.Process == principal.Process && math.Abs(response[v.Lag]) > math.Abs(response[principal.Lag]) {
+			principal = v
+		}
+	}
+	peak := response[principal.Lag]
+	return principal, slices.ContainsFunc(l.source, func(v lagged.Var) bool { return response[v.Lag]/peak < -nearly })
 }
 
 // Point is the mean of the target over a range of the source, with its 95%
@@ -24,28 +70,27 @@ type Point struct{ Source, Target, Low, High float64 }
 // z95 is the 97.5% point of the normal distribution.
 const z95 = 1.96
 
-// Shape follows the target through up to ten equally filled ranges of the source's
-// strongest variable. It is empty if the conditions leave nothing of either.
-func (l *Link) Shape() []Point {
+// shape follows ys through up to ten equally filled ranges of xs.
+func shape(xs, ys []float64) []Point {
 	const mostRanges, fewestRows = 10, 20
-	n := float64(len(l.x))
-	unitX, unitY := math.Sqrt(floats.Dot(l.x, l.x)/n), math.Sqrt(floats.Dot(l.y, l.y)/n)
+	n := float64(len(xs))
+	unitX, unitY := math.Sqrt(floats.Dot(xs, xs)/n), math.Sqrt(floats.Dot(ys, ys)/n)
 	if min(unitX*unitX, unitY*unitY) <= explained {
 		return nil
 	}
-	sample := sortedSample(l.x)
-	edges := make([]float64, min(max(len(l.x)/fewestRows, 2), mostRanges)-1)
+	sample := sortedSample(xs)
+	edges := make([]float64, min(max(len(xs)/fewestRows, 2), mostRanges)-1)
 	for i := range edges {
 		edges[i] = sample[(i+1)*len(sample)/(len(edges)+1)]
 	}
 	ranges := make([]struct{ count, x, y, squares float64 }, len(edges)+1)
-	for i, x := range l.x {
+	for i, x := range xs {
 		// Counting without a search avoids a branch that cannot be predicted.
 		var below uint64
 		for _, edge := range edges {
 			below += math.Float64bits(edge-x) >> 63
 		}
-		r, y := &ranges[below], l.y[i]/unitY
+		r, y := &ranges[below], ys[i]/unitY
 		r.count, r.x, r.y, r.squares = r.count+1, r.x+x, r.y+y, r.squares+y*y
 	}
 	var points []Point

@@ -14,9 +14,9 @@ type Link struct {
 	target        *Target
 	source, given []lagged.Var
 	// before is what the conditions leave of the target, and after what they and the source leave.
-	before, after []float64
-	// x and y are the source's strongest variable and the target, with all other variables taken out.
-	x, y []float64
+	// gain is their difference.
+	before, after, gain []float64
+	model               *model
 	// line is the evidence for a straight effect. curve and spread are the best for an
 	// effect on the target's mean beyond the line, and for one on its spread.
 	line, curve, spread evidence
@@ -32,20 +32,11 @@ type evidence struct {
 
 // Link examines a source's variables, the strongest first, given some conditions.
 func (t *Target) Link(source, given []lagged.Var) *Link {
-	vars := slices.Concat(given, source[1:], source[:1])
-	m := t.model(vars)
-	indices := m.indices(vars)
-	others := newFit(m.products, indices[:len(vars)-1])
-	l := &Link{target: t, source: source, given: given, after: m.residuals}
-	l.x = others.residuals(indices[len(vars)-1], m.columns)
-	l.y = slices.Clone(l.after)
-	if size := floats.Dot(l.x, l.x); size > explained*float64(len(l.x)) {
-		floats.AddScaled(l.y, floats.Dot(l.x, m.columns[m.target()])/size, l.x)
-	}
-	if l.before = l.y; len(source) > 1 {
-		l.before = others.first(len(given)).residuals(m.target(), m.columns)
-	}
-	l.line = strongest(l.before, floats.SubTo(make([]float64, len(l.x)), l.before, l.after))
+	m := t.model(slices.Concat(given, source))
+	l := &Link{target: t, source: source, given: given, model: m, after: m.residuals}
+	l.before = newFit(m.products, m.indices(given)).residuals(m.target(), m.columns)
+	l.gain = floats.SubTo(make([]float64, len(l.after)), l.before, l.after)
+	l.line = strongest(l.before, l.gain)
 	l.weighCurves(m)
 	return l
 }
@@ -95,8 +86,15 @@ const (
 	clearCurve = 3.5
 )
 
-// form returns the evidence that carries the link, if there is any, and whether that is the line.
-func (l *Link) form() (best *evidence, straight bool) {
+// straight reports whether a linear model does the link justice.
+func (l *Link) straight() bool {
+	const minor = 0.25
+	matters := func(e evidence) bool { return e.z >= clearCurve && e.share > minor*l.line.share }
+	return l.line.z >= clearLine && !matters(l.curve) && !matters(l.spread)
+}
+
+// form returns the evidence that carries the link, or nil if none is clear.
+func (l *Link) form() (best *evidence) {
 	if l.line.z >= clearLine {
 		best = &l.line
 	}
@@ -105,5 +103,5 @@ func (l *Link) form() (best *evidence, straight bool) {
 			best = e
 		}
 	}
-	return best, best == &l.line
+	return best
 }

@@ -15,7 +15,8 @@ import (
 // (Haufe et al. 2013; Winkler et al. 2016). The pair is taken alone, as conditions
 // let more mixtures pass.
 func (s *survey) direction(source lagged.Var, target int) int {
-	const level, margin, longest = 0.05, 2, 250
+	// The level is corrected over ordered pairs, and as for ten where there are fewer.
+	const level, fewestPairs, margin, longest = 0.05, 10, 2, 250
 	if source.Lag > longest {
 		return 0
 	}
@@ -24,7 +25,7 @@ func (s *survey) direction(source lagged.Var, target int) int {
 		return 0
 	}
 	m := blockMean(asymmetry(h))
-	orderedPairs := float64(len(s.used) * (len(s.used) - 1))
+	orderedPairs := float64(max(len(s.used)*(len(s.used)-1), fewestPairs))
 	if studentP(m.z(), blocks-1)/2*orderedPairs > level {
 		return 0
 	}

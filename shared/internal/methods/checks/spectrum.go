@@ -61,11 +61,10 @@ type pairModel struct {
 func (l *Link) residualModel() (model pairModel, found bool) {
 	const mostLags, rowsPerLag = 30, 20
 	t := l.target
-	gain := floats.SubTo(make([]float64, len(l.after)), l.before, l.after)
 	// Each run of rows becomes a trial, so that no lag reaches across a gap.
 	runs, at := &series.Data{Names: []string{"after", "gain"}}, 0
 	for _, run := range t.rows.Runs {
-		runs.Trials = append(runs.Trials, series.Trial{Values: [][]float64{l.after[at : at+run.Len], gain[at : at+run.Len]}})
+		runs.Trials = append(runs.Trials, series.Trial{Values: [][]float64{l.after[at : at+run.Len], l.gain[at : at+run.Len]}})
 		at += run.Len
 	}
 	pair := lagged.Join(runs)

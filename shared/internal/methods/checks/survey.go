@@ -109,7 +109,7 @@ func (r *Recording) correlate(x, y []float64) correlation {
 }
 
 // tiedLevel is the chance that a process that shares nothing is taken to.
-const tiedLevel = 0.01
+const tiedLevel = 0.001
 
 // touched reports whether a process moves with any other within a sample.
 // Looking at a link's own pair alone misses weak mixtures.

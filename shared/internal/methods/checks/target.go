@@ -32,9 +32,10 @@ func (t *Target) column(v lagged.Var) []float64 {
 type model struct {
 	vars []lagged.Var
 	// columns has the vars and then the target.
-	columns   [][]float64
-	products  matrix
-	residuals []float64
+	columns  [][]float64
+	products matrix
+	// weights are the coefficients of the vars.
+	weights, residuals []float64
 }
 
 func (t *Target) model(vars []lagged.Var) *model {
@@ -46,7 +47,8 @@ func (t *Target) model(vars []lagged.Var) *model {
 		m.columns = append(m.columns, t.column(v))
 	}
 	m.products = products(m.columns)
-	m.residuals = newFit(m.products, m.indices(vars)).residuals(m.target(), m.columns)
+	f := newFit(m.products, m.indices(vars))
+	m.weights, m.residuals = f.weights(m.target()), f.residuals(m.target(), m.columns)
 	t.last = m
 	return m
 }
