@@ -60,8 +60,6 @@ func (x *examiner) examine(rows *lagged.Rows, window *lagged.Window, target lagg
 
 // examined is a link as the search left it.
 type examined struct {
-	rows   *lagged.Rows
-	target lagged.Var
 	// source has the source's variables, the strongest first, and given the conditions.
 	source, given []lagged.Var
 	// local returns the link's value at each row, by the estimator behind its Value. For KSG it is costly.
@@ -162,9 +160,3 @@ func leaveOutDoubted(r *Result) (count int) {
 	r.Local = slices.DeleteFunc(r.Local, func(l Local) bool { return !sure[[2]string{l.Source, l.Target}] })
 	return count
 }
-
-func (x *examiner) describe(ctx context.Context, found examined, link *Link, log *rules.Log) (*Effect, error) {
-	return x.examine(found.rows, nil, found.target, log).describe(ctx, found, link)
-}
-
-func (x *examiner) sameTime(context.Context, int) ([]Dependence, error) { return nil, nil }

@@ -43,4 +43,6 @@ type Band struct {
 type Score struct {
 	Source string  `json:"source"`
 	Value  float64 `json:"value"`
+	// Lag is the source's best, in samples.
+	Lag int `json:"lag,omitempty"`
 }
