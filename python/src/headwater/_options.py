@@ -70,6 +70,9 @@ class Infer(Shared, total=False):
     null: Annotated[Literal["auto", "trials", "shift", "shuffle", "block", "local", "conditional", "iaaft", "analytic", "residual"] | None, "how surrogates are made; auto exchanges trials if there are enough, and otherwise shifts the source in time [auto|trials|shift|shuffle|block|local|conditional|iaaft|analytic|residual] (default auto)"]
     block: Annotated[int | None, "block and local nulls: length of a block or range, in samples (default a tenth of a trial)"]
     no_shortcuts: Annotated[bool | None, "draw every surrogate, also in tests whose outcome is already clear"]
+    sure: Annotated[bool | None, "leave out links with doubts"]
+    spectrum: Annotated[bool | None, "also give the linear part of each link by frequency"]
+    bands: Annotated[Items, "give each spectrum's share in these bands, such as alpha=8:13,beta=13:30; in Hz, or in cycles per sample without a rate"]
 
 
 class Estimate(Shared, total=False):
@@ -102,6 +105,7 @@ class Ensemble(Shared, total=False):
     k: Annotated[int | None, "ksg: number of neighbours (default 4)"]
     theiler: Annotated[int | None, "ksg: leave out neighbours this close in time, in samples (default 0; infer takes 10 for slow signals)"]
     jitter: Annotated[float | None, "ksg: noise that breaks ties, as a share of the step between a process's values; 0 for none (default 0.01)"]
+    sure: Annotated[bool | None, "leave out links with doubts"]
     no_graph: Annotated[bool | None, "do not mark likely cascades and common drives"]
     graph_tolerance: Annotated[int | None, "by how many samples another path's delays may miss a link's and still explain it (default one step of --delays)"]
     local: Annotated[bool | None, "also give each link's value at every sample"]
