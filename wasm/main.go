@@ -52,7 +52,7 @@ func main() {
 	operations := map[string]operation{
 		"read": taking(read), "simulate": taking(simulation),
 		"load": w.load, "plan": taking(w.plan), "unit": taking(w.unit), "gpu": w.probe,
-		"assemble": taking(assemble), "open": taking(open), "export": taking(save),
+		"assemble": taking(assemble), "open": taking(open), "export": taking(save), "subjects": testSubjects,
 	}
 	js.Global().Set("headwaterCall", js.FuncOf(func(_ js.Value, args []js.Value) any {
 		c := call{context.Background(), []byte(args[1].String()), args[2], args[3]}

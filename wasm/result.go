@@ -22,6 +22,9 @@ var (
 	otherWriter = func(_, _ string) (writer, error) { return nil, format.ErrHeavy }
 )
 
+// Tests across subjects open stored results, so they too are in the heavy module only.
+var testSubjects operation = func(call) (reply, error) { return reply{}, format.ErrHeavy }
+
 type assembleArguments struct {
 	Outline *analysis.Result
 	Parts   []analysis.Part
@@ -34,17 +37,26 @@ func assemble(_ call, a assembleArguments) (reply, error) {
 
 // open checks a stored result, and gives it in today's format with the flags that repeat it.
 func open(_ call, text string) (reply, error) {
+	result, err := decodeStored(text)
+	if err != nil {
+		return reply{}, err
+	}
+	return withArgs(result), nil
+}
+
+func decodeStored(text string) (*analysis.Result, error) {
 	result := new(analysis.Result)
 	if err := json.Unmarshal([]byte(text), result); err != nil {
 		if !fault.IsInput(err) {
 			err = fault.Inputf("this is not a Headwater result: %w", err)
 		}
-		return reply{}, err
+		return nil, err
 	}
-	if err := checkStored(result); err != nil {
-		return reply{}, err
-	}
-	return reply{value: map[string]any{"result": result, "args": append([]string{}, option.Args(result.Settings)...)}}, nil
+	return result, checkStored(result)
+}
+
+func withArgs(result *analysis.Result) reply {
+	return reply{value: map[string]any{"result": result, "args": append([]string{}, option.Args(result.Settings)...)}}
 }
 
 var writers = map[string]writer{

@@ -8,6 +8,7 @@ import { gzip } from "node:zlib";
 import { type BuildOptions, build } from "esbuild";
 import { assembleKernel } from "./kernel.ts";
 import { writeLicences } from "./licences.ts";
+import { writeService } from "./offline.ts";
 import { writePages } from "./pages.ts";
 
 const [modules = "", wasmExec = "", out = ""] = process.argv.slice(2);
@@ -43,7 +44,8 @@ async function bundleWorker(): Promise<string> {
     define: { KERNEL: JSON.stringify(await assembleKernel()) },
   };
   await build({ ...host, entryPoints: ["build/exec.ts"], platform: "node", outfile: `${modules}/exec.mjs` });
-  const { outputFiles } = await build({ ...host, entryPoints: ["src/engine/worker.ts"], write: false });
+  // A classic script, since a sandboxed frame cannot start a module as a worker.
+  const { outputFiles } = await build({ ...host, format: "iife", entryPoints: ["src/engine/worker.ts"], write: false });
   const content = outputFiles[0]?.contents ?? new Uint8Array();
   const file = hashed("worker", content, "js");
   await writeFile(`${out}/${file}`, content);
@@ -59,6 +61,7 @@ const { metafile } = await build({
     headwater: "src/headwater.ts",
     app: "src/app/app.ts",
     theme: "src/app/theme.ts",
+    offline: "src/offline/register.ts",
     site: "src/styles/site.css",
   },
   // Chunks stay beside the modules, which they find by their own address.
@@ -71,3 +74,4 @@ const { metafile } = await build({
 });
 await writeLicences(`${out}/licences.txt`, Object.keys(metafile.inputs));
 await writePages(out);
+await writeService(out, [heavy], common);

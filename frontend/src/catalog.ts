@@ -8,9 +8,13 @@ export interface Option {
   readonly key: string;
   readonly kind: "bool" | "int" | "float" | "string" | "list";
   readonly help: string;
+  /** An author's name for it. */
+  readonly label?: string;
   readonly default?: string;
   readonly choices?: readonly string[];
   readonly basic?: boolean;
+  /** A number of samples that may also be given as a time, such as 50ms. */
+  readonly timed?: boolean;
 }
 
 /** An analysis or a simulated system. */
@@ -24,6 +28,8 @@ export interface Entry {
 
 export const methods: readonly Entry[] = catalog.methods;
 export const systems: readonly Entry[] = catalog.systems;
+/** The tests across the stored results of subjects. */
+export const tests: readonly Entry[] = catalog.tests;
 /** The options that say how to read a file. Every analysis has them too. */
 export const readingOptions: readonly Option[] = catalog.reading;
 
@@ -40,7 +46,11 @@ interface Kinds {
 }
 
 type SettingsOf<Options extends readonly Option[]> = {
-  [O in Options[number] as O["key"]]?: O extends { choices: readonly (infer C)[] } ? C : Kinds[O["kind"]];
+  [O in Options[number] as O["key"]]?: O extends { choices: readonly (infer C)[] }
+    ? C
+    : O extends { timed: true }
+      ? number | string
+      : Kinds[O["kind"]];
 };
 
 export type MethodSettings<M extends Method> = SettingsOf<Extract<Catalog["methods"][number], { name: M }>["options"]>;

@@ -1,8 +1,15 @@
 import type { Recording } from "./engine/recording.ts";
 
-/** Quotes a word for a POSIX shell. */
+/** Quotes a word for a POSIX shell, as the Go package internal/base/shell does. */
 function quote(word: string): string {
-  return /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  if (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word)) return word;
+  return `'${word.replaceAll("'", `'\\''`).replace(/[^\P{Cc}\n]+/gu, printed)}'`;
+}
+
+/** A terminal would act on pasted control characters, so printf makes them. */
+function printed(characters: string): string {
+  const codes = [...new TextEncoder().encode(characters)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`);
+  return `'"$(printf '${codes.join("")}')"'`;
 }
 
 function line(words: readonly string[]): string {

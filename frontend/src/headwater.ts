@@ -10,13 +10,14 @@ import {
   type System,
   type SystemSettings,
 } from "./catalog.ts";
+import { jobFor } from "./engine/job.ts";
 import { Recording } from "./engine/recording.ts";
 import type { Estimate, Job, Watch } from "./engine/runner.ts";
-import { readFiles, type Source, simulateSystem } from "./engine/sources.ts";
+import { type Columns, fromArrays, isSource, readFiles, type Source, simulateSystem } from "./engine/sources.ts";
 import { openStored } from "./engine/stored.ts";
 import { tab } from "./engine/tab.ts";
+import { HeadwaterError } from "./errors.ts";
 import type { Result } from "./result.ts";
-import { jobFor } from "./session.ts";
 
 export type { Method, MethodSettings, ReadSettings, System, SystemSettings } from "./catalog.ts";
 export type { AnalysisElement } from "./element/element.ts";
@@ -27,7 +28,7 @@ export { type ResultFormat, writeResult } from "./engine/stored.ts";
 export { HeadwaterError } from "./errors.ts";
 export type * from "./result.ts";
 
-export type Data = Recording | Source | readonly Source[];
+export type Data = Recording | Source | readonly Source[] | Columns | readonly Columns[];
 
 export interface RunOptions extends Watch {
   backend?: "auto" | "cpu" | "webgpu";
@@ -78,7 +79,21 @@ export async function openResult(json: string | Blob): Promise<Result> {
 
 async function job(method: Method, data: Data, settings: Settings, options: RunOptions): Promise<Job> {
   const events = methods.some((entry) => entry.name === method && entry.events);
-  const recording =
-    data instanceof Recording ? data : await readFiles([data].flat(), readingPart(settings), events, options.signal);
+  const recording = await recordingOf(data, settings, events, options.signal);
   return jobFor(method, recording, settings, options.backend ?? "auto");
+}
+
+async function recordingOf(data: Data, settings: Settings, events: boolean, signal?: AbortSignal): Promise<Recording> {
+  if (data instanceof Recording) return data;
+  const items: unknown[] = [data].flat();
+  if (items.length > 0 && items.every(isSource)) return readFiles(items, readingPart(settings), events, signal);
+  if (items.length === 0 || !items.every(isColumns)) {
+    const kinds = "a recording, columns such as { a: [1, 2], b: [3, 4] }, a File, a Blob or an address";
+    throw new HeadwaterError("input", `the data must be ${kinds}, or a list of columns or files`);
+  }
+  return fromArrays(items, { rate: Number(settings.rate ?? 0), events: events || settings.spike_times === true });
+}
+
+function isColumns(item: unknown): item is Columns {
+  return Object.prototype.toString.call(item) === "[object Object]";
 }

@@ -1,26 +1,13 @@
 import type { ReactiveControllerHost } from "lit";
-import { isReading, type Settings } from "./catalog.ts";
-import { follow } from "./companion/follow.ts";
-import { link } from "./companion/link.ts";
+import { follow, leaving, Stranded } from "./companion/follow.ts";
 import { companion } from "./companion/runner.ts";
-import type { Recording } from "./engine/recording.ts";
-import type { Job, Label, Progress, Runner, Watch } from "./engine/runner.ts";
-import { tab } from "./engine/tab.ts";
-import { asError, HeadwaterError } from "./errors.ts";
+import type { Ticket } from "./companion/storage.ts";
+import type { Checkpoint, Job, Progress, Watch } from "./engine/runner.ts";
+import { asError, type HeadwaterError } from "./errors.ts";
+import { newName } from "./names.ts";
+import { forecast, longSeconds } from "./place.ts";
 import type { Part, Result, Truth } from "./result.ts";
 import { sketch } from "./sketch.ts";
-
-/** Makes a job whose settings also record how its data was read. */
-export function jobFor(method: string, recording: Recording, settings: Settings, backend: string): Job {
-  const { reading } = recording.origin;
-  for (const [key, value] of Object.entries(settings)) {
-    if (isReading(key) && value !== undefined && String(value) !== String(reading[key])) {
-      const flag = key.replaceAll("_", "-");
-      throw new HeadwaterError("input", `--${flag} says how to read a file, and this data is already in memory`);
-    }
-  }
-  return { method, recording, backend, settings: { ...reading, ...settings } };
-}
 
 /** A result with what is shown beside it. */
 export interface Finding {
@@ -34,18 +21,30 @@ export interface Finding {
 }
 
 export interface Running extends Progress {
-  /** When the first report came, by `performance.now()`. */
+  /** When this page began to work on it, by `performance.now()`, and the share that was done by then. */
   since: number;
+  before: number;
 }
 
-/** The state of one analysis after another, for the app and for each element. */
+export interface RunOptions {
+  checkpoint?: Checkpoint | undefined;
+  /** The job was begun in the tab, where its finished units are. */
+  inTab?: boolean;
+  /** Hears that the job is starting, with its ticket if that is on the companion. */
+  onStart?: (ticket: Ticket | undefined) => void;
+}
+
+/**
+ * One task at a time, with its progress and its error. A new task cancels the last. Each gives undefined if it is
+ * cancelled, and keeps what it throws in `error`.
+ */
 export class Session {
-  /** Stored with a job on the companion, so that `resume` finds it after a reload. */
-  label: Pick<Label, "owner" | "attributes"> = { owner: location.pathname };
   error: HeadwaterError | undefined;
   running: Running | undefined;
-  #finding: Finding | undefined;
-  #provisional: Finding | undefined;
+  /** The running job's ticket, if it is on the companion. */
+  ticket: Ticket | undefined;
+  #expectedSeconds = 0;
+  #sketch: (() => Finding) | undefined;
   #abort: AbortController | undefined;
   readonly #host: ReactiveControllerHost;
 
@@ -53,102 +52,107 @@ export class Session {
     this.#host = host;
   }
 
-  get runner(): Runner {
-    return link.state === "off" ? tab : companion;
-  }
-
-  /** The last result, which outlives a failed or cancelled run. */
-  get finding(): Finding | undefined {
-    return this.#finding;
-  }
-
   /** What the running job has found so far. */
   get provisional(): Finding | undefined {
-    return this.#provisional;
+    return this.#sketch?.();
   }
 
-  show(finding: Finding | undefined): void {
-    this.cancel();
-    this.#abandon();
-    this.#finding = finding;
-    this.error = undefined;
+  /** Whether cancelling would lose enough to ask first. A job of unknown length counts as long. */
+  get costly(): boolean {
+    if (!this.running) return false;
+    return !(this.#expectedSeconds < longSeconds) || performance.now() - this.running.since > 1000 * longSeconds;
   }
 
-  /** Replaces any running job. It gives undefined if cancelled, and keeps what it throws in `error`. */
-  run(prepare: (signal: AbortSignal) => Job | Promise<Job>): Promise<Result | undefined> {
-    this.#abandon();
-    return this.#perform(async (signal) => this.#find(await prepare(signal), signal));
+  /** The last job lost its line to the companion, and can still be collected. */
+  get stranded(): boolean {
+    return this.error instanceof Stranded;
   }
 
-  /** Like `run`, for a job that a reload or a lost line left on the companion. Without one, it gives no promise. */
-  resume(): Promise<Result | undefined> | undefined {
-    const bookmark = link.stranded(this.label.owner);
-    if (!bookmark || this.running) return undefined;
-    return this.#perform(async (signal) => {
-      const onProgress = (progress: Progress) => {
-        if (!signal.aborted) this.running = { ...progress, since: performance.now() };
-        this.#host.requestUpdate();
-      };
-      const { command, truth } = bookmark;
-      return { result: await follow(bookmark, undefined, { signal, onProgress }), command, truth };
+  run(prepare: (signal: AbortSignal) => Job | Promise<Job>, options: RunOptions = {}): Promise<Finding | undefined> {
+    return this.perform(async (signal) => this.#analyse(await prepare(signal), signal, options));
+  }
+
+  /** Follows a job that is on the companion already. */
+  collect(ticket: Ticket): Promise<Finding | undefined> {
+    return this.perform(async (signal) => {
+      [this.ticket, this.#expectedSeconds] = [ticket, Number.NaN];
+      const onProgress = (progress: Progress) => this.#advance(progress, signal);
+      const { id, command, truth } = ticket;
+      return { result: await follow(id, undefined, { signal, onProgress }), command, truth };
     });
   }
 
-  /** Gives up such a job, since something newer has taken its place. */
-  #abandon(): void {
-    const bookmark = link.stranded(this.label.owner);
-    if (bookmark) link.release(bookmark);
-  }
-
-  async #perform(find: (signal: AbortSignal) => Promise<Finding>): Promise<Result | undefined> {
+  async perform(find: (signal: AbortSignal) => Promise<Finding>, note?: string): Promise<Finding | undefined> {
     this.cancel();
     this.#abort = new AbortController();
     const { signal } = this.#abort;
     this.error = undefined;
-    this.running = { fraction: 0, done: 0, units: 0, since: performance.now() };
+    this.running = { fraction: 0, done: 0, units: 0, since: performance.now(), before: 0, ...(note && { note }) };
     try {
       const finding = await find(signal);
-      if (signal.aborted) return undefined;
-      this.show(finding);
-      return finding.result;
+      return signal.aborted ? undefined : finding;
     } catch (thrown) {
       if (signal.aborted) return undefined;
-      this.cancel();
       this.error = asError(thrown);
       throw this.error;
+    } finally {
+      if (!signal.aborted) this.leave();
     }
   }
 
   cancel(): void {
-    this.#abort?.abort();
-    this.running = this.#provisional = undefined;
+    this.#stop();
+  }
+
+  /** Like `cancel`, but a job on the companion goes on, and can be collected later. */
+  leave(): void {
+    this.#stop(leaving);
+  }
+
+  #stop(reason?: unknown): void {
+    this.#abort?.abort(reason);
+    this.running = this.ticket = this.#sketch = undefined;
+    this.#expectedSeconds = 0;
     this.#host.requestUpdate();
   }
 
-  async #find(job: Job, signal: AbortSignal): Promise<Finding> {
-    await link.settled();
-    const { runner } = this;
-    const { command } = await runner.estimate(job, signal);
+  #advance(progress: Progress, signal: AbortSignal): void {
+    if (signal.aborted || !this.running) return;
+    const { since, before } = this.running;
+    // Restored units come at once, and say nothing about the speed.
+    const restored = performance.now() - since < 100;
+    this.running = { ...progress, since, before: restored ? progress.fraction : before };
+    this.#host.requestUpdate();
+  }
+
+  async #analyse(job: Job, signal: AbortSignal, { checkpoint, inTab, onStart }: RunOptions): Promise<Finding> {
+    const { runner, command, seconds } = await forecast(job, signal, inTab);
+    signal.throwIfAborted();
     const { truth } = job.recording;
-    const since = performance.now();
+    const id = newName();
+    [this.ticket, this.#expectedSeconds] = [runner === companion ? { id, command, truth } : undefined, seconds];
+    onStart?.(this.ticket);
     const parts: Part[] = [];
-    let notice: string | undefined;
+    const notices: string[] = [];
     const watch: Watch = {
       signal,
-      onNotice: (message) => {
-        notice = message;
-      },
+      onNotice: (message) => notices.push(message),
       onProgress: (progress) => {
+        const { part, fraction } = progress;
         if (signal.aborted) return;
-        this.running = { ...progress, since };
-        if (progress.part && (progress.part.target || progress.part.pair || progress.part.scan)) {
-          parts.push(progress.part);
-          this.#provisional = { result: sketch(job, parts), command, truth, provisional: true };
-        }
-        this.#host.requestUpdate();
+        if (fraction === 0 && this.running?.units === 0) this.running.since = performance.now();
+        this.#advance(progress, signal);
+        if (!part?.target && !part?.pair && !part?.scan) return;
+        parts.push(part);
+        // Made when it is drawn, since thousands of parts may come at once.
+        let made: Finding | undefined;
+        this.#sketch = () => {
+          made ??= { result: sketch(job, parts), command, truth, provisional: true };
+          return made;
+        };
       },
     };
-    const result = await runner.run(job, watch, { ...this.label, command, truth });
-    return { result, command, truth, notice };
+    const result = await runner.run(job, watch, { checkpoint, id });
+    return { result, command, truth, notice: notices.join("; ") || undefined };
   }
 }

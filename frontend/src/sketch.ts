@@ -25,7 +25,7 @@ export function sketch({ method, recording, settings }: Job, parts: readonly Par
 }
 
 function windowsOf(all: readonly Scan[]): TimeWindow[] {
-  const windows: Required<TimeWindow>[] = [];
+  const windows: (TimeWindow & { scans: Scan[] })[] = [];
   for (const scan of all) {
     const { start, end } = scan;
     let last = windows.at(-1);

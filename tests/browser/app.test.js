@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { after, afterEach, test } from "node:test";
 import {
@@ -12,20 +12,22 @@ import {
   essence,
   headwater,
   open,
+  paste,
   root,
+  runApp,
   savedResult,
   scratch,
   setField,
   simulate,
   start,
   upload,
+  write,
 } from "./harness.js";
 
 const { site, browser } = await start();
 simulate("var --processes 4 --samples 400 --links x1-x2:2,x2-x3:1 --coupling 0.8 --self 0.1 -o network.csv");
 const network = readFileSync(join(scratch, "network.csv"), "utf8");
 const stored = (name) => JSON.parse(readFileSync(join(scratch, name)));
-const write = (name, text) => writeFileSync(join(scratch, name), text);
 
 // One page serves all these tests, as it would a user's afternoon.
 const page = await open(browser, site.dist, { permissions: ["clipboard-read", "clipboard-write"] });
@@ -39,10 +41,7 @@ afterEach(() =>
 const button = (name) => page.getByRole("button", { name, exact: true });
 const shows = (selector, hasText) => page.locator(selector, { hasText }).first().waitFor();
 
-async function run() {
-  await page.click("#run");
-  return savedResult(page);
-}
+const run = () => runApp(page);
 
 test("the page opens on an example and finds its network", async () => {
   await appResult(page);
@@ -110,7 +109,7 @@ test("a run shows links as they come, and can be cancelled", async () => {
   await shows(".headline", "so far");
   await shows(".progress", /[1-9]\d* of 300 done/);
   await page.click("#cancel");
-  await shows('.result[aria-busy="false"] .empty', "Run the analysis");
+  await shows('.result[aria-busy="false"] .old', "It is from other data");
   await setField(page, "#set-targets", "x7");
   assert.equal((await run()).targets.length, 1);
 });
@@ -130,6 +129,7 @@ test("errors appear in place, and the data and settings survive them", async () 
   await shows(".side .error", /broken.csv, line 212, column "x1"/);
   assert.equal(await page.locator(".subject").textContent(), "network.csv");
   assert.equal(await page.inputValue("#set-max-lag"), "900");
+  await button("Go on with network.csv").click();
   await setField(page, "#set-max-lag", "2");
   assert.deepEqual(essence(await run()), essence(command("infer network.csv --max-lag 2")));
 });
@@ -140,7 +140,7 @@ test("a job too large for a tab is caught before it starts", async () => {
   await setField(page, "#set-max-lag", "20");
   await shows(".launch .error", /in a tab.*headwater infer large.npy --max-lag=20/s);
   await page.click("#run");
-  await shows('.result[aria-busy="false"] .empty', "Run the analysis");
+  await shows('.result[aria-busy="false"] .old', "It is from other data");
   await shows(".launch .error", "run it natively");
 
   await button("Untick all").click();
@@ -152,14 +152,7 @@ test("a job too large for a tab is caught before it starts", async () => {
 
 test("pasted names stay text", async () => {
   const names = ["<img src=x onerror=alert(1)>", "</svg><script>alert(2)</script>", "=1+1", "$(id) μ"];
-  await page.evaluate(
-    (text) => {
-      const clipboardData = new DataTransfer();
-      clipboardData.setData("text/plain", text);
-      document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
-    },
-    network.replace(/.*/, names.join(",")),
-  );
+  await paste(page, network.replace(/.*/, names.join(",")));
   await shows(".subject", "pasted.txt");
   await page.getByRole("checkbox", { name: names[3] }).uncheck();
   assert.deepEqual((await run()).processes, names.slice(0, 3));

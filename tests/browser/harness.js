@@ -1,7 +1,7 @@
 // What the Chromium tests share: a static server on loopback, a browser, and the command.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
@@ -11,7 +11,7 @@ import { after } from "node:test";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../../", import.meta.url));
-const require = createRequire(join(root, "frontend/package.json"));
+export const require = createRequire(join(root, "frontend/package.json"));
 const { chromium } = require("playwright-core");
 
 /** A folder that goes when the process ends. */
@@ -64,11 +64,18 @@ export async function serve({ files = {}, headers = {} } = {}) {
   return { origin, dist: origin + prefix, files, requests, close };
 }
 
+/** Finds a program on the PATH. */
+export function program(name) {
+  const path = process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, name))
+    .find(existsSync);
+  assert.ok(path, `${name} is not on the PATH; ./build.sh test web installs it`);
+  return path;
+}
+
 /** Starts headless Chromium. With `webgpu` it has a software adapter, and without it none. */
 export function launch({ webgpu = false } = {}) {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
-  const executablePath = process.env.HEADWATER_CHROMIUM || onPath.find(existsSync);
-  assert.ok(executablePath, "chromium is not on the PATH; install it or set HEADWATER_CHROMIUM");
+  const executablePath = process.env.HEADWATER_CHROMIUM || program("chromium");
   const quiet = [
     "--disable-quic",
     "--no-first-run",
@@ -81,13 +88,14 @@ export function launch({ webgpu = false } = {}) {
 }
 
 /**
- * Opens a page in a fresh profile; `options` are Playwright's for a context. `page.problems`
+ * Opens a page in a fresh profile, or beside the page `beside`; `options` are Playwright's for a context. `page.problems`
  * collects console errors, uncaught exceptions, dialogs and requests that would leave loopback.
  */
-export async function open(browser, url, { init, ...options } = {}) {
-  const context = await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options });
+export async function open(browser, url, { init, beside, ...options } = {}) {
+  const context =
+    beside?.context() ?? (await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options }));
   const page = await context.newPage();
-  page.setDefaultTimeout(120_000);
+  page.setDefaultTimeout(Number(process.env.HEADWATER_PATIENCE ?? 120) * 1000);
   page.problems = [];
   page.on("console", (message) => message.type() === "error" && page.problems.push(`console: ${message.text()}`));
   page.on("pageerror", (error) => page.problems.push(`uncaught: ${error.stack}`));
@@ -121,9 +129,14 @@ export async function assertAccessible(page) {
   );
 }
 
-/** Waits until the app shows a finished result. */
+/** Waits until an element that matches has this text. */
+export function shows(scope, selector, hasText) {
+  return scope.locator(selector, { hasText }).first().waitFor();
+}
+
+/** Waits until the app shows a finished result that is not marked as old. */
 export function appResult(page) {
-  return page.locator('.result[aria-busy="false"] .caption').waitFor();
+  return page.locator('.result[aria-busy="false"]:not(:has(.old)) .caption').waitFor();
 }
 
 /** Clicks a download button, and gives the file's bytes. */
@@ -144,14 +157,22 @@ export function essence({ run: _, ...rest }) {
   return rest;
 }
 
+export function write(name, content) {
+  writeFileSync(join(scratch, name), content);
+}
+
+export function read(name) {
+  return readFileSync(join(scratch, name), "utf8");
+}
+
 /** Simulates a file in the scratch folder, from the words after `headwater simulate`. */
 export function simulate(line) {
   headwater("simulate", ...line.split(" "));
 }
 
-/** The command's result for a line of words. */
+/** The command's result for a line of words. A test across subjects takes null for its back end. */
 export function command(line, backend = "cpu") {
-  return JSON.parse(headwater(...line.split(" "), "--backend", backend, "--json"));
+  return JSON.parse(headwater(...line.split(" "), ...(backend ? ["--backend", backend] : []), "--json"));
 }
 
 /** Gives the app files of the scratch folder, and waits until it has read them. */
@@ -161,7 +182,22 @@ export async function upload(page, ...names) {
     names.map((name) => resolve(scratch, name)),
   );
   await page.locator(".subject", { hasText: names.length > 2 ? "files" : basename(names[0]) }).waitFor();
-  await page.locator(".result .empty", { hasText: "Run the analysis" }).waitFor();
+  await page.locator("#run:enabled").waitFor();
+}
+
+/** Pastes text into the app. */
+export function paste(page, text) {
+  return page.evaluate((text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", text);
+    document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+  }, text);
+}
+
+/** Runs the app's analysis, and gives the JSON that it then offers. */
+export async function runApp(page) {
+  await page.click("#run");
+  return savedResult(page);
 }
 
 /** Sets a field of the app, which may be folded away. */

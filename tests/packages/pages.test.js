@@ -43,7 +43,7 @@ test("the unpacked archive serves the page", async (t) => {
   const page = await open(browser, await start(t, cwd, "./headwater", "serve", "--port=0"));
   await appResult(page);
   await page.locator("input[type=file]").first().setInputFiles(join(cwd, "examples/network.csv"));
-  await page.locator(".result .empty", { hasText: "Run the analysis" }).waitFor();
+  await page.locator(".result .old").waitFor();
   await page.locator("#run").click();
   await appResult(page);
   assert.match(await page.locator(".headline").textContent(), /^5 links/);

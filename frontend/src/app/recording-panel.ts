@@ -5,32 +5,26 @@ import type { Recording } from "../engine/recording.ts";
 import { remarks } from "../views/status.ts";
 import { traces } from "../views/traces.ts";
 import { count, short } from "../words.ts";
+import { titleOf } from "../work/draft.ts";
+import type { Work } from "../work/work.ts";
 
 /** What was read, with a switch for each process. */
-export function recordingPanel(
-  recording: Recording,
-  leftOut: ReadonlySet<string>,
-  include: (names: readonly string[], wanted: boolean) => void,
-): TemplateResult {
+export function recordingPanel(recording: Recording, { store, editor }: Work): TemplateResult {
   const { names, units, origin } = recording;
-  const title = origin.simulation
-    ? `Simulated: ${origin.simulation[0]}`
-    : origin.files.length > 2
-      ? count(origin.files.length, "file")
-      : origin.files.join(", ");
+  const leftOut = new Set(store.draft.leftOut);
   return html`<section class="card" aria-labelledby="recording-title">
     <div class="toolbar">
-      <h2 id="recording-title">Recording <span class="subject">${title}</span></h2>
+      <h2 id="recording-title">Recording <span class="subject">${titleOf(origin)}</span></h2>
       <p class="hint" id="shape">${guard([recording], () => shape(recording))}</p>
     </div>
     ${traces(recording)}
     <div class="chips" role="group" aria-label="Processes to analyse">
-      ${names.length > 8 ? html`<button @click=${() => include(names, leftOut.size > 0)}>${leftOut.size > 0 ? "Tick all" : "Untick all"}</button>` : nothing}
+      ${names.length > 8 ? html`<button @click=${() => editor.include(names, leftOut.size > 0)}>${leftOut.size > 0 ? "Tick all" : "Untick all"}</button>` : nothing}
       ${names.map(
         (
           name,
           i,
-        ) => html`<label class="chip"><input type="checkbox" .checked=${live(!leftOut.has(name))} @change=${() => include([name], leftOut.has(name))}>${name}
+        ) => html`<label class="chip"><input type="checkbox" .checked=${live(!leftOut.has(name))} @change=${() => editor.include([name], leftOut.has(name))}>${name}
           ${units?.[i] ? html`<span class="hint">${units[i]}</span>` : nothing}</label>`,
       )}
     </div>

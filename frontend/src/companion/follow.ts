@@ -7,37 +7,41 @@ import type { Address } from "./address.ts";
 import { link } from "./link.ts";
 import type { Message, Status } from "./protocol.ts";
 import { Cut, dial, type Line, redial } from "./socket.ts";
-import type { Bookmark } from "./storage.ts";
 
 /** A line that keeps breaking before the data is across will not do better next time. */
 const mostUploads = 4;
 
+/** The line to a job is gone, and the job may well still run. */
+export class Stranded extends HeadwaterError {}
+
+/** As a signal's reason, this stops following a job and leaves it running. Any other reason ends the job. */
+export const leaving = new DOMException("The job was left to run.", "AbortError");
+
 /** Sends `job` and gives its result. Without `job`, it collects one that was sent before. */
-export async function follow(bookmark: Bookmark, job: Job | undefined, watch: Watch): Promise<Result> {
-  watch.signal?.throwIfAborted();
-  const follower = new Follower(bookmark.id, job, watch);
-  let over = false;
-  const end = () => {
-    if (!over) link.release(bookmark, follower.release());
-    over = true;
+export async function follow(id: string, job: Job | undefined, watch: Watch): Promise<Result> {
+  const { signal } = watch;
+  signal?.throwIfAborted();
+  const follower = new Follower(id, job, watch);
+  const abort = () => {
+    if (signal?.reason !== leaving) follower.release();
+    follower.close();
   };
-  link.follow(bookmark);
-  watch.signal?.addEventListener("abort", end);
+  link.setFollowed(id, true);
+  signal?.addEventListener("abort", abort);
   try {
     await link.settled();
     if (link.state !== "on" || !link.pairing) throw new Cut(link.problem?.message ?? "No companion is connected.");
     return await follower.run(link.pairing);
   } catch (thrown) {
-    watch.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     if (!(thrown instanceof Cut)) throw thrown;
-    over = true;
-    link.strand(bookmark);
     const data = job ? " Your data and settings are still here." : "";
     const hope = thrown.final ? "" : " If the companion is still running, reconnect to collect the result.";
-    throw new HeadwaterError("failure", `The job lost its companion. ${thrown.message}${data}${hope}`);
+    throw new Stranded("failure", `The job lost its companion. ${thrown.message}${data}${hope}`);
   } finally {
-    watch.signal?.removeEventListener("abort", end);
-    end();
+    signal?.removeEventListener("abort", abort);
+    follower.close();
+    link.setFollowed(id, false);
   }
 }
 
@@ -56,11 +60,14 @@ class Follower {
     [this.#id, this.#job, this.#watch, this.#accepted] = [id, job, watch, !job];
   }
 
-  /** On the job's own line, the release cannot overtake the data. Gives whether it was sent. */
-  release(): boolean {
-    const told = this.#line?.socket.send({ type: "release", job: this.#id }) ?? false;
+  /** On the job's own line, the release cannot overtake the data. */
+  release(): void {
+    const told = this.#line?.socket.send({ type: "release", job: this.#id });
+    if (!told) link.release(this.#id);
+  }
+
+  close(): void {
     this.#line?.socket.close();
-    return told;
   }
 
   async run(address: Address): Promise<Result> {
@@ -116,7 +123,7 @@ class Follower {
       case "result":
         return message.result;
       case "cancelled":
-        throw new HeadwaterError("failure", "The job was cancelled from another page.");
+        throw new HeadwaterError("failure", "The job was cancelled on the companion.");
       case "refused":
       case "failed":
         this.#refused(line, message.code, message.message);
@@ -141,7 +148,7 @@ class Follower {
   }
 }
 
-function describe({ state, ahead, seconds, done, units }: Status): string {
+export function describe({ state, ahead, seconds, done, units }: Status): string {
   const left = seconds > 1 ? `, about ${duration(seconds)} left` : "";
   if (state === "running") return `${done} of ${units} done on the companion${left}`;
   return ahead > 0 ? `Waiting for ${count(ahead, "job")} on the companion${left}` : "Starting on the companion…";

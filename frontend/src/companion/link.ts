@@ -1,6 +1,6 @@
 import { asError, type HeadwaterError } from "../errors.ts";
 import { type Address, openedAddress, parseAddress } from "./address.ts";
-import type { About, Load } from "./protocol.ts";
+import type { About, Command, Listed, Load } from "./protocol.ts";
 import { Cut, dial, type Line, redial } from "./socket.ts";
 import { type Bookmark, type Pairing, store, stored } from "./storage.ts";
 
@@ -16,6 +16,8 @@ class Link extends EventTarget {
   pairing: Pairing | undefined;
   about: About | undefined;
   load: Load | undefined;
+  /** All of the companion's jobs, whichever page sent them, oldest first. */
+  jobs: readonly Listed[] = [];
   /** The jobs that this page is following. */
   readonly followed = new Set<string>();
   #line: Line | undefined;
@@ -60,37 +62,43 @@ class Link extends EventTarget {
     }
   }
 
-  /** A job of this owner's that nothing follows, because of a reload or a lost line. */
-  stranded(owner: string): Bookmark | undefined {
-    return this.pairing?.bookmarks.find((bookmark) => bookmark.owner === owner && !this.followed.has(bookmark.id));
+  /** How long a job of this length would wait for its turn. */
+  wait(seconds: number): number {
+    const short = seconds <= (this.about?.limits.short_seconds ?? 0);
+    return (short ? this.load?.short_wait : this.load?.wait) ?? 0;
   }
 
-  follow(bookmark: Bookmark): void {
-    this.followed.add(bookmark.id);
-    if (!this.pairing?.bookmarks.includes(bookmark)) this.pairing?.bookmarks.push(bookmark);
-    this.#changed();
+  bookmarkOf(owner: string): Bookmark | undefined {
+    return this.pairing?.bookmarks.find((bookmark) => bookmark.owner === owner);
   }
 
-  /** Leaves a job running, to be taken up again. */
-  strand({ id }: Bookmark): void {
-    this.followed.delete(id);
-    this.#changed();
-  }
-
-  /** Forgets a job. Unless the companion has been `told`, it is as soon as it can be. */
-  release({ id }: Bookmark, told = false): void {
-    this.followed.delete(id);
+  /** Notes, or without a bookmark forgets, the job that an element waits for. */
+  setBookmark(owner: string, bookmark?: Bookmark): void {
     if (!this.pairing) return;
-    this.pairing.bookmarks = this.pairing.bookmarks.filter((bookmark) => bookmark.id !== id);
-    if (!told) this.pairing.unwanted.push(id);
+    const others = this.pairing.bookmarks.filter((other) => other.owner !== owner);
+    this.pairing.bookmarks = bookmark ? [...others, bookmark] : others;
+    store(this.pairing);
+  }
+
+  setFollowed(id: string, followed: boolean): void {
+    this.followed[followed ? "add" : "delete"](id);
     this.#changed();
+  }
+
+  /** Stops a job and takes it off the list, now or as soon as the line is back. */
+  release(id: string): void {
+    this.pairing?.unwanted.push(id);
+    this.#changed();
+  }
+
+  send(command: Command): void {
+    this.#line?.socket.send(command);
   }
 
   #pair({ host, token }: Address): void {
     this.#hangUp();
-    // A new token is a new companion, which has none of the old one's jobs.
-    const jobs = this.pairing?.token === token ? this.pairing : { bookmarks: [], unwanted: [] };
-    this.pairing = { ...jobs, host, token };
+    // Bookmarks outlast a mistyped token. Another companion will answer that it has no such job.
+    this.pairing = { bookmarks: [], unwanted: [], ...this.pairing, host, token };
     this.#set("connecting");
     this.#keep(this.pairing, this.#abort.signal);
   }
@@ -100,6 +108,7 @@ class Link extends EventTarget {
     this.#abort = new AbortController();
     this.#line?.socket.close();
     this.#line = this.about = this.load = undefined;
+    this.jobs = [];
   }
 
   async #keep(address: Address, signal: AbortSignal): Promise<void> {
@@ -119,11 +128,12 @@ class Link extends EventTarget {
 
   async #hear(line: Line): Promise<never> {
     [this.#line, this.about] = [line, line.about];
+    if (line.about.features?.includes("list")) this.send({ type: "list" });
     for (;;) {
       const message = await line.socket.next();
-      if (message.type !== "load") continue;
-      this.load = message.load;
-      this.#set("on");
+      if (message.type === "load") this.load = message.load;
+      if (message.type === "jobs") this.jobs = message.jobs;
+      if (this.load) this.#set("on");
     }
   }
 

@@ -32,7 +32,7 @@ class Panel extends View {
     };
     return html`<div class="companion-line" data-state=${state}>
         <span class="hint" role="status">${whereabouts()}</span>
-        <button type="button" class="plain" aria-expanded=${off ? this.#open : nothing} ?disabled=${link.followed.size > 0} @click=${act}>
+        <button type="button" class="plain" aria-expanded=${off ? this.#open : nothing} ?disabled=${!off && link.followed.size > 0} @click=${act}>
           ${off ? "Connect a companion" : "Disconnect"}
         </button>
       </div>

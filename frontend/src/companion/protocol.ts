@@ -5,7 +5,8 @@ import type { Part, Result } from "../result.ts";
 export const version = 1;
 
 export type Command =
-  | { type: "attach" | "release"; job: string }
+  | { type: "list" }
+  | { type: "attach" | "cancel" | "release"; job: string }
   | {
       type: "submit";
       job: string;
@@ -18,12 +19,16 @@ export type Command =
 
 export interface About {
   threads: number;
-  limits: { message_bytes: number; job_bytes: number };
+  /** Release 0.1.0 has none. */
+  features?: string[];
+  limits: { message_bytes: number; job_bytes: number; short_seconds?: number };
 }
 
 export interface Load {
   jobs: number;
   wait: number;
+  /** The wait of a job that takes at most `short_seconds`, which has a lane of its own. */
+  short_wait?: number;
   backend?: string;
   speed: number;
 }
@@ -37,10 +42,24 @@ export interface Status {
   units: number;
 }
 
+/** A job in the companion's list. Times are Unix seconds. */
+export interface Listed {
+  job: string;
+  analysis: string;
+  state: Status["state"] | "done" | "failed" | "cancelled";
+  submitted: number;
+  files?: string[];
+  /** While it is unfinished. */
+  status?: Status;
+  /** If it failed. */
+  message?: string;
+}
+
 /** A later companion may send other types, which are to be ignored. */
 export type Message =
   | { type: "hello"; companion: About }
   | { type: "load"; load: Load }
+  | { type: "jobs"; jobs: Listed[] }
   | { type: "ready" | "accepted" | "outline" | "cancelled" }
   | { type: "status"; status: Status }
   | { type: "part"; part: Part }

@@ -1,10 +1,12 @@
 import { commandFor } from "../command.ts";
+import { narrow } from "../engine/narrow.ts";
 import { pool } from "../engine/pool.ts";
 import type { Plan } from "../engine/protocol.ts";
 import type { Recording } from "../engine/recording.ts";
-import type { Estimate, Job, Label, Runner, Watch } from "../engine/runner.ts";
+import type { Estimate, Job, Keeping, Runner, Watch } from "../engine/runner.ts";
 import { mostRecordingBytes, spell } from "../engine/tab.ts";
 import { HeadwaterError } from "../errors.ts";
+import { newName } from "../names.ts";
 import type { Result } from "../result.ts";
 import { follow } from "./follow.ts";
 import { link } from "./link.ts";
@@ -16,13 +18,14 @@ class CompanionRunner implements Runner {
   /** The last plan for each recording, since a run follows the estimate of the same job. */
   readonly #plans = new WeakMap<Recording, { key: string; plan: Plan }>();
 
-  async estimate(job: Job, signal?: AbortSignal): Promise<Estimate> {
+  async estimate(whole: Job, signal?: AbortSignal): Promise<Estimate> {
+    const job = narrow(whole, mostBytes());
     const { method, settings, recording, backend } = job;
     const flag = backend === "auto" ? [] : [`--backend=${backend}`];
     const plain = commandFor(method, recording, [...spell(settings), ...flag]);
-    const [size, most] = [recording.bytes.length, link.about?.limits.job_bytes ?? Number.POSITIVE_INFINITY];
+    const [size, most] = [recording.bytes.length, mostBytes()];
     if (size > most) {
-      const message = `The recording takes ${Math.ceil(size / 1e6)} MB, and the companion takes up to ${most / 1e6}. Start it with a larger --max-job-mb, or run the command.`;
+      const message = `The recording takes ${Math.ceil(size / 1e6)} MB, and the companion takes up to ${most / 1e6}. Untick some processes, set a span, start it with a larger --max-job-mb, or run the command.`;
       throw new HeadwaterError("too-large", message, plain);
     }
     if (size > mostRecordingBytes) return { seconds: Number.NaN, command: plain };
@@ -48,11 +51,13 @@ class CompanionRunner implements Runner {
     return plan;
   }
 
-  run(job: Job, watch: Watch = {}, label: Label = { owner: "", command: "" }): Promise<Result> {
-    // randomUUID is missing from pages served without https.
-    const id = [...crypto.getRandomValues(new Uint32Array(3))].map((n) => n.toString(36)).join("-");
-    return follow({ ...label, id }, job, watch);
+  run(job: Job, watch: Watch = {}, { id = newName() }: Keeping = {}): Promise<Result> {
+    return follow(id, narrow(job, mostBytes()), watch);
   }
+}
+
+function mostBytes(): number {
+  return link.about?.limits.job_bytes ?? Number.POSITIVE_INFINITY;
 }
 
 export const companion: Runner = new CompanionRunner();

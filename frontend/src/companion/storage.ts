@@ -1,16 +1,26 @@
 // What outlives a reload. It stays with the tab, and a page that may not store anything does without.
-import type { Label } from "../engine/runner.ts";
+import type { Truth } from "../result.ts";
 import type { Address } from "./address.ts";
 
 /** What it takes to collect a job's result and show it. */
-export interface Bookmark extends Label {
+export interface Ticket {
   id: string;
+  command: string;
+  truth?: Truth | undefined;
 }
 
-/** The companion that the user connected, and this tab's jobs on it. */
+/** An element's job. */
+export interface Bookmark extends Ticket {
+  /** Names the element. */
+  owner: string;
+  /** Its attributes when it started the job. */
+  attributes?: [string, string][] | undefined;
+}
+
+/** The companion that the user connected, and the jobs of this tab's elements. */
 export interface Pairing extends Address {
   bookmarks: Bookmark[];
-  /** Jobs that were given up while the line was down. */
+  /** Jobs that were cancelled while the line was down. */
   unwanted: string[];
 }
 

@@ -19,6 +19,11 @@ export function isIgnored(name: string): boolean {
   return standard.test(name) || name in HTMLElement.prototype;
 }
 
+/** Whether an attribute changes only how the element looks, and so never its result. */
+export function isForShow(name: string): boolean {
+  return isIgnored(name) || /^(theme|traces)$|^(label|hint)-/.test(name);
+}
+
 function find(entries: readonly Entry[], name: string, one: string, many: string): Entry {
   const entry = entries.find((candidate) => candidate.name === name);
   if (entry) return entry;
@@ -41,8 +46,10 @@ export function parse(element: Element): Request {
   for (const { name, value } of element.attributes) {
     const option = options.get(name);
     if (option) {
-      (request.system && name.startsWith("system-") ? request.system : request).settings[option.key] = value;
-    } else if (!own.has(name) && !isIgnored(name)) {
+      // XHTML and many templates write a switch as name="name".
+      const text = option.kind === "bool" && value === name ? "true" : value;
+      (request.system && name.startsWith("system-") ? request.system : request).settings[option.key] = text;
+    } else if (!own.has(name) && !isIgnored(name) && !options.has(name.replace(/^(label|hint)-/, ""))) {
       throw new HeadwaterError(
         "input",
         `there is no attribute "${name}"; the options are ${[...options.keys()].join(", ")}`,
@@ -60,15 +67,17 @@ export interface Control {
 }
 
 /** Reads a list such as `system-coupling=0:0.5:0.05 null=shift|shuffle bivariate`. An empty choice unsets the option. */
-export function parseControls(text: string, options: Request["options"]): Control[] {
-  return (text.match(/\S+/g) ?? []).map((word) => {
+export function parseControls(element: Element, options: Request["options"]): Control[] {
+  return (element.getAttribute("controls")?.match(/\S+/g) ?? []).map((word) => {
     const [attribute = "", values] = word.split("=");
-    const option = options.get(attribute);
-    if (!option)
+    const plain = options.get(attribute);
+    if (!plain)
       throw new HeadwaterError(
         "input",
         `controls: there is no option "${attribute}"; the options are ${[...options.keys()].join(", ")}`,
       );
+    const [label, hint] = [element.getAttribute(`label-${attribute}`), element.getAttribute(`hint-${attribute}`)];
+    const option = { ...plain, help: hint ?? plain.help, ...(label && { label }) };
     if (values === undefined) return { attribute, option };
     if (values.includes("|")) return { attribute, option: { ...option, choices: values.split("|") } };
     const [min = Number.NaN, max = Number.NaN, step = option.kind === "int" ? 1 : (max - min) / 20] = values

@@ -1,4 +1,4 @@
-import { HeadwaterError } from "../errors.ts";
+import { asError, HeadwaterError } from "../errors.ts";
 
 /** File names beside the bundle, which the build fills in. They hold a hash of the content. */
 declare const ASSETS: Record<"engine" | "heavy" | "worker", string>;
@@ -25,23 +25,41 @@ export async function download(url: URL, signal?: AbortSignal): Promise<Blob> {
   return response.blob();
 }
 
+let announce = () => {};
+/** Settles once the engine has been downloaded. */
+export const engineLoaded = new Promise<void>((resolve) => {
+  announce = resolve;
+});
+
+/** A copy of the worker's script, which needs no server. */
+let workerCopy: string | undefined;
+
 /** Modules are stored gzipped, since many static hosts do not compress WebAssembly. */
 export async function compile(name: ModuleName): Promise<WebAssembly.Module> {
-  const blob = await download(addresses[name]);
+  const [blob, script] = await Promise.all([downloadModule(name), workerCopy ? undefined : download(addresses.worker)]);
+  if (script) workerCopy ??= URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+  announce();
   const [first] = new Uint8Array(await blob.slice(0, 1).arrayBuffer());
   // Some hosts declare the file's encoding, and the browser has then unpacked it.
   const stream = first === 0x1f ? blob.stream().pipeThrough(new DecompressionStream("gzip")) : blob.stream();
   return WebAssembly.compileStreaming(new Response(stream, { headers: { "Content-Type": "application/wasm" } }));
 }
 
-let workerAddress: string | undefined;
-
-export function startWorker(): Worker {
-  if (!workerAddress) {
-    const url = addresses.worker;
-    // A worker must be of the page's origin, but may import from another.
-    const stub = new Blob([`import ${JSON.stringify(url.href)};`], { type: "text/javascript" });
-    workerAddress = url.origin === location.origin ? url.href : URL.createObjectURL(stub);
+export async function downloadModule(name: ModuleName): Promise<Blob> {
+  try {
+    return await download(addresses[name]);
+  } catch (thrown) {
+    if (name === "engine") throw thrown;
+    const remedy = "If the page's server is away, bring it back; if it has a new release, reload the page.";
+    throw new HeadwaterError("failure", `This needs the engine's second module: ${asError(thrown).message}. ${remedy}`);
   }
-  return new Worker(workerAddress, { type: "module", name: "headwater" });
+}
+
+/**
+ * Where a worker's script can be had, best first. Its own address suits the strictest security policy, but must be
+ * of the page's origin, which a sandboxed frame does not have, and needs the server.
+ */
+export function workerAddresses(): string[] {
+  const own = addresses.worker.origin === self.origin ? [addresses.worker.href] : [];
+  return workerCopy ? [...own, workerCopy] : own;
 }

@@ -17,6 +17,12 @@ export interface Plan {
   args: string[];
 }
 
+/** One subject's stored result, as the text of its file. */
+export interface Subject {
+  name: string;
+  text: string;
+}
+
 /** The arguments and the value of each operation. */
 export interface Operations {
   read: [{ paths: string[]; names: string[]; settings: Settings; events: boolean }, null];
@@ -27,6 +33,7 @@ export interface Operations {
   gpu: [null, string];
   assemble: [{ outline: Result; parts: Part[] }, Result];
   open: [string, { result: Result; args: string[] }];
+  subjects: [{ settings: Settings; sides: Subject[][] }, { result: Result; args: string[] }];
   export: [{ result: Result; format: string }, null];
 }
 

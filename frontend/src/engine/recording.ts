@@ -12,13 +12,15 @@ export interface Origin {
   truth?: Truth;
 }
 
-interface Header {
+/** @internal */
+export interface Header {
   names: string[];
   trials: string[];
   events?: boolean;
   rate?: number;
   start?: number;
   units?: string[];
+  symbols?: (string[] | null)[];
   notes?: string[];
   warnings?: string[];
 }
@@ -44,6 +46,8 @@ export class Recording {
   readonly origin: Origin;
   /** @internal */
   readonly bytes: Uint8Array<ArrayBuffer>;
+  /** @internal */
+  readonly header: Header;
   /** Where each column starts in `bytes`, and where the last ends. */
   readonly #offsets: number[];
 
@@ -61,6 +65,7 @@ export class Recording {
     }
     this.bytes = bytes;
     this.origin = origin;
+    this.header = header;
     this.names = header.names;
     this.trials = header.trials;
     this.events = header.events ?? false;

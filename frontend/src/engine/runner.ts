@@ -1,5 +1,5 @@
 import type { Settings } from "../catalog.ts";
-import type { Part, Result, Truth } from "../result.ts";
+import type { Part, Result, RunInfo } from "../result.ts";
 import type { Recording } from "./recording.ts";
 
 export interface Job {
@@ -39,17 +39,28 @@ export interface Watch {
   onNotice?: ((message: string) => void) | undefined;
 }
 
-/** What a job that outlives the page must be stored with, to be shown again. */
-export interface Label {
-  /** Names the app or element that waits for it. */
-  owner: string;
-  command: string;
-  truth?: Truth | undefined;
-  /** An element's attributes when it started the job. */
-  attributes?: [string, string][] | undefined;
+/** @internal Keeps a job's finished units, so that it can go on after the page has closed. */
+export interface Checkpoint {
+  /** The units that were finished for this outline, which names the release, the data and every setting. */
+  restore(outline: Result): Promise<Finished[]>;
+  save(outline: Result, unit: Finished): void;
 }
 
-/** Somewhere to run jobs. Both methods reject with a HeadwaterError. */
+/** @internal */
+export interface Finished {
+  part: Part;
+  run: RunInfo;
+}
+
+/** @internal How a job outlasts the page. */
+export interface Keeping {
+  /** For a job in the tab. */
+  checkpoint?: Checkpoint | undefined;
+  /** The name of a job on the companion. */
+  id?: string;
+}
+
+/** @internal Somewhere to run jobs. Both methods reject with a HeadwaterError. */
 export interface Runner {
   /** Completes "Runs …", as in "in this tab". */
   readonly place: string;
@@ -57,5 +68,5 @@ export interface Runner {
   readonly backends: readonly string[];
   /** Checks a job without running it. */
   estimate(job: Job, signal?: AbortSignal): Promise<Estimate>;
-  run(job: Job, watch?: Watch, label?: Label): Promise<Result>;
+  run(job: Job, watch?: Watch, keeping?: Keeping): Promise<Result>;
 }

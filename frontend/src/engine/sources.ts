@@ -6,13 +6,19 @@ import { callEither, pool } from "./pool.ts";
 import { encode, Recording } from "./recording.ts";
 
 /** A file, or its address. A File's name may hold a path, as in `phy/spike_times.npy`. */
-export type Source = File | URL | string;
+export type Source = Blob | URL | string;
+
+export function isSource(data: unknown): data is Source {
+  return typeof data === "string" || data instanceof URL || data instanceof Blob;
+}
 
 /** Files past this size are read only if the settings choose a part of them. */
 const mostFileBytes = 2 ** 30;
 
 export async function toFile(source: Source, signal?: AbortSignal): Promise<File> {
   if (source instanceof File) return source;
+  if (source instanceof Blob) return new File([source], "data");
+  if (!isSource(source)) throw new HeadwaterError("input", `${source} is not a file, a Blob or an address`);
   const url = new URL(source, document.baseURI);
   const name = url.protocol.startsWith("http") && decodeURIComponent(url.pathname.split("/").pop() ?? "");
   return new File([await download(url, signal)], name || "data");
@@ -26,11 +32,11 @@ export async function readFiles(
 ): Promise<Recording> {
   pool.warm(1);
   const files = await Promise.all(sources.map((source) => toFile(source, signal)));
-  const paths = distinct(files.map((file) => file.webkitRelativePath || file.name));
+  const paths = distinct(files.map(pathOf));
   const names = [...new Set(paths.map((path) => path.replace(/\/.*/s, "")))];
   // A spike sorter's folder holds large files that are never opened.
   const size = files.reduce((sum, file, i) => sum + (paths[i]?.includes("/") ? 0 : file.size), 0);
-  if (size > mostFileBytes && !(events || settings.processes || settings.to || settings.epochs)) {
+  if (size > mostFileBytes && !(events || settings.processes || settings.to || settings.epochs || settings.peek)) {
     throw new HeadwaterError(
       "too-large",
       `${(size / 2 ** 30).toFixed(1)} GiB is more than a tab can read at once. Read a part of it with --processes or --to, or use the headwater command.`,
@@ -40,6 +46,10 @@ export async function readFiles(
     thread.call("read", { paths, names, settings, events }, files),
   );
   return new Recording(bytes, { files: names, reading: settings });
+}
+
+export function pathOf(file: File): string {
+  return file.webkitRelativePath || file.name;
 }
 
 /** Files from different folders may share a name. */
@@ -69,6 +79,7 @@ export function fromArrays(
 ): Recording {
   const trials: readonly Columns[] = Array.isArray(data) ? data : [data];
   const names = Object.keys(trials[0] ?? {});
+  if (names.length === 0) throw new HeadwaterError("input", "there are no columns; give them as { name: values }");
   const columns = trials.flatMap((trial, i) => {
     if (Object.keys(trial).length !== names.length || !names.every((name) => name in trial)) {
       throw new HeadwaterError("input", `trial ${i + 1} does not have the processes of the first: ${names.join(", ")}`);
@@ -76,7 +87,9 @@ export function fromArrays(
     return names.map((name) => numbers(name, trial[name]));
   });
   const header = { names, trials: trials.map(() => ""), rate: options.rate ?? 0, events: options.events ?? false };
-  return new Recording(encode(header, columns), { files: [], reading: {} });
+  // The command reads these arrays from a file, and must be told what the file does not hold.
+  const reading = header.events ? { spike_times: true } : header.rate ? { rate: header.rate } : {};
+  return new Recording(encode(header, columns), { files: [], reading });
 }
 
 function numbers(name: string, column: ArrayLike<unknown> | undefined): Float64Array {

@@ -1,10 +1,11 @@
 import { commandFor } from "../command.ts";
 import { HeadwaterError } from "../errors.ts";
-import type { Part, Result, RunInfo } from "../result.ts";
+import type { Part, Result } from "../result.ts";
 import { duration } from "../words.ts";
+import { narrow } from "./narrow.ts";
 import { pool } from "./pool.ts";
 import type { JobArguments, Plan } from "./protocol.ts";
-import type { Estimate, Job, Runner, Watch } from "./runner.ts";
+import type { Checkpoint, Estimate, Finished, Job, Keeping, Runner, Watch } from "./runner.ts";
 
 /** How many times longer than the engine's guess a job takes here. Spikes and direction have no vector loops in a tab. */
 const slowdowns: Record<string, number> = { spikes: 20, direction: 12 };
@@ -35,15 +36,17 @@ class TabRunner implements Runner {
   #noGPU: string | undefined;
 
   async estimate(job: Job, signal?: AbortSignal): Promise<Estimate> {
-    const { seconds, command } = await this.#schedule(job, signal);
+    const { seconds, command } = await this.#schedule(narrow(job, mostRecordingBytes), signal);
     return { seconds, command };
   }
 
-  async run(job: Job, watch: Watch = {}): Promise<Result> {
+  async run(whole: Job, watch: Watch = {}, { checkpoint }: Keeping = {}): Promise<Result> {
+    const job = narrow(whole, mostRecordingBytes);
     const start = performance.now();
     const schedule = await this.#schedule(job, watch.signal);
     if (schedule.notice) watch.onNotice?.(schedule.notice);
-    const { parts, runs } = await runUnits(job, schedule, watch);
+    const finished = await runUnits(job, schedule, watch, checkpoint);
+    const [parts, runs] = [finished.map(({ part }) => part), finished.map(({ run }) => run)];
     const { value: result } = await pool.use({ signal: watch.signal, urgent: true }, (thread) =>
       thread.call("assemble", { outline: schedule.plan.outline, parts }),
     );
@@ -63,7 +66,7 @@ class TabRunner implements Runner {
       throw new HeadwaterError("input", `--backend: "${backend}" is not one of ${this.backends.join(", ")}${hint}`);
     }
     if (recording.bytes.length > mostRecordingBytes) {
-      const message = `The recording takes ${Math.round(recording.bytes.length / 2 ** 20)} MiB, and a tab analyses up to ${mostRecordingBytes / 2 ** 20}. Read fewer processes or a shorter span, or run it natively.`;
+      const message = `The recording takes ${Math.round(recording.bytes.length / 2 ** 20)} MiB, and a tab analyses up to ${mostRecordingBytes / 2 ** 20}. Untick some processes, set a span, or run it natively.`;
       throw new HeadwaterError("too-large", message, commandFor(method, recording, spell(settings)));
     }
     const call = { method, settings, backend: backend === "auto" ? "cpu" : backend };
@@ -105,46 +108,54 @@ export function spell(settings: Job["settings"]): string[] {
   return Object.entries(settings).flatMap(([key, value]) => (value ? `--${key.replaceAll("_", "-")}=${value}` : []));
 }
 
-async function runUnits(job: Job, { plan, call, workers }: Schedule, watch: Watch) {
+async function runUnits(job: Job, schedule: Schedule, watch: Watch, checkpoint?: Checkpoint): Promise<Finished[]> {
+  const { plan, call, workers } = schedule;
+  const { units, outline } = plan;
   const failed = new AbortController();
   const signal = AbortSignal.any([failed.signal, watch.signal ?? failed.signal]);
-  const { units } = plan;
-  const parts: Part[] = [];
-  const runs: RunInfo[] = [];
+  const finished: Finished[] = [];
   const shares = new Float64Array(units);
-  let [next, sum, noticed] = [0, 0, false];
+  let [sum, noticed] = [0, false];
 
   const advance = (unit: number, share: number, part?: Part) => {
     const gain = Math.max(0, share - (shares[unit] ?? 0));
     shares[unit] = (shares[unit] ?? 0) + gain;
     sum += gain;
-    const fraction = parts.length === units ? 1 : Math.min(sum / units, 1);
-    if (!signal.aborted) watch.onProgress?.({ fraction, done: parts.length, units, ...(part && { part }) });
+    const fraction = finished.length === units ? 1 : Math.min(sum / units, 1);
+    if (!signal.aborted) watch.onProgress?.({ fraction, done: finished.length, units, ...(part && { part }) });
   };
+  const finish = (unit: Finished) => {
+    finished.push(unit);
+    advance(unit.part.unit, 1, unit.part);
+  };
+  const restored = (await checkpoint?.restore(outline)) ?? [];
+  watch.onProgress?.({ fraction: 0, done: 0, units });
+  for (const unit of restored) finish(unit);
+  if (restored.length > 0) watch.onNotice?.(`resumed with ${restored.length} of ${units} done`);
+
+  const waiting = [...shares.keys()].filter((unit) => shares[unit] === 0).values();
   // A worker is borrowed for one unit at a time, so that jobs on one page take turns.
   const takeUnits = async () => {
-    while (next < units) {
-      const unit = next++;
+    for (const unit of waiting) {
       const { value } = await pool.use({ signal }, async (thread) => {
         await thread.hold(job.recording);
         return thread.call("unit", { ...call, unit }, undefined, (share) => advance(unit, share));
       });
-      if (value.notice && !noticed) {
+      const { notice, ...done } = value;
+      if (notice && !noticed) {
         noticed = true;
-        watch.onNotice?.(value.notice);
+        watch.onNotice?.(notice);
       }
-      parts.push(value.part);
-      runs.push(value.run);
-      advance(unit, 1, value.part);
+      checkpoint?.save(outline, done);
+      finish(done);
     }
   };
-  watch.onProgress?.({ fraction: 0, done: 0, units });
   try {
     await Promise.all(Array.from({ length: workers }, takeUnits));
   } finally {
     failed.abort();
   }
-  return { parts, runs };
+  return finished;
 }
 
 export const tab: Runner = new TabRunner();

@@ -1,5 +1,5 @@
 import { HeadwaterError } from "../errors.ts";
-import { startWorker } from "./assets.ts";
+import { workerAddresses } from "./assets.ts";
 import type { Attachment, FromWorker, Operations, ToWorker } from "./protocol.ts";
 import type { Recording } from "./recording.ts";
 
@@ -11,23 +11,47 @@ export interface Reply<T> {
   bytes: Uint8Array<ArrayBuffer>;
 }
 
+const forbidden =
+  "this page may not start a Web Worker. A content security policy needs blob: in worker-src, and a sandboxed iframe may need allow-same-origin";
+
 /** One worker, which takes one call at a time. */
 export class Thread {
   alive = true;
-  readonly #worker = startWorker();
+  #whyStopped = "";
+  #worker: Worker | undefined;
+  /** What the worker was sent before it first answered, since its script may yet fail to load. */
+  #unanswered: ToWorker[] | undefined;
   #holds: WeakRef<Recording> | undefined;
   #listener: ((message: FromWorker) => void) | undefined;
 
   constructor(module: WebAssembly.Module) {
+    this.#unanswered = [{ module }];
+    this.#start(workerAddresses());
+  }
+
+  #start([address, ...others]: readonly string[]): void {
+    if (!address) {
+      this.stop(forbidden);
+      return;
+    }
+    try {
+      this.#worker = new Worker(address, { name: "headwater" });
+    } catch {
+      this.#start(others);
+      return;
+    }
     this.#worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
+      this.#unanswered = undefined;
       this.#listener?.(data);
-      if ("kind" in data && (data.kind === "crash" || data.kind === "memory")) this.stop();
+      if ("kind" in data && (data.kind === "crash" || data.kind === "memory")) this.stop(data.error);
     };
     this.#worker.onerror = (event) => {
       event.preventDefault();
-      this.stop(event.message || "its script could not be loaded");
+      this.#worker?.terminate();
+      if (this.alive && this.#unanswered) this.#start(others);
+      else this.stop(event.message);
     };
-    this.#worker.postMessage({ module } satisfies ToWorker);
+    for (const message of this.#unanswered ?? []) this.#worker.postMessage(message);
   }
 
   call<O extends keyof Operations>(
@@ -37,13 +61,15 @@ export class Thread {
     onProgress?: (share: number) => void,
   ): Promise<Reply<Operations[O][1]>> {
     return new Promise((resolve, reject) => {
-      if (!this.alive) throw new HeadwaterError("failure", "the engine stopped before it could start");
+      if (!this.alive) throw errorOf("crash", this.#whyStopped);
       this.#listener = (message) => {
         if ("progress" in message) onProgress?.(message.progress);
         else if ("text" in message) resolve({ value: JSON.parse(message.text), bytes: message.bytes });
         else reject(errorOf(message.kind, message.error));
       };
-      this.#worker.postMessage({ operation, text: JSON.stringify(args, keepNonFinite), attachment } satisfies ToWorker);
+      const message = { operation, text: JSON.stringify(args, keepNonFinite), attachment };
+      this.#unanswered?.push(message);
+      this.#worker?.postMessage(message);
     });
   }
 
@@ -57,7 +83,8 @@ export class Thread {
 
   stop(why = "it was ended"): void {
     this.alive = false;
-    this.#worker.terminate();
+    this.#whyStopped ||= why;
+    this.#worker?.terminate();
     this.#listener?.({ kind: "crash", error: why });
   }
 }

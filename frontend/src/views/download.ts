@@ -14,7 +14,12 @@ export function save(blob: Blob, name: string): void {
 /** Makes one file of figures, arranged as they are on the screen. */
 export function toSVG(figures: readonly SVGSVGElement[]): { blob: Blob; width: number; height: number } {
   const margin = 12;
-  const boxes = figures.map((figure) => figure.getBoundingClientRect());
+  const boxes = figures.map((figure) => {
+    const { x, y, width, height } = figure.getBoundingClientRect();
+    // A slide may be scaled, and the picture is not.
+    const scale = width / figure.clientWidth || 1;
+    return new DOMRect(x / scale, y / scale, width / scale, height / scale);
+  });
   const left = Math.min(...boxes.map((box) => box.left)) - margin;
   const top = Math.min(...boxes.map((box) => box.top)) - margin;
   const width = Math.ceil(Math.max(...boxes.map((box) => box.right)) + margin - left);

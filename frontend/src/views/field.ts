@@ -4,6 +4,7 @@ import type { Option } from "../catalog.ts";
 import { capital } from "../words.ts";
 
 export function labelOf(option: Option): string {
+  if (option.label) return option.label;
   return capital(option.name.replaceAll("-", " "))
     .replace(/\bfdr\b/, "FDR")
     .replace(/(\d)(\d)$/, " $1 → $2");
@@ -23,7 +24,7 @@ export function field(
     const ticked = (event: Event) => set((event.target as HTMLInputElement).checked ? "true" : undefined);
     return html`<div class="field">
       <label for=${id}>${labelOf(option)}</label>
-      <input id=${id} type="checkbox" aria-describedby="${id}-help" .checked=${live(value === "" || value === "true")} @change=${ticked}>${help}
+      <input id=${id} type="checkbox" aria-describedby="${id}-help" .checked=${live(["", "true", option.name].includes(value ?? "false"))} @change=${ticked}>${help}
     </div>`;
   }
   const chosen = value ?? option.default ?? "";
@@ -34,7 +35,7 @@ export function field(
             html`<option value=${choice} .selected=${live(choice === chosen)}>${choice || "not set"}</option>`,
         )}
       </select>`
-    : html`<input id=${id} type="text" inputmode=${option.kind === "int" ? "numeric" : "text"} autocomplete="off" autocapitalize="off" spellcheck="false"
+    : html`<input id=${id} type="text" inputmode=${option.kind === "int" && !option.timed ? "numeric" : "text"} autocomplete="off" autocapitalize="off" spellcheck="false"
         aria-describedby="${id}-help" placeholder=${option.default ?? ""} .value=${live(value ?? "")} @input=${typed}>`;
   return html`<div class="field"><label for=${id}>${labelOf(option)}</label>${input}${help}</div>`;
 }

@@ -59,7 +59,7 @@ describe("the companion", { concurrency: 2 }, () => {
     const companion = await startCompanion(t, "--backend", "cpu");
     const tunnel = await startTunnel(t, companion);
     const page = await openApp(tunnel.address, "network.csv");
-    const runs = () => companion.lines(/started: /).length - 1; // but for the example
+    const runs = () => companion.lines(/started: /).length;
 
     await t.test("an upload that is cut is sent again", async () => {
       tunnel.cutAfter = tunnel.sent + 10_000;

@@ -1,8 +1,7 @@
 import type { Method, System } from "../catalog.ts";
+import type { Texts } from "./draft.ts";
 
-export type Texts = Record<string, string | undefined>;
-
-/** A simulation and an analysis that suits it. Settings are command-line text, by JSON key. */
+/** A simulation and an analysis that suits it. */
 export interface Example {
   title: string;
   system: System;
