@@ -29,7 +29,7 @@ func (p *prose) decisions(r *analysis.Result) {
 			if names := targets[text]; names != nil {
 				text = strings.TrimSuffix(text, ".") + " (for " + choose(len(names) > mostNames, count(len(names), "process"), listed(names)) + ")."
 			}
-			p.sayf("%s", text)
+			p.say(text)
 		}
 		if more := len(texts[rule]) - len(shown); more > 0 {
 			p.sayf("The same rule (%s) acted in %s more, which the result's decisions list.", rule, count(more, "case"))
@@ -53,15 +53,15 @@ func (p *prose) pValues(r *analysis.Result) {
 	for _, d := range r.Differences {
 		from[d.PFrom] = true
 	}
-	for _, w := range append([]analysis.Window{{}}, r.Windows...) {
+	for _, w := range append([]analysis.Window{{Targets: r.Targets}}, r.Windows...) {
 		for _, s := range w.Scans {
 			from[s.PFrom] = true
 		}
-		for _, t := range r.Targets {
+		for _, t := range w.Targets {
 			from[t.PFrom] = true
 		}
 	}
-	if from["fitted"] {
+	if from["fitted"] && !p.decided["fitted_tail"] {
 		p.sayf("Where few surrogates reached a value, its p-value was read from a tail fitted to them.")
 	}
 	if r.Run.Version == "" && len(from) == 1 {

@@ -31,13 +31,8 @@ func ensembleGraph(r *analysis.Result) *graph {
 
 // doubtsOn returns a function that says whether a pair's link in a window is doubted.
 func doubtsOn(r *analysis.Result) func(analysis.Scan) bool {
-	set := map[string]bool{}
-	for _, e := range render.Doubted(r.Edges, true) {
-		set[fmt.Sprintf("%q %q %d %d", e.Source, e.Target, e.Start, e.End)] = true
-	}
-	return func(s analysis.Scan) bool {
-		return s.Significant && set[fmt.Sprintf("%q %q %d %d", s.Source, s.Target, s.Start, s.End)]
-	}
+	edgeAt := render.EdgeFinder(r)
+	return func(s analysis.Scan) bool { return doubted(deref(edgeAt(s.Source, s.Target, s.Start, s.End))) }
 }
 
 // mark rings a curve's point, or crosses it if the link there is doubted.
@@ -118,32 +113,6 @@ func midway(c clock, s analysis.Scan) float64 { return c.Times().At(float64(s.St
 
 func inTimeOrder(c clock, scans []analysis.Scan) {
 	slices.SortStableFunc(scans, func(a, b analysis.Scan) int { return cmp.Compare(midway(c, a), midway(c, b)) })
-}
-
-func courseFigure(r *analysis.Result, _ *graph) *figure.Figure {
-	c, isDoubted := clock(r.Data), doubtsOn(r)
-	pairs, footnote := scansByPair(r)
-	var curves []figure.Curve
-	var cover []float64
-	for _, scans := range pairs {
-		inTimeOrder(c, scans)
-		curve := figure.Curve{XTitle: "Middle of the window (" + c.Times().Unit + ")", YTitle: transferEntropy}
-		for i, s := range scans {
-			curve.X, curve.Y = append(curve.X, midway(c, s)), append(curve.Y, s.Value)
-			curve.Low, curve.High = append(curve.Low, slices.Min(s.Middle)), append(curve.High, s.Threshold)
-			if s.Significant {
-				mark(&curve, i, isDoubted(s))
-			}
-		}
-		curves, cover = append(curves, curve), slices.Concat(cover, curve.Y, curve.Low, curve.High)
-	}
-	var panels []figure.Panel
-	for i, curve := range curves {
-		curve.Cover = cover
-		panels = append(panels, figure.Panel{Heading: arrow(pairs[i][0].Source, pairs[i][0].Target), Chart: curve})
-	}
-	return onPage(panels, 2, "The band runs from the surrogates' median to the threshold, and rings mark significant links. "+crossesKey(r)+footnote,
-		"The largest transfer entropy over the delays, window by window.")
 }
 
 // A map has at most this many columns: more would be finer than print.

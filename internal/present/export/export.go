@@ -57,6 +57,7 @@ var writers = map[string]Writer{
 	".matrix.csv":      func(w io.Writer, r *analysis.Result) error { return graphOf(r).matrixTable(valueOf).WriteCSV(w) },
 	".sure_matrix.csv": func(w io.Writer, r *analysis.Result) error { return graphOf(r).matrixTable(sureValue).WriteCSV(w) },
 	".same_time.csv":   func(w io.Writer, r *analysis.Result) error { return render.SameTime(r).WriteCSV(w) },
+	".course.csv":      writeCourses,
 	".spectrum.csv":    writeSpectra,
 	".graphml":         buffered(writeGraphML),
 	".dot":             buffered(writeDOT),
@@ -71,6 +72,13 @@ func writeSpectra(w io.Writer, r *analysis.Result) error {
 		return fault.Inputf("the result has no spectra to write; `headwater infer --spectrum` gives them")
 	}
 	return render.SpectrumTable(r).WriteCSV(w)
+}
+
+func writeCourses(w io.Writer, r *analysis.Result) error {
+	if len(render.Courses(r)) == 0 {
+		return fault.Inputf("the result has no course in time; `headwater infer --width` and `headwater ensemble` give one")
+	}
+	return render.CourseTable(r).WriteCSV(w)
 }
 
 var pictures = map[string]func(*figure.Figure, io.Writer) error{

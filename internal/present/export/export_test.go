@@ -76,9 +76,9 @@ var results = sync.OnceValue(func() map[string]*analysis.Result {
 // fileNames lists each file that a result can be written to, with its figures as SVG.
 func fileNames(r *analysis.Result) []string {
 	names := append(slices.Sorted(maps.Keys(writers)), ".svg")
-	if !render.HasSpectra(r) {
-		names = slices.DeleteFunc(names, func(name string) bool { return name == ".spectrum.csv" })
-	}
+	names = slices.DeleteFunc(names, func(name string) bool {
+		return name == ".spectrum.csv" && !render.HasSpectra(r) || name == ".course.csv" && len(render.Courses(r)) == 0
+	})
 	for _, v := range kinds[r.Analysis].views {
 		names = append(names, "."+v.name+".svg")
 	}
@@ -187,7 +187,7 @@ func TestFileNames(t *testing.T) {
 		written(results()["ensemble"], ".svg") != written(results()["ensemble"], ".delays.svg") {
 		t.Error("many windows want a map, and few want curves")
 	}
-	for name, want := range map[string]string{"x.xyz": ".graphml", "svg": ".graphml", "x.delays.pdf": "its figures are network, matrix, tests, intervals"} {
+	for name, want := range map[string]string{"x.xyz": ".graphml", "svg": ".graphml", "x.delays.pdf": "its figures are course, network, matrix, tests"} {
 		if _, err := For(name, "infer"); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", name, err)
 		}

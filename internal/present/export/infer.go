@@ -6,13 +6,14 @@ import (
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/present/figure"
+	"github.com/headwater-net/headwater/internal/present/render"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 
 var inferKind = kind{
 	title: func(r *analysis.Result) string { return "Network of " + inferMeasure(r) },
 	graph: inferGraph, methods: inferMethods,
-	views: []view{networkView, matrixView, {"tests", evidenceFigure, nil}, intervalsView, effectsView, spectrumView},
+	views: []view{{"course", courseFigure, noWindows}, networkView, matrixView, {"tests", evidenceFigure, nil}, intervalsView, effectsView, spectrumView},
 }
 
 func inferMeasure(r *analysis.Result) string {
@@ -41,9 +42,12 @@ func inferMethods(p *prose, r *analysis.Result) {
 		p.sayf("Every estimate was also conditioned on %s (process:lag).", listed(s.Given))
 	}
 	p.greedyTests(s.Alpha)
-	p.nulls(s.Testing, s.Surrogates)
+	p.say(analysis.Describe(r).Null)
 	p.correction(r, s.Alpha, !s.NoFDR)
 	p.shortcuts(stoppedEarly(r))
+	if render.HasSpectra(r) {
+		p.sayf("Each link's linear part was decomposed by frequency, given its conditions (%s).", p.cite(geweke1984))
+	}
 }
 
 func (p *prose) greedyTests(alpha float64) {
@@ -100,6 +104,6 @@ func estimateMethods(p *prose, r *analysis.Result) {
 		p.sayf("The estimate was not tested.")
 		return
 	}
-	p.nulls(s.Testing, s.Surrogates)
+	p.say(analysis.Describe(r).Null)
 	p.sayf("The significance level was %g.", s.Alpha)
 }

@@ -31,12 +31,12 @@ func hasCorrelogram(f finding) bool    { return f.Correlogram != nil && len(f.Co
 
 // findings joins each link to the evidence for it, and returns those that are wanted.
 func findings(r *analysis.Result, wanted func(finding) bool) (all []finding) {
-	for _, w := range append([]analysis.Window{{Links: r.Links}}, r.Windows...) {
+	for _, w := range append([]analysis.Window{{Links: r.Links, Targets: r.Targets}}, r.Windows...) {
 		evidence := map[[2]string]analysis.Evidence{}
 		for _, s := range w.Scans {
 			evidence[[2]string{s.Source, s.Target}] = analysis.Evidence{Effect: s.Effect}
 		}
-		for _, t := range r.Targets {
+		for _, t := range w.Targets {
 			for _, e := range t.Sources {
 				evidence[[2]string{e.Source, e.Target}] = e
 			}
@@ -114,7 +114,7 @@ func effectsFigure(r *analysis.Result, _ *graph) *figure.Figure {
 		"The shape of each effect: the target against the source, in standard deviations, with the conditions taken out of both.",
 		func(f finding) (figure.Curve, string) {
 			e := f.Effect
-			return figure.Curve{X: e.Source, Y: e.Target, Low: e.Low, High: e.High, XTitle: "Source, " + lags.Length(f.Lag) + " earlier (SD)", YTitle: "Target (SD)"}, ""
+			return figure.Curve{X: e.Source, Y: e.Target, Low: e.Low, High: e.High, XTitle: "Source, " + lags.Length(e.Lag) + " earlier (SD)", YTitle: "Target (SD)"}, ""
 		})
 }
 

@@ -14,10 +14,15 @@ import (
 type prose struct {
 	sentences []string
 	cited     []reference
+	// decided has the rules that the result's decisions speak for.
+	decided map[string]bool
 }
 
 func methodsOf(r *analysis.Result) (paragraph string, references []string) {
-	p := new(prose)
+	p := &prose{decided: map[string]bool{}}
+	for _, d := range r.Decisions {
+		p.decided[d.Rule] = true
+	}
 	kinds[r.Analysis].methods(p, r)
 	p.decisions(r)
 	p.pValues(r)
@@ -27,7 +32,7 @@ func methodsOf(r *analysis.Result) (paragraph string, references []string) {
 	}
 	p.sayf("The release was Headwater %s.", cmp.Or(r.Run.Version, release.First))
 	paragraph = strings.Join(p.sentences, " ")
-	for _, c := range p.cited {
+	for _, c := range slices.Concat(p.cited, citedByTheEngine) {
 		// A phrase may have been written and then not chosen.
 		if strings.Contains(paragraph, c.short) {
 			references = append(references, c.full)
@@ -84,58 +89,32 @@ func (p *prose) window(window string) {
 	}
 }
 
+// say adds a sentence, unless it is empty.
+func (p *prose) say(sentence string) {
+	if sentence != "" {
+		p.sentences = append(p.sentences, sentence)
+	}
+}
+
+// estimation lets the estimator describe itself.
 func (p *prose) estimation(e analysis.Estimation) {
-	switch e.Estimator {
-	case "gaussian":
-		p.sayf("Information was estimated under a Gaussian model, which sees linear dependence only.")
-	case "discrete":
-		p.sayf("Information was estimated from the counts of discrete symbols (the plug-in estimator).")
-	default:
-		p.sayf("Information was estimated on standardised signals from nearest neighbours (algorithm 1 of %s; %s), with k = %d, the maximum norm and %s.",
-			p.cite(kraskov2004), p.cite(frenzel2007), e.K, choose(deref(e.Theiler) > 0, "a Theiler window of "+count(deref(e.Theiler), "sample"), "no Theiler window"))
-		if deref(e.Jitter) > 0 {
-			p.sayf("Any tied values were parted by noise of %g times the step between values.", *e.Jitter)
-		}
-	}
+	description := analysis.Describe(&analysis.Result{Settings: &analysis.Estimate{Estimation: e}})
+	p.say(cmp.Or(description.Estimator, fmt.Sprintf("Information was estimated by the %s estimator.", e.Estimator)))
 }
 
-// null finishes the phrase "surrogates made by".
-func (p *prose) null(name string, block int) string {
-	switch name {
-	case "trials":
-		return "exchanging the source's trials"
-	case "shift":
-		return "shifting the source circularly in time"
-	case "shuffle":
-		return "shuffling the source's samples"
-	case "block":
-		return fmt.Sprintf("reordering blocks of %d of the source's samples", block)
-	case "local":
-		return fmt.Sprintf("shuffling the source within ranges of %d samples", block)
-	case "conditional":
-		return "exchanging the source's samples between near neighbours in the conditioning variables (after " + p.cite(runge2018) + ")"
-	case "iaaft":
-		return "iterative amplitude-adjusted Fourier transforms of the source (" + p.cite(schreiber1996) + ")"
-	case "splice":
-		return "cutting the source's phases at random into eight pieces and reordering them"
-	}
-	return "the " + name + " method"
+// null finishes the phrase "surrogates made by", for the nulls of oscillators and ensembles.
+func (p *prose) null(name string, _ int) string {
+	return cmp.Or(map[string]string{
+		"trials": "exchanging the source's trials",
+		"shift":  "shifting the source circularly in time",
+		"iaaft":  "iterative amplitude-adjusted Fourier transforms of the source (" + schreiber1996.short + ")",
+		"splice": "cutting the source's phases at random into eight pieces and reordering them",
+	}[name], "the "+name+" method")
 }
 
-func (p *prose) nulls(t analysis.Testing, surrogates int) {
-	const analytic = "Sources were tested against the Gaussian estimator's analytic null distribution"
-	switch t.Null {
-	case "analytic":
-		p.sayf("%s.", analytic)
-	case "auto":
-		p.sayf("%s where the target's residuals were white, and otherwise against %d surrogates made by %s.", analytic, surrogates, p.null("shift", 0))
-	default:
-		p.sayf("Sources were tested against %d surrogates made by %s.", surrogates, p.null(t.Null, t.Block))
-	}
-}
-
+// shortcuts is for results whose decisions do not say so already.
 func (p *prose) shortcuts(used bool) {
-	if used {
+	if used && !p.decided["early_stop"] {
 		p.sayf("A test stopped before its last surrogate once its outcome was clear, and its p-value then rests on those drawn.")
 	}
 }

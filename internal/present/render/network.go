@@ -84,7 +84,7 @@ func inferText(w *bufio.Writer, r *analysis.Result) {
 		measure = "mutual information"
 	}
 	fmt.Fprintf(w, "%s %s: %s, lags %d to %d\n", kind, measure, extent(r), *s.MinLag, s.MaxLag)
-	fmt.Fprintf(w, "%s estimator, %s, alpha %g, %s\n\n", s.Estimator, nullText(s.Null, s.Surrogates), s.Alpha, correctionText(s.NoFDR, "targets"))
+	fmt.Fprintf(w, "%s estimator, %s, alpha %g, %s\n\n", s.Estimator, analysis.Describe(r).ShortNull, s.Alpha, correctionText(s.NoFDR, "targets"))
 	inferReading(r).write(w, r)
 	emptyWindowsText(w, r)
 	sameTimeText(w, r)
@@ -113,6 +113,6 @@ func estimateText(w *bufio.Writer, r *analysis.Result) {
 	}
 	fmt.Fprintf(w, "I(%s) = %.6g nats (%s estimator)\n", Printable(formula), *r.Value, s.Estimator)
 	if r.P != nil {
-		fmt.Fprintf(w, "p = %s (%s)\n", rounded("p", *r.P), nullText(s.Null, s.Surrogates))
+		fmt.Fprintf(w, "p = %s (%s)\n", rounded("p", *r.P), analysis.Describe(r).ShortNull)
 	}
 }

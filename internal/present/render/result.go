@@ -85,14 +85,7 @@ func extent(r *analysis.Result) string {
 	return text
 }
 
-// nullText names a null and its size.
+// nullText names a null of surrogates, and its size.
 func nullText(null string, surrogates int) string {
-	switch null {
-	case "analytic":
-		return "analytic null"
-	case "auto":
-		return fmt.Sprintf("analytic null or %d shift surrogates, by target", surrogates)
-	default:
-		return fmt.Sprintf("%d %s surrogates", surrogates, null)
-	}
+	return fmt.Sprintf("%d %s surrogates", surrogates, null)
 }
