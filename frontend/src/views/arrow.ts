@@ -8,8 +8,15 @@ export interface Arrow {
   at(share: number): Point;
 }
 
-/** An arrow between two nodes. It is bent if another runs the opposite way. */
-export function arrow(from: Point, to: Point, radius: number, thickness: number, bent: boolean): Arrow {
+/** An arrow between two nodes. It is bent if another runs the opposite way, and without direction has no head. */
+export function arrow(
+  from: Point,
+  to: Point,
+  radius: number,
+  thickness: number,
+  bent: boolean,
+  directed = true,
+): Arrow {
   const bend = bent ? 0.16 : 0;
   const control = { x: (from.x + to.x) / 2 + (to.y - from.y) * bend, y: (from.y + to.y) / 2 - (to.x - from.x) * bend };
   const toward = (p: Point, distance: number, aside = 0): Point => {
@@ -19,12 +26,12 @@ export function arrow(from: Point, to: Point, radius: number, thickness: number,
   };
   const text = ({ x, y }: Point) => `${x.toFixed(1)} ${y.toFixed(1)}`;
   const [tip, base, wing] = [radius + 3, radius + 7 + 2.4 * thickness, 2 + 1.2 * thickness];
-  const [start, end] = [toward(from, tip), toward(to, base - 1)];
+  const [start, end] = [toward(from, tip), toward(to, directed ? base - 1 : tip)];
   const along = (axis: keyof Point, t: number) =>
     (1 - t) ** 2 * start[axis] + 2 * t * (1 - t) * control[axis] + t ** 2 * end[axis];
   return {
     line: `M${text(start)}Q${text(control)} ${text(end)}`,
-    head: `M${text(toward(to, tip))}L${text(toward(to, base, wing))}L${text(toward(to, base, -wing))}Z`,
+    head: directed ? `M${text(toward(to, tip))}L${text(toward(to, base, wing))}L${text(toward(to, base, -wing))}Z` : "",
     at: (t) => ({ x: along("x", t), y: along("y", t) }),
   };
 }

@@ -1,6 +1,7 @@
 import type { Result } from "../result.ts";
 import { count, duration } from "../words.ts";
 
+/** The names that are not written in lower case. */
 const estimators: Record<string, string> = { ksg: "KSG", gaussian: "Gaussian" };
 
 /** What was computed, and where. */

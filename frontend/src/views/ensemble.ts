@@ -2,24 +2,12 @@
 import * as Plot from "@observablehq/plot";
 import { html, nothing, svg, type TemplateResult } from "lit";
 import type { Link, Result, Scan, TimeWindow, TrueLink } from "../result.ts";
-import { amount, clip, count, probability, short } from "../words.ts";
-import { keyOf } from "./edges.ts";
-import { figures, lagText } from "./facts.ts";
-import { plot } from "./plot.ts";
-
-/** How a sample of a trial reads as a time. */
-function clock({ data: { rate, start = 0 } }: Result) {
-  return {
-    unit: rate ? "ms" : "samples",
-    time: (sample: number) => (rate ? 1000 * (start + sample / rate) : sample),
-    delay: (samples: number) => (rate ? (1000 * samples) / rate : samples),
-  };
-}
-
-export function windowName(result: Result, { start, end }: Pick<TimeWindow, "start" | "end">): string {
-  const { unit, time } = clock(result);
-  return `${short(time(start))} to ${short(time(end))} ${unit}`;
-}
+import { amount, count, probability, short } from "../words.ts";
+import { lagScale, lagText, timeScale } from "./clock.ts";
+import { isDoubted, keyOf } from "./edges.ts";
+import { figures, meanings, originOfP, qualities } from "./facts.ts";
+import { band, frame, heading, plot } from "./plot.ts";
+import { effectView } from "./shapes.ts";
 
 /** Each pair's scans, the pairs with the most significant windows first. */
 export function scansByPair(windows: readonly TimeWindow[]): [key: string, scans: Scan[]][] {
@@ -60,6 +48,7 @@ export function maps(spec: MapsSpec): TemplateResult {
       <text x="99" y="12">${amount(most)} nats above surrogates</text>
     </svg>
     <p class="hint">A dot marks the delay of a significant link${spec.truth.length > 0 ? ", and a dashed line the true one" : ""}.
+      ${spec.result.edges?.some(isDoubted) ? "A cross marks a doubted link." : nothing}
       ${spec.pairs.flat().some(hasState) ? "The source's state spans several samples, so shorter delays can hold the true one too." : nothing}
       Click a map to choose a window.</p>`;
 }
@@ -71,7 +60,7 @@ function map(
 ): TemplateResult | typeof nothing {
   const [first] = scans;
   if (!first) return nothing;
-  const { unit, time, delay } = clock(result);
+  const [{ unit, at: time }, { unit: delayUnit, span: delay }] = [timeScale(result), lagScale(result)];
   const centre = (scan: Scan) => time((scan.start + scan.end) / 2);
   // Windows that overlap meet halfway between their centres.
   const columns = scans
@@ -101,19 +90,22 @@ function map(
     }))
     .filter(({ x1, x2 }) => x1 < x2);
   const passed = scans.filter((scan) => scan.significant);
-  const title = `${clip(first.source, 16)} → ${clip(first.target, 16)}`;
+  const doubts = (result.edges ?? []).filter((edge) => keyOf(edge) === keyOf(first) && isDoubted(edge));
+  const doubted = (scan: Scan) => doubts.some(({ start = 0, end }) => start === scan.start && end === scan.end);
+  const atDelay = { x: centre, y: (scan: Scan) => delay(scan.lag) };
+  const title = `${first.source} → ${first.target}`;
   const pick = (x: number) =>
     onPick(scans.reduce((a, b) => (Math.abs(centre(b) - x) < Math.abs(centre(a) - x) ? b : a)));
   const span = { x1: "x1", x2: "x2" };
   const draw = (width: number): Plot.PlotOptions => ({
-    height: 190,
-    marginTop: 24,
+    height: 202,
+    marginTop: 36,
     marginRight: 14,
     marginBottom: 36,
     marginLeft: 44,
     x: { label: `time (${unit})`, labelArrow: false, ticks: width / 80 },
     y: {
-      label: `delay (${unit})`,
+      label: `delay (${delayUnit})`,
       labelAnchor: "center",
       labelArrow: false,
       ticks: Math.min(5, first.delays.length),
@@ -123,19 +115,17 @@ function map(
     marks: [
       Plot.rect(cells, { ...span, y1: "y1", y2: "y2", fill: "fill", shapeRendering: "crispEdges" }),
       Plot.ruleY(real, { ...span, y: "y", stroke: "#e2480c", strokeWidth: 2, strokeDasharray: "5 4" }),
-      Plot.dot(passed, {
-        x: centre,
-        y: (scan) => delay(scan.lag),
-        r: 3.5,
-        fill: "#fff",
-        stroke: "#000",
-        strokeWidth: 1,
-      }),
+      Plot.dot(
+        passed.filter((scan) => !doubted(scan)),
+        { ...atDelay, r: 3.5, fill: "#fff", stroke: "#000", strokeWidth: 1 },
+      ),
+      Plot.dot(passed.filter(doubted), { ...atDelay, r: 4, symbol: "times", stroke: "#000", strokeWidth: 4 }),
+      Plot.dot(passed.filter(doubted), { ...atDelay, r: 4, symbol: "times", stroke: "#fff" }),
       Plot.rect(
         columns.filter(({ scan }) => scan.start === window.start && scan.end === window.end),
         { ...span, stroke: "#8fd0ff", strokeWidth: 2, insetTop: 1, insetBottom: 1 },
       ),
-      Plot.text([title], { frameAnchor: "top-left", dy: -20, fill: "var(--ink)", fontWeight: 600, fontSize: 13 }),
+      heading(title, width),
     ],
   });
   return plot(
@@ -146,7 +136,7 @@ function map(
 }
 
 export function scanEvidence(result: Result, scan: Scan, link: Link | undefined): TemplateResult {
-  const { unit, delay } = clock(result);
+  const { unit, span: delay } = lagScale(result);
   const x = scan.delays.map(delay);
   const label = `Transfer entropy by delay, at most ${amount(scan.value)}, against a threshold of ${amount(scan.threshold)}`;
   const kind = link?.indirect === "cascade" ? "a cascade through" : "a common drive from";
@@ -155,15 +145,11 @@ export function scanEvidence(result: Result, scan: Scan, link: Link | undefined)
     ["p", probability(scan.p)],
     ["Delay", lagText(result, scan.lag)],
   ])}
+    ${link ? qualities(result, link) : nothing}
     ${plot(label, (width) => ({
-      height: 170,
-      marginTop: 22,
-      marginBottom: 36,
-      marginLeft: 46,
-      x: { label: `delay (${unit})`, labelArrow: false, ticks: Math.min(x.length, width / 60), tickFormat: short },
-      y: { label: "nats", labelArrow: false, ticks: 4 },
+      ...frame(width, `delay (${unit})`, "nats"),
       marks: [
-        Plot.areaY(x, { x, y1: scan.low, y2: scan.high, fill: "var(--edge)", fillOpacity: 0.5 }),
+        band(x, scan.low, scan.high),
         Plot.ruleY([scan.threshold], { stroke: "var(--muted)", strokeDasharray: "4 3" }),
         hasState(scan) ? Plot.line(x, { x, y: scan.single, stroke: "var(--alert)", strokeWidth: 1.5 }) : null,
         Plot.line(x, { x, y: scan.values, stroke: "var(--accent)", strokeWidth: 2 }),
@@ -174,7 +160,8 @@ export function scanEvidence(result: Result, scan: Scan, link: Link | undefined)
       The band holds 95% of ${scan.surrogates} surrogates, made by exchanging ${scan.trials} trials, and the dashed line is the threshold for the
       best of all delays. Each value is conditioned on the past of ${scan.target}.
       ${hasState(scan) ? "The thin orange curve takes one sample of the source, and its peak gives the delay." : nothing}
-      ${scan.q ? `Corrected over pairs and windows, q = ${probability(scan.q)}.` : nothing}
+      ${originOfP(scan.p_from)} ${scan.q ? `Over pairs and windows q = ${probability(scan.q)}; ${meanings.q}` : nothing}
     </p>
+    ${link ? effectView(result, link, scan.effect) : nothing}
     ${link?.indirect ? html`<p class="message warning">It may be indirect: its delay fits ${kind} ${link.via?.join(", ")}.</p>` : nothing}`;
 }

@@ -1,15 +1,21 @@
 // Why a link was accepted.
 import { html, nothing, type TemplateResult } from "lit";
 import type { Evidence, Result, Target, TimeWindow } from "../result.ts";
-import { amount, capital, count, probability } from "../words.ts";
-import { type Edge, type Ends, keyOf, unitOf } from "./edges.ts";
+import { amount, capital, count, probability, short } from "../words.ts";
+import { lagText } from "./clock.ts";
+import { type Edge, type Ends, isDoubted, keyOf, unitOf } from "./edges.ts";
 import { scanEvidence } from "./ensemble.ts";
-import { figures, lagText, nullName } from "./facts.ts";
+import { figures, meanings, nullName, originOfP, qualities, variableMeaning } from "./facts.ts";
 import { nullPlot } from "./null.ts";
 import { pairEvidence } from "./pair.ts";
+import { correlogramView, effectView, spectrumView } from "./shapes.ts";
 import { tallyEvidence } from "./subjects.ts";
 
-export function evidence(result: Result, edge: Ends & Pick<Edge, "wrong">, window?: TimeWindow): TemplateResult {
+export function evidence(
+  result: Result,
+  edge: Ends & Pick<Edge, "wrong" | "doubts" | "undirected">,
+  window?: TimeWindow,
+): TemplateResult {
   const key = keyOf(edge);
   const same = (other: Ends) => keyOf(other) === key;
   const scan = window?.scans?.find(same);
@@ -17,14 +23,18 @@ export function evidence(result: Result, edge: Ends & Pick<Edge, "wrong">, windo
   const tally = result.tallies?.find(
     (one) => same(one) && (one.start ?? 0) === (window?.start ?? 0) && one.end === window?.end,
   );
-  const target = result.targets?.find(({ name }) => name === edge.target);
-  const link = target?.sources.find(({ source }) => source === edge.source);
-  return html`<h3>${edge.source} → ${edge.target}
+  const target = (window ?? result).targets?.find(({ name }) => name === edge.target);
+  const selected = target?.sources.find(({ source }) => source === edge.source);
+  const found = (window ?? result).links?.find(same);
+  const link = selected && found && { ...selected, ...found };
+  return html`<h3>${edge.source} ${edge.undirected ? "—" : "→"} ${edge.target}
+      ${isDoubted(edge) ? html`<span class="tag doubted">doubted</span>` : nothing}
+      ${edge.undirected ? html`<span class="tag">no direction</span>` : nothing}
       ${edge.wrong ? html`<span class="tag alert">not in the true network</span>` : nothing}
       ${scan && !scan.significant ? html`<span class="tag">not significant</span>` : nothing}</h3>
-    ${scan ? scanEvidence(result, scan, window?.links.find(same)) : nothing}
+    ${scan ? scanEvidence(result, scan, found) : nothing}
     ${tally ? tallyEvidence(result, tally) : nothing}
-    ${pair ? pairEvidence(pair, unitOf(result)) : nothing} ${target && link ? linkEvidence(result, target, link) : nothing}`;
+    ${pair ? pairEvidence(result, pair) : nothing} ${target && link ? linkEvidence(result, target, link) : nothing}`;
 }
 
 function linkEvidence(result: Result, target: Target, link: Evidence): TemplateResult {
@@ -33,18 +43,22 @@ function linkEvidence(result: Result, target: Target, link: Evidence): TemplateR
   const step = spikes ? "interval" : "lag";
   // A test whose outcome is clear stops early.
   const most = target.null === "analytic" || result.settings.no_shortcuts ? "" : "up to ";
-  const fitted = target.null !== "analytic" && target.p < 1 / (target.surrogates + 1);
-  const [strongest] = link.variables;
+  const variables = link.variables ?? [];
+  const [strongest] = variables;
   return html`${figures([
     [spikes ? "Corrected rate" : "Nats", amount(link.corrected ?? link.value)],
     ["p", probability(link.p)],
     spikes ? ["Raw rate", amount(link.value)] : ["Lag", lagText(result, link.lag)],
+    link.latency !== undefined && ["Latency", short(link.latency)],
   ])}
+    ${qualities(result, link)} ${correlogramView(link, link.correlogram)} ${effectView(result, link, link.effect)} ${spectrumView(result, link)}
+    <h4>Against chance</h4>
     ${strongest && link.null?.length ? nullPlot(strongest.value, link.null, unit) : nothing}
-    <p class="hint">Its strongest ${step} against ${most}${nullName(target.null, target.surrogates)}, allowing for the search among all candidates.</p>
+    <p class="hint">Its strongest ${step} against ${most}${nullName(target.null, target.surrogates)}, allowing for the search among all candidates.
+      ${meanings.p} ${originOfP(link.p_from)}</p>
     <table class="small">
       <thead><tr><th scope="col">Selected ${step}</th><th scope="col" class="number">Value</th><th scope="col" class="number">p</th></tr></thead>
-      <tbody>${link.variables.map(
+      <tbody>${variables.map(
         (v) =>
           html`<tr><td>${v.lag}</td><td class="number">${amount(v.value)}</td><td class="number">${probability(v.p)}</td></tr>`,
       )}</tbody>
@@ -52,8 +66,8 @@ function linkEvidence(result: Result, target: Target, link: Evidence): TemplateR
     <h4>Conditioned on</h4>
     <p class="tags">${link.given?.length ? link.given.map((name) => html`<span class="tag">${name}</span> `) : "nothing"}</p>
     <p class="hint">
-      The sources selected with it pass jointly at p = ${probability(link.omnibus_p)}, on ${count(target.samples, spikes ? "spike" : "sample")}.
-      ${target.q ? `Corrected over targets${fitted ? ", from the null's fitted tail" : ""}, q = ${probability(target.q)}.` : nothing}
+      ${spikes ? nothing : variableMeaning(link.given ?? [])} The sources selected with it pass jointly at p = ${probability(link.omnibus_p)}, on ${count(target.samples, spikes ? "spike" : "sample")}.
+      ${target.q ? `Over targets${target.p_from === "fitted" ? ", from the null's fitted tail," : ""} q = ${probability(target.q)}; ${meanings.q}` : nothing}
     </p>`;
 }
 
@@ -68,12 +82,16 @@ export function single(result: Result, value: number): TemplateResult {
       : `I(${list(source)}; ${target}${condition})`;
   const corrected = result.corrected === undefined ? [] : [["Less its bias", amount(result.corrected)] as const];
   const tested = result.p === undefined ? [] : [["p", probability(result.p)] as const];
+  const link = result.targets?.[0]?.sources[0];
+  const variables = result.analysis === "spikes" ? [] : [source, given].flat().map(String);
   return html`<div class="single"><h3>${title}</h3>
-    ${figures([[capital(unitOf(result)), amount(value)], ...corrected, ...tested])}
+    ${figures([[capital(unitOf(result)), amount(value)], ...corrected, ...tested, link?.latency !== undefined && ["Latency", short(link.latency)]])}
+    <p class="hint">${variableMeaning(variables)} ${meanings.nats}</p>
+    ${link ? [qualities(result, link), correlogramView(link, link.correlogram)] : nothing}
     ${
       result.null?.length
         ? html`${nullPlot(value, result.null, unitOf(result))}
-          <p class="hint">Against ${nullName(String(result.settings.null ?? "local-permutation"), Number(surrogates))}.</p>`
+          <p class="hint">Against ${nullName(String(result.settings.null ?? "local-permutation"), Number(surrogates))}. ${meanings.p} ${originOfP(result.p_from)}</p>`
         : nothing
     }
   </div>`;

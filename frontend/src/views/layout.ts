@@ -1,4 +1,5 @@
 import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
+import type { Position } from "../result.ts";
 import type { Ends } from "./edges.ts";
 
 /** A position, with both coordinates from -1 to 1. */
@@ -36,4 +37,42 @@ export function layOut(names: readonly string[], edges: readonly Ends[]): Map<st
   };
   const [x, y] = [fit(nodes.map((node) => node.x)), fit(nodes.map((node) => node.y))];
   return new Map(nodes.map((node) => [node.name, { x: x(node.x), y: y(node.y) }]));
+}
+
+/** Leaves the places as they are if no two lie within `room` of each other, and otherwise sets them in staggered rows. */
+export function spread(places: Map<string, Point>, room: Point): Map<string, Point> {
+  const nodes = [...places].sort(([, a], [, b]) => a.y - b.y);
+  const clash = (a: Point, b: Point) => Math.abs(a.x - b.x) < room.x && Math.abs(a.y - b.y) < room.y;
+  if (!nodes.some(([, a], i) => nodes.slice(0, i).some(([, b]) => clash(a, b)))) return places;
+  const across = Math.max(2, Math.min(Math.floor(2 / room.x), Math.ceil(Math.sqrt((nodes.length * room.y) / room.x))));
+  const rows = Math.ceil(nodes.length / across);
+  return new Map(
+    Array.from({ length: rows }, (_, row) =>
+      nodes
+        .slice(row * across, (row + 1) * across)
+        .sort(([, a], [, b]) => a.x - b.x)
+        .map(([name], i): [string, Point] => [
+          name,
+          { x: (2 * i + (row % 2)) / (across - 0.5) - 1, y: (2 * row) / Math.max(1, rows - 1) - 1 },
+        ]),
+    ).flat(),
+  );
+}
+
+/** Sensors as seen from above, with the radius of the head's outline. Those without a position stand along the foot. */
+export function onHead(
+  names: readonly string[],
+  positions: Record<string, Position>,
+): { places: Map<string, Point>; radius: number } {
+  const known = new Map(Object.entries(positions).filter(([name]) => names.includes(name)));
+  const homeless = names.filter((name) => !known.has(name));
+  const reach = Math.max(1.12, ...[...known.values()].flatMap(({ x, y }) => [Math.abs(x), Math.abs(y)]));
+  const radius = (homeless.length > 0 ? 0.88 : 1) / reach;
+  const place = (name: string): Point => {
+    const at = known.get(name);
+    return at
+      ? { x: at.x * radius, y: -at.y * radius }
+      : { x: (2 * homeless.indexOf(name) + 1) / homeless.length - 1, y: 1.02 };
+  };
+  return { places: new Map(names.map((name) => [name, place(name)])), radius };
 }

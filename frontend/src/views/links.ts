@@ -1,20 +1,36 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
-import type { Pair, TimeWindow, TrueLink } from "../result.ts";
+import type { Dependence, Link, Pair, TimeWindow, TrueLink } from "../result.ts";
 import type { Finding } from "../session.ts";
 import { capital, count } from "../words.ts";
-import { compare, type Edge, type Ends, edgesOf, keyOf, unitOf } from "./edges.ts";
-import { maps, scansByPair, windowName } from "./ensemble.ts";
+import { windowName } from "./clock.ts";
+import { coursePlots, courses } from "./course.ts";
+import {
+  byStanding,
+  compare,
+  type Edge,
+  type Ends,
+  edgesOf,
+  isDoubted,
+  keyOf,
+  lookOf,
+  marksOf,
+  unitOf,
+} from "./edges.ts";
+import { maps, scansByPair } from "./ensemble.ts";
 import { evidence } from "./evidence.ts";
-import { graph, manyEdges } from "./graph.ts";
+import { meanings } from "./facts.ts";
+import { type GraphSpec, graph, manyEdges } from "./graph.ts";
 import { fewNodes } from "./layout.ts";
 import { matrix } from "./matrix.ts";
 import { pairEvidence, verdicts } from "./pair.ts";
+import { doubtList, sameTime } from "./reservations.ts";
+import { linearPart, spectrumPlot } from "./shapes.ts";
 import { tallies } from "./subjects.ts";
 import { table } from "./table.ts";
 import { define, View } from "./view.ts";
 
-type Shown = "maps" | "graph" | "matrix" | "table";
+type Shown = "maps" | "course" | "graph" | "matrix" | "table" | "spectra";
 type Piece = TemplateResult | typeof nothing;
 
 /** What one drawing is made from. */
@@ -26,7 +42,8 @@ interface Scene {
   chosen: Ends | undefined;
 }
 
-const mostMaps = 4;
+/** Maps, courses and spectra come this many at first, and this many more at each asking. */
+const [firstPanels, morePanels] = [4, 12];
 
 /** A result's links in the form that the user picks, with the evidence for the chosen one. */
 class LinksView extends View {
@@ -36,16 +53,23 @@ class LinksView extends View {
     shown: { state: true },
     selected: { state: true },
     windowIndex: { state: true },
+    panels: { state: true },
+    hideDoubted: { state: true },
+    showTies: { state: true },
   };
   declare finding: Finding;
   declare compact: boolean;
   declare shown: Shown | undefined;
   declare selected: Ends | undefined;
   declare windowIndex: number | undefined;
+  declare panels: number | undefined;
+  declare hideDoubted: boolean | undefined;
+  declare showTies: boolean | undefined;
 
   #scene(): Scene {
     const { result, provisional } = this.finding;
-    const weight = ({ links }: TimeWindow) => links.reduce((sum, link) => sum + link.value, 0);
+    const weight = ({ links }: TimeWindow) =>
+      links.reduce((sum, link) => sum + (isDoubted(link) ? 1e-6 : Math.abs(link.value)), 0);
     const window =
       result.windows?.[this.windowIndex ?? -1] ?? result.windows?.toSorted((a, b) => weight(b) - weight(a))[0];
     const among = (option: unknown, name: string) =>
@@ -60,7 +84,7 @@ class LinksView extends View {
     if (result.analysis === "spikes") for (const edge of known ?? []) delete edge.lag;
     if (provisional) for (const edge of known ?? []) delete edge.wrong;
     const key = this.selected && keyOf(this.selected);
-    const strongest = this.compact ? undefined : found.toSorted((a, b) => b.value - a.value)[0];
+    const strongest = this.compact ? undefined : found.toSorted(byStanding)[0];
     const chosen = [...found, ...(window?.scans ?? [])].find((link) => keyOf(link) === key) ?? strongest;
     return { window, truth, found, known, chosen };
   }
@@ -68,8 +92,20 @@ class LinksView extends View {
   protected override render(): TemplateResult {
     const { result } = this.finding;
     const scene = this.#scene();
-    const forms: Shown[] = scene.window?.scans ? ["maps", "graph", "matrix", "table"] : ["graph", "matrix", "table"];
-    const usual = forms[0] === "maps" ? "maps" : result.processes.length > 40 ? "matrix" : "graph";
+    const overTime = scene.window?.scans
+      ? "maps"
+      : scene.window?.targets || (scene.window && result.tallies?.[0]?.spread)
+        ? "course"
+        : undefined;
+    const spectra = (scene.window ?? result).links?.some((link) => link.spectrum);
+    const forms: Shown[] = [
+      ...(overTime ? ([overTime] as const) : []),
+      "graph",
+      "matrix",
+      "table",
+      ...(spectra ? (["spectra"] as const) : []),
+    ];
+    const usual = overTime ?? (result.processes.length > 40 && !result.positions ? "matrix" : "graph");
     const shown = forms.find((form) => form === this.shown) ?? usual;
     const side = this.#side(scene);
     return html`<div class="toolbar">
@@ -78,27 +114,32 @@ class LinksView extends View {
           ${forms.map((form) => html`<button aria-pressed=${form === shown} @click=${() => (this.shown = form)}>${capital(form)}</button>`)}
         </div>
       </div>
-      ${this.#pickers(scene)}
+      ${result.verdict ? html`<p class="finding">${result.verdict}</p>` : nothing} ${this.#pickers(scene)}
       <div class="findings ${side === nothing || this.compact || (shown === "graph" && this.#lonePair) ? "" : "split"}">
         <div class="stage">${this.#figure(shown, scene)}</div>
         ${side === nothing ? nothing : html`<div class="evidence" role="group" aria-label="Evidence">${side}</div>`}
       </div>
+      ${(side !== nothing || shown !== "graph") && unitOf(result).startsWith("nats") ? html`<p class="hint terms">${meanings.nats}</p>` : nothing}
+      ${doubtList(result)} ${sameTime(result)}
       ${result.pairs && result.pairs.length > 1 ? verdicts(result.pairs) : nothing}
       ${result.tallies?.length ? tallies(result, result.tallies) : nothing}`;
   }
 
   #headline({ found, known }: Scene): string {
     const { result, provisional } = this.finding;
+    const all = result.windows ? (result.edges ?? []) : found;
+    const doubted = all.filter(isDoubted).length;
+    const counts = doubted > 0 ? `: ${all.length - doubted} sure, ${doubted} doubted` : "";
     if (result.windows) {
       const some = result.windows.filter(({ links }) => links.length > 0).length;
-      return `${some > 0 ? `Links in ${some} of` : "No significant links in"} ${count(result.windows.length, "window")}`;
+      return `${some > 0 ? `Links in ${some} of` : "No significant links in"} ${count(result.windows.length, "window")}${counts}`;
     }
     if (provisional) return `${count(found.length, "link")} so far`;
-    const links = found.length > 0 ? count(found.length, "link") : "No significant links";
+    const links = found.length > 0 ? count(found.length, "link") + counts : "No significant links";
     if (!known) return links;
     const [untrue, missed] = [found, known].map((edges) => edges.filter((edge) => edge.wrong).length);
     if (!untrue && !missed) return `${links}, as in the true network`;
-    return `${links}: ${[untrue && `${untrue} false`, missed && `${missed} missed`].filter(Boolean).join(", ")}`;
+    return `${links}${counts ? ";" : ":"} ${[untrue && `${untrue} false`, missed && `${missed} missed`].filter(Boolean).join(", ")}`;
   }
 
   #pickers({ window, chosen }: Scene): Piece {
@@ -123,54 +164,107 @@ class LinksView extends View {
 
   #side({ chosen, window }: Scene): Piece {
     const { result } = this.finding;
-    if (this.#lonePair) return pairEvidence(this.#lonePair, unitOf(result));
+    if (this.#lonePair) return pairEvidence(result, this.#lonePair);
     return chosen ? evidence(result, chosen, window) : nothing;
   }
 
   #figure(shown: Shown, scene: Scene): TemplateResult {
-    const { found: edges, known, chosen, window } = scene;
+    const { chosen, window } = scene;
     const { result } = this.finding;
-    const names = result.processes;
+    if (shown === "maps" && window) return this.#maps(scene, window);
+    if (shown === "course" && window) return this.#courses(window);
+    if (shown === "spectra") return this.#spectra(scene);
     const selected = chosen && keyOf(chosen);
     const onSelect = (edge: Edge) => {
       this.selected = this.compact && selected === keyOf(edge) ? undefined : edge;
     };
+    const edges = scene.found.filter((edge) => !this.hideDoubted || !isDoubted(edge));
     const choice = { edges, selected, onSelect };
-    if (shown === "maps" && window) return this.#maps(scene, window);
-    if (shown === "table") return table({ ...choice, unit: unitOf(result) });
-    if (shown === "matrix") return matrix({ ...choice, names, unit: unitOf(result) });
+    const drawing =
+      shown === "table"
+        ? table({ ...choice, result })
+        : shown === "matrix"
+          ? matrix({ ...choice, ...marksOf(result, edges), names: result.processes, unit: unitOf(result) })
+          : this.#graphs(scene, choice);
+    return html`${drawing}${this.#layers(shown, scene)}`;
+  }
+
+  /** The ties of a dense recording would hide its links, so those wait to be asked for. */
+  get #ties(): Dependence[] {
+    const ties = this.finding.result.same_time ?? [];
+    return (this.showTies ?? ties.length <= manyEdges) ? ties : [];
+  }
+
+  #graphs(
+    { found, known }: Scene,
+    choice: Required<Pick<GraphSpec, "edges" | "selected" | "onSelect">>,
+  ): TemplateResult {
+    const { result } = this.finding;
+    const { processes: names, positions } = result;
+    const { edges } = choice;
+    const { mark, marks } = marksOf(result, edges);
     const height = this.compact ? (names.length > 4 ? 270 : 200) : names.length > 4 ? 390 : 300;
-    const frame = { names, skeleton: known ?? edges, height, titled: Boolean(known) };
-    const inferred = graph({ ...choice, ...frame, label: "Inferred network" });
+    const frame = { names, positions, mark, skeleton: known ?? found, height, titled: Boolean(known) };
+    const inferred = graph({ ...choice, ...frame, ties: this.#ties, label: "Inferred network" });
     const real = known && graph({ ...frame, edges: known, label: "True network" });
     // Large networks need the whole width each.
     const few = names.length <= fewNodes;
-    const labelled = edges.length <= manyEdges && edges.some((edge) => edge.lag !== undefined);
-    const lags = labelled ? "Numbers are lags, in samples. " : "";
+    const looks = new Map(edges.map(lookOf).map(({ kind, words }) => [kind, words]));
+    if (this.#ties.length > 0) looks.set("same-time", "same time, no direction");
     return html`${known ? html`<div class=${few ? "twin" : ""}>${few ? [real, inferred] : [inferred, real]}</div>` : inferred}
-    <p class="hint key">${edges.length > 0 && !result.pairs ? `${lags}Select a link to see why it was accepted.` : nothing}
-      ${edges.some((edge) => edge.wrong) ? html`<span class="swatch false">false link</span>` : nothing}
-      ${edges.some((edge) => edge.indirect) ? html`<span class="swatch indirect">perhaps indirect</span>` : nothing}
+    <p class="hint key">${edges.length > 0 && !result.pairs ? `${edges.length <= manyEdges ? marks : ""} Select a link to see why it was accepted.` : nothing}
+      ${[...looks].map(([kind, words]) => (words ? html`<span class="swatch ${kind}">${words}</span> ` : nothing))}
       ${known?.some((edge) => edge.wrong) ? html`<span class="swatch">missed link</span>` : nothing}</p>`;
+  }
+
+  #layers(shown: Shown, { found }: Scene): Piece {
+    const doubted = found.filter(isDoubted).length;
+    const ties = shown === "graph" ? (this.finding.result.same_time?.length ?? 0) : 0;
+    if (doubted + ties === 0) return nothing;
+    const box = (text: string, checked: boolean, set: (checked: boolean) => void) =>
+      html`<label><input type="checkbox" .checked=${live(checked)} @change=${(event: Event) => set((event.target as HTMLInputElement).checked)}> ${text}</label> `;
+    return html`<p class="hint key layers">
+      ${doubted > 0 ? box(`Show ${count(doubted, "doubted link")}`, !this.hideDoubted, (on) => (this.hideDoubted = !on)) : nothing}
+      ${ties > 0 ? box(`Show ${count(ties, "same-time pair")}`, this.#ties.length > 0, (on) => (this.showTies = on)) : nothing}</p>`;
+  }
+
+  /** Draws the first of many panels, and says how many there are. The chosen one takes the last place if it would not have one. */
+  #some<T>(all: readonly T[], rank: number, what: string, draw: (some: T[]) => TemplateResult): TemplateResult {
+    const most = this.panels ?? firstPanels;
+    const drawing = draw(all.filter((_, i) => i < most - Number(rank >= most) || i === rank));
+    if (all.length <= most) return drawing;
+    return html`${drawing}<p class="hint more">Showing ${most} of ${count(all.length, what)}, the clearest first.
+      <button @click=${() => (this.panels = most + morePanels)}>Show ${Math.min(morePanels, all.length - most)} more</button></p>`;
+  }
+
+  #pick(pair: Ends, { start, end }: Pick<TimeWindow, "start" | "end">): void {
+    this.selected = pair;
+    this.windowIndex = this.finding.result.windows?.findIndex((window) => window.start === start && window.end === end);
   }
 
   #maps({ truth = [], chosen }: Scene, window: TimeWindow): TemplateResult {
     const { result } = this.finding;
-    const windows = result.windows ?? [];
-    const all = scansByPair(windows);
+    const all = scansByPair(result.windows ?? []);
     const rank = all.findIndex(([key]) => key === (chosen && keyOf(chosen)));
-    // The chosen pair takes the last place if it would not have one.
-    const pairs = all.filter((_, i) => i < mostMaps - Number(rank >= mostMaps) || i === rank).map(([, scans]) => scans);
-    return maps({
-      result,
-      pairs,
-      truth,
-      window,
-      onPick: (scan) => {
-        this.selected = scan;
-        this.windowIndex = windows.findIndex(({ start, end }) => start === scan.start && end === scan.end);
-      },
-    });
+    return this.#some(all, rank, "pair", (some) =>
+      maps({ result, pairs: some.map(([, scans]) => scans), truth, window, onPick: (scan) => this.#pick(scan, scan) }),
+    );
+  }
+
+  #courses(window: TimeWindow): TemplateResult {
+    const { result } = this.finding;
+    return this.#some(courses(result), -1, "pair", (pairs) =>
+      coursePlots({ result, pairs, window, onPick: (pair, picked) => this.#pick(pair, picked) }),
+    );
+  }
+
+  #spectra({ window }: Scene): TemplateResult {
+    const { result } = this.finding;
+    const title = (link: Link) => `${link.source} → ${link.target}${isDoubted(link) ? " (doubted)" : ""}`;
+    const draw = (links: Link[]) =>
+      html`<div class="maps">${links.map((link) => link.spectrum && spectrumPlot(result, link, link.spectrum, title(link)))}</div>
+        <p class="hint">${linearPart} The dashed line is its peak.</p>`;
+    return this.#some((window ?? result).links?.toSorted(byStanding) ?? [], -1, "link", draw);
   }
 }
 define("headwater-links", LinksView);

@@ -1,25 +1,31 @@
 // The direction of coupling between oscillators.
 import * as Plot from "@observablehq/plot";
 import { html, nothing, type TemplateResult } from "lit";
-import type { Coupling, Pair } from "../result.ts";
-import { amount, clip, probability } from "../words.ts";
-import { figures, nullName } from "./facts.ts";
+import type { Coupling, Pair, Result } from "../result.ts";
+import { amount, probability } from "../words.ts";
+import { unitOf } from "./edges.ts";
+import { doubtNotes, figures, intervalText, meanings, nullName } from "./facts.ts";
+import { shortNames } from "./names.ts";
 import { plot } from "./plot.ts";
-import { listing } from "./table.ts";
+import { listing, tags } from "./table.ts";
 
 const index = (value: number | null): string => value?.toFixed(2) ?? "none";
 
-export function pairEvidence(pair: Pair, unit: string): TemplateResult {
+export function pairEvidence(result: Result, pair: Pair): TemplateResult {
+  const [unit, names] = [unitOf(result), shortNames([pair.a, pair.b], 12)];
   const both = [pair.forward, pair.backward];
   const label = both.map((c) => `${c.source} to ${c.target}: ${amount(c.value)}, p ${probability(c.p)}`).join("; ");
-  const name = (c: Coupling) => `${clip(c.source, 10)} → ${clip(c.target, 10)}, p = ${probability(c.p)}`;
+  const name = (c: Coupling) =>
+    `${names.get(c.source)} → ${names.get(c.target)}, p = ${probability(c.p)}${c.q ? `, q = ${probability(c.q)}` : ""}`;
   const y = (_: Coupling, i: number) => i;
   return html`<p class="verdict">${pair.summary} ${pair.synchronised ? html`<span class="tag alert">synchronised</span>` : nothing}</p>
     ${figures([
       ["Index", index(pair.index)],
+      pair.interval && ["95% interval", intervalText(pair.interval, index)],
       ["Raw index", index(pair.raw_index)],
       [`Locking ${pair.locking_ratio}`, pair.locking.toFixed(2)],
     ])}
+    ${doubtNotes(result, pair.doubts)}
     ${plot(label, (width) => ({
       height: 150,
       margin: 16,
@@ -42,7 +48,7 @@ export function pairEvidence(pair: Pair, unit: string): TemplateResult {
     }))}
     <p class="hint">
       Each dot is a direction's value, filled if significant. Its bar is the range of ${nullName(pair.null, pair.surrogates)}.
-      The index runs from 1 (${pair.a} drives ${pair.b}) to −1.
+      The index runs from 1 (${pair.a} drives ${pair.b}) to −1. ${pair.forward.q ? meanings.q : nothing}
     </p>`;
 }
 
@@ -51,7 +57,14 @@ export function verdicts(pairs: readonly Pair[]): TemplateResult {
   return listing(
     "Verdicts",
     pairs,
-    { Pair: (pair) => `${pair.a}, ${pair.b}`, Verdict: (pair) => pair.summary },
-    { Index: (pair) => index(pair.index), Locking: (pair) => pair.locking.toFixed(2) },
+    {
+      Pair: (pair) => `${pair.a}, ${pair.b}`,
+      Verdict: (pair) => html`${pair.summary} ${tags({ doubts: pair.doubts ?? [] })}`,
+    },
+    {
+      Index: (pair) => index(pair.index),
+      "95% interval": (pair) => intervalText(pair.interval, index),
+      Locking: (pair) => pair.locking.toFixed(2),
+    },
   );
 }
