@@ -1,50 +1,106 @@
 package analysis
 
-import "github.com/headwater-net/headwater/shared/internal/stats/prepare"
+import (
+	"fmt"
+	"slices"
+	"strings"
 
-// diagnose groups the processes by what they need, and finds a factor of
-// decimation that suits all those that are oversampled.
-func (s *setup) diagnose(processes []int, maxLag int) (trending, drifting, swelling, slow []int, factor int) {
+	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+)
+
+// needs groups processes by what is wrong with them.
+type needs struct {
+	trending, drifting, swelling, slow []int
+	// factor is a decimation that suits all those that are slow.
+	factor int
+}
+
+func (s *setup) diagnose(processes []int, maxLag int) (n needs) {
 	for _, p := range processes {
 		d := prepare.Diagnose(s.data, p, maxLag)
 		switch {
 		case d.Trends:
-			trending = append(trending, p)
+			n.trending = append(n.trending, p)
 		case d.Drifts:
-			drifting = append(drifting, p)
+			n.drifting = append(n.drifting, p)
 		case d.Swells:
-			swelling = append(swelling, p)
+			n.swelling = append(n.swelling, p)
 		}
 		if d.Decimate > 0 {
-			if slow = append(slow, p); factor == 0 || d.Decimate < factor {
-				factor = d.Decimate
+			n.slow = append(n.slow, p)
+			if n.factor == 0 || d.Decimate < n.factor {
+				n.factor = d.Decimate
 			}
 		}
 	}
-	return trending, drifting, swelling, slow, factor
+	return n
 }
 
 // advise warns of continuous processes that are oversampled for lags of up to
 // maxLag (0 for any) and, if the method assumes that they are stationary, of
 // those that are far from it. Each warning names its remedy.
 func (s *setup) advise(c *Common, processes []int, maxLag int, stationary bool) {
-	trending, drifting, swelling, slow, factor := s.diagnose(processes, maxLag)
-	if stationary && trending != nil {
-		s.Warnf("%s: the signal follows a trend (it is not stationary), so links may be false or missed; remove it with --detrend", quoted(s.names(trending)))
+	n := s.diagnose(processes, maxLag)
+	if stationary && n.trending != nil {
+		s.Warnf("%s: the signal follows a trend (it is not stationary), so links may be false or missed; remove it with --detrend", quoted(s.names(n.trending)))
 	}
-	if stationary && drifting != nil {
-		remedy := "analyse its differences instead, with --difference"
-		if c.Difference {
-			remedy = "keep a steady stretch with --span"
+	if stationary && n.drifting != nil {
+		harm := "false links are more likely than alpha says"
+		if slices.ContainsFunc(s.Decisions, func(d Decision) bool { return d.Rule == rules.Drifts.Name }) {
+			harm = "links may be missed"
 		}
-		s.Warnf("%s: the signal drifts like a random walk (it is not stationary), so false links are more likely than alpha says; %s", quoted(s.names(drifting)), remedy)
+		s.Warnf("%s: the signal drifts like a random walk (it is not stationary), so %s; %s", quoted(s.names(n.drifting)), harm, s.driftRemedy(c, n.drifting, processes))
 	}
-	if stationary && swelling != nil {
-		s.Warnf("%s: the signal's spread differs over five times between parts of the recording (it is not stationary), so links may be false or missed; "+
-			"keep a steady stretch with --span", quoted(s.names(swelling)))
+	if stationary && n.swelling != nil {
+		s.Warnf("%s: the signal's spread differs over five times between parts of the recording (it is not stationary), so links may be false or missed; %s",
+			quoted(s.names(n.swelling)), s.swellRemedy(c, n.swelling))
 	}
-	if slow != nil {
-		s.Warnf("%s: the signal hardly changes within the longest lag of %d (it is oversampled), so slower links are out of reach; "+
-			"try --decimate %d, or longer lags", quoted(s.names(slow)), maxLag, factor*max(1, c.Decimate))
+	if n.slow != nil {
+		s.Warnf("%s: the signal hardly changes within the longest lag of %d (it is oversampled), so slower links are out of reach; %s",
+			quoted(s.names(n.slow)), maxLag, s.slowRemedy(c, n, processes, maxLag))
 	}
+}
+
+func (s *setup) driftRemedy(c *Common, drifting, all []int) string {
+	switch {
+	case c.Difference:
+		return "keep a steady stretch with --span"
+	case len(drifting) < len(all) && s.On(rules.TailoredAdvice):
+		return "analyse its differences instead, with " + s.differenceOnly(c, drifting)
+	}
+	return "analyse its differences instead, with --difference"
+}
+
+// differenceOnly is the flag that adds processes to those already differenced.
+func (s *setup) differenceOnly(c *Common, processes []int) string {
+	list := strings.TrimPrefix(c.DifferenceOnly+","+strings.Join(s.names(processes), ","), ",")
+	if strings.ContainsAny(list, " \t\"'$`\\;&|<>()*?[]{}!#~") {
+		list = "'" + strings.ReplaceAll(list, "'", `'\''`) + "'"
+	}
+	return "--difference-only " + list
+}
+
+func (s *setup) swellRemedy(c *Common, swelling []int) string {
+	const remedy = "keep a steady stretch with --span"
+	// After these steps, a sample's number is no longer the one that --span counts.
+	if !s.On(rules.TailoredAdvice) || c.Span != "" || c.Bin != "" || c.Decimate > 1 {
+		return remedy
+	}
+	if from, to := prepare.SteadySpan(s.data, swelling); to > from {
+		return fmt.Sprintf("%s %d:%d", remedy, from, to)
+	}
+	return remedy
+}
+
+// slowRemedy advises decimation only if the fastest signal bears it.
+func (s *setup) slowRemedy(c *Common, n needs, all []int, maxLag int) string {
+	fast := func(p int) bool { return !slices.Contains(n.slow, p) && !prepare.BearsDecimation(s.data, p, n.factor) }
+	switch {
+	case !s.On(rules.TailoredAdvice) || !slices.ContainsFunc(all, fast):
+		return fmt.Sprintf("try --decimate %d, or longer lags", n.factor*max(1, c.Decimate))
+	case c.Difference:
+		return fmt.Sprintf("decimating would lose the faster signals, so try lags of up to %d", n.factor*maxLag)
+	}
+	return fmt.Sprintf("decimating would lose the faster signals, so analyse its changes with %s, or try lags of up to %d", s.differenceOnly(c, n.slow), n.factor*maxLag)
 }

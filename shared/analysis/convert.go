@@ -10,8 +10,7 @@ import (
 	"github.com/headwater-net/headwater/shared/series"
 )
 
-// Preparation is what is done to the data before it is analysed: Span, Bin,
-// Decimate, Detrend, Difference and Levels, in that order.
+// Preparation is what is done to the data before it is analysed, in the order of its fields.
 type Preparation = prepare.Preparation
 
 // Conversion is the settings of Convert: those of any analysis that concern its data.
@@ -26,10 +25,13 @@ func Convert(ctx context.Context, c Conversion, fsys fs.FS, names []string) (*se
 	if err := option.Check(&c); err != nil {
 		return nil, err
 	}
-	c.Options.Processes, c.Needed = c.Processes, c.Span
+	c.Options.Processes, c.Needed = prepare.Needed(c.Preparation, c.Processes), c.Span
 	data, err := format.Read(ctx, fsys, names, c.Options)
 	if err != nil {
 		return nil, err
 	}
-	return c.Apply(ctx, data)
+	if c.Options.Processes != nil {
+		return c.Apply(ctx, data) // the reader has chosen them
+	}
+	return prepare.Chosen(ctx, c.Preparation, data, c.Processes, nil)
 }

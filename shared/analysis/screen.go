@@ -9,8 +9,14 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
-// screen leaves out the processes that can carry no information of their own.
+// screen leaves out the processes that can carry no information of their own,
+// and takes the clocks out of the others.
 func (s *setup) screen() {
+	s.leaveOutIdle()
+	s.removeClocks()
+}
+
+func (s *setup) leaveOutIdle() {
 	values := lagged.Join(s.data).Values
 	standard := make([][]float64, len(values))
 	s.leaveOut(func(p int) string {

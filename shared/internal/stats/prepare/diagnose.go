@@ -22,7 +22,7 @@ type Diagnosis struct {
 func Diagnose(d *series.Data, process, maxLag int) Diagnosis {
 	one := d.Select([]int{process})
 	one.Notes = nil
-	v := newVariogram(one)
+	v := variogramOf(columnOf(one, 0))
 	if !(v.variance > 0) {
 		return Diagnosis{}
 	}
@@ -30,7 +30,7 @@ func Diagnose(d *series.Data, process, maxLag int) Diagnosis {
 	if found.Drifts = v.drifts(); found.Drifts {
 		straight, _ := detrend(one)
 		// A line through a random walk leaves a wandering rest, which would decorrelate only a little faster.
-		if rest := newVariogram(straight); rest.variance < v.variance/2 && !(rest.correlation(v.longest) > 0.2) {
+		if rest := variogramOf(columnOf(straight, 0)); rest.variance < v.variance/2 && !(rest.correlation(v.longest) > 0.2) {
 			found.Trends, found.Drifts = true, false
 		}
 	} else {
@@ -45,13 +45,13 @@ func Diagnose(d *series.Data, process, maxLag int) Diagnosis {
 // DriftsUnderNoise reports whether a process drifts, but changes mostly by noise:
 // over two samples hardly more than over one. Its own past then tracks the drift poorly.
 func DriftsUnderNoise(d *series.Data, process int) bool {
-	v := newVariogram(d.Select([]int{process}))
+	v := variogramOf(columnOf(d, process))
 	return v.drifts() && v.change(2) < 1.7*v.change(1)
 }
 
 // Remembers reports whether a process keeps over 1/e of its autocorrelation up to a lag.
 func Remembers(d *series.Data, process, lag int) bool {
-	return newVariogram(d.Select([]int{process})).stays(1/math.E, lag)
+	return variogramOf(columnOf(d, process)).stays(1/math.E, lag)
 }
 
 // variogram measures how much a process changes over a lag.
@@ -62,13 +62,12 @@ type variogram struct {
 	length, longest int
 }
 
-func newVariogram(d *series.Data) variogram {
-	v := variogram{length: d.Samples() / len(d.Trials)}
+func variogramOf(c column) variogram {
+	v := variogram{trials: c, length: c.samples() / len(c)}
 	v.longest = v.length / 50
 	var n, mean float64
-	for _, t := range d.Trials {
-		v.trials = append(v.trials, t.Values[0])
-		for _, x := range t.Values[0] {
+	for _, values := range c {
+		for _, x := range values {
 			if !math.IsNaN(x) {
 				n++
 				step := x - mean
@@ -138,11 +137,13 @@ func (v variogram) oversampling(maxLag int, drifting bool) int {
 }
 
 // swells compares the interquartile ranges of a recording's quarters, which brief artefacts do not move.
-func swells(values []float64) bool {
-	const fewest, times = 100, 5
+func swells(values []float64) bool { return swellsAmong(values, 4, 5, 100) }
+
+// swellsAmong reports whether the spread differs so many times between those parts that have the fewest samples or more.
+func swellsAmong(values []float64, parts int, times float64, fewest int) bool {
 	var spreads []float64
-	for quarter := range 4 {
-		part := values[quarter*len(values)/4 : (quarter+1)*len(values)/4]
+	for k := range parts {
+		part := values[k*len(values)/parts : (k+1)*len(values)/parts]
 		var sample []float64
 		for i := 0; i < len(part); i += 1 + len(part)/2000 {
 			if !math.IsNaN(part[i]) {
@@ -154,4 +155,26 @@ func swells(values []float64) bool {
 		}
 	}
 	return len(spreads) > 1 && slices.Min(spreads) > 0 && slices.Max(spreads) > times*slices.Min(spreads)
+}
+
+// SteadySpan returns the longest span, in eighths of a lone trial, in which none of the processes swells.
+func SteadySpan(d *series.Data, processes []int) (from, to int) {
+	const parts = 8
+	n := d.Samples()
+	for length := parts - 1; length > 1; length-- {
+		for first := 0; first+length <= parts; first++ {
+			from, to = first*n/parts, (first+length)*n/parts
+			// Stricter than swells, so that the span passes that with room to spare.
+			if !slices.ContainsFunc(processes, func(p int) bool { return swellsAmong(d.Trials[0].Values[p][from:to], length, 3, 25) }) {
+				return from, to
+			}
+		}
+	}
+	return 0, 0
+}
+
+// BearsDecimation reports whether a factor keeps the greater part of a process's power:
+// it still resembles itself from one new sample to the next.
+func BearsDecimation(d *series.Data, process, factor int) bool {
+	return variogramOf(columnOf(d, process)).stays(0.5, factor)
 }

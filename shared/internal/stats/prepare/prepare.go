@@ -15,13 +15,22 @@ import (
 )
 
 // Preparation is what to do to the data before it is analysed, in the order of its fields.
+// Lists are text with commas, which keeps it comparable.
 type Preparation struct {
-	Span       string `json:"span,omitempty" help:"keep only this start:end of the data, in samples or times such as 10s:2min"`
-	Bin        string `json:"bin,omitempty" help:"count spikes, or average samples, in bins this wide, such as 5ms"`
-	Decimate   int    `json:"decimate,omitempty" min:"1" max:"10000" help:"keep one sample in this many, after an anti-alias filter"`
-	Detrend    bool   `json:"detrend,omitempty" help:"subtract a straight line from each process in each trial"`
-	Difference bool   `json:"difference,omitempty" help:"use each sample's change from the one before"`
-	Levels     int    `json:"levels,omitempty" min:"2" max:"256" help:"turn each process into this many equally likely levels, for the discrete estimator"`
+	Span           string `json:"span,omitempty" help:"keep only this start:end of the data, in samples or times such as 10s:2min"`
+	Bin            string `json:"bin,omitempty" help:"count spikes, or average samples, in bins this wide, such as 5ms"`
+	Reference      string `json:"reference,omitempty" help:"subtract a new reference: average, a process, or the average of several such as M1,M2"`
+	Bipolar        string `json:"bipolar,omitempty" help:"analyse the differences of these pairs in place of the processes, such as F3-C3,F4-C4"`
+	Log            string `json:"log,omitempty" help:"take the natural logarithm of these processes, such as a,b, or of all"`
+	Notch          string `json:"notch,omitempty" help:"remove the line at this frequency and its harmonics, such as 50 for mains hum, in Hz (cycles per sample if the rate is unknown)"`
+	BandPass       string `json:"band_pass,omitempty" help:"keep only the frequencies LOW:HIGH, such as 1:40, or 1: or :40 for one side; filtering can create or hide links"`
+	Decimate       int    `json:"decimate,omitempty" min:"1" max:"10000" help:"keep one sample in this many, after an anti-alias filter"`
+	Season         string `json:"season,omitempty" help:"subtract a cycle of this length: year, week, day, a number of samples or a time"`
+	Detrend        bool   `json:"detrend,omitempty" help:"subtract a straight line from each process in each trial"`
+	Difference     bool   `json:"difference,omitempty" help:"use each sample's change from the one before"`
+	DifferenceOnly string `json:"difference_only,omitempty" help:"use the changes of these processes only, such as a,b"`
+	Standardise    bool   `json:"standardise,omitempty" help:"give each process mean 0 and variance 1 in each trial"`
+	Levels         int    `json:"levels,omitempty" min:"2" max:"256" help:"turn each process into this many equally likely levels, for the discrete estimator"`
 }
 
 // Apply returns the prepared data, with a note for each step. It leaves d as it is.
@@ -33,9 +42,17 @@ func (p Preparation) Apply(ctx context.Context, d *series.Data) (*series.Data, e
 	}{
 		{"span", p.Span != "", p.crop},
 		{"bin", p.Bin != "", p.bin},
+		{"reference", p.Reference != "", p.rereference},
+		{"bipolar", p.Bipolar != "", p.bipolar},
+		{"log", p.Log != "", p.logarithm},
+		{"notch", p.Notch != "", func(d *series.Data) (*series.Data, error) { return p.notch(ctx, d) }},
+		{"band-pass", p.BandPass != "", func(d *series.Data) (*series.Data, error) { return p.bandPass(ctx, d) }},
 		{"decimate", p.Decimate > 1, func(d *series.Data) (*series.Data, error) { return decimate(ctx, d, p.Decimate) }},
+		{"season", p.Season != "", func(d *series.Data) (*series.Data, error) { return p.deseason(ctx, d) }},
 		{"detrend", p.Detrend, detrend},
-		{"difference", p.Difference, difference},
+		{"difference", p.Difference, func(d *series.Data) (*series.Data, error) { return difference(d, everyProcess(d)), nil }},
+		{"difference-only", p.DifferenceOnly != "", p.differenceSome},
+		{"standardise", p.Standardise, standardise},
 		{"levels", p.Levels > 0, p.quantise},
 	}
 	for _, step := range steps {
@@ -45,9 +62,10 @@ func (p Preparation) Apply(ctx context.Context, d *series.Data) (*series.Data, e
 		if d.Events && step.flag != "span" && step.flag != "bin" {
 			return nil, fault.Inputf("--%s does not apply to spike times; --bin turns them into counts", step.flag)
 		}
-		symbolic := slices.IndexFunc(d.Symbols, func(s []string) bool { return s != nil })
-		if symbolic >= 0 && step.flag != "span" && step.flag != "levels" {
-			return nil, fault.Inputf("--%s does not apply to %q, which holds categories", step.flag, d.Names[symbolic])
+		if !slices.Contains([]string{"span", "log", "difference-only", "levels"}, step.flag) {
+			if err := refuseCategories(d, step.flag, everyProcess(d)); err != nil {
+				return nil, err
+			}
 		}
 		var err error
 		if d, err = step.run(d); err != nil {
@@ -130,8 +148,26 @@ func line(values []float64) (middle, mean, slope float64) {
 	return middle, mean, slope
 }
 
-func difference(d *series.Data) (*series.Data, error) {
-	out := transform(d, "took differences, which drops each trial's first sample", func(_ int, values []float64) []float64 {
+func (p Preparation) differenceSome(d *series.Data) (*series.Data, error) {
+	if p.Difference {
+		return nil, fault.Inputf("--difference takes the changes of all processes, and --difference-only of some; give one of them")
+	}
+	chosen, err := numbersNamed(d, "difference-only", p.DifferenceOnly)
+	if err != nil {
+		return nil, err
+	}
+	return difference(d, chosen), nil
+}
+
+func difference(d *series.Data, chosen []int) *series.Data {
+	note := "took differences"
+	if len(chosen) < len(d.Names) {
+		note += " of " + namesOf(d, chosen)
+	}
+	out := transform(d, note+", which drops each trial's first sample", func(process int, values []float64) []float64 {
+		if !slices.Contains(chosen, process) {
+			return values[min(1, len(values)):]
+		}
 		changes := make([]float64, max(0, len(values)-1))
 		for i := range changes {
 			changes[i] = values[i+1] - values[i]
@@ -141,7 +177,7 @@ func difference(d *series.Data) (*series.Data, error) {
 	if d.Rate > 0 {
 		out.Start += 1 / d.Rate
 	}
-	return out, nil
+	return out
 }
 
 // quantise cuts each process at its quantiles over all trials. Equal values share a level.

@@ -61,8 +61,15 @@ func decimate(ctx context.Context, d *series.Data, factor int) (*series.Data, er
 		}
 		return kept
 	})
-	out.Rate /= float64(factor)
+	out.Rate, out.Step = d.Rate/float64(factor), longerStep(d.Step, factor)
 	return out, ctx.Err()
+}
+
+func longerStep(step *series.Step, factor int) *series.Step {
+	if step == nil {
+		return nil
+	}
+	return &series.Step{Count: step.Count * factor, Unit: step.Unit}
 }
 
 // filterAt is the filtered value at a sample. The signal is mirrored at its ends.
@@ -111,12 +118,13 @@ func (p Preparation) bin(d *series.Data) (*series.Data, error) {
 		}
 		return means
 	})
-	out.Rate /= float64(n)
+	out.Rate, out.Step = d.Rate/float64(n), longerStep(d.Step, n)
 	return out, nil
 }
 
-// mostCounts bounds units × bins: 2 GiB of numbers.
-const mostCounts = 1 << 28
+// mostCounts bounds units × bins, to 1 GiB of numbers. mostBins bounds the bins alone,
+// since an analysis keeps some 100 bytes for each.
+const mostCounts, mostBins = 1 << 27, 1 << 24
 
 // extents returns the first and the last spike time of each trial.
 func extents(d *series.Data) (firsts, lasts []float64) {
@@ -148,8 +156,8 @@ func (p Preparation) count(d *series.Data, width float64) (*series.Data, error) 
 	apart := len(d.Trials) > 1 && onOneClock(firsts, lasts)
 	out := *d
 	out.Events, out.Rate, out.Trials = false, 1/width, nil
-	total := 0.0
-	for i, t := range d.Trials {
+	starts, sizes, total := make([]float64, len(d.Trials)), make([]float64, len(d.Trials)), 0.0
+	for i := range d.Trials {
 		start := binOf(first) * width
 		if s.From.IsSet() {
 			start = s.From.Value
@@ -162,9 +170,14 @@ func (p Preparation) count(d *series.Data, width float64) (*series.Data, error) 
 			start, out.Start = binOf(firsts[i])*width, 0
 			bins = binOf(lasts[i]-start) + 1
 		}
-		if total += bins * float64(len(d.Names)); !(total+bins*float64(len(d.Names)*(len(d.Trials)-i-1)) <= mostCounts) {
-			return nil, fault.Inputf("--bin %s makes more than the limit of %d counts; widen the bins or narrow the --span", p.Bin, mostCounts)
-		}
+		starts[i], sizes[i], total = start, bins, total+max(0, bins)
+	}
+	if most := float64(min(mostBins, mostCounts/len(d.Names))); !(total <= most) {
+		return nil, fault.Inputf("--bin %s makes %.3g bins for %s, which would take %.3g GiB, and the limit is %.0f bins; "+
+			"widen the bins to more than %.2gms, or narrow the --span", p.Bin, total, counted(len(d.Names), "unit"), total*float64(len(d.Names))*8/(1<<30), most, 1050*width*total/most)
+	}
+	for i, t := range d.Trials {
+		start, bins := starts[i], sizes[i]
 		trial := series.Trial{Name: t.Name}
 		for _, times := range t.Values {
 			counts := make([]float64, int(max(0, bins)))

@@ -1,0 +1,135 @@
+package prepare
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+	"github.com/headwater-net/headwater/shared/series"
+)
+
+// A clock is something that signals share with the time, and not with each other.
+type clock struct {
+	rule rules.Rule
+	// what names it, done says how it is taken out, and flag how the user can do that.
+	what, done, flag string
+	processes        []int
+}
+
+// RemoveClocks returns d without the cycles, trends and levels that its signals share,
+// and records each. Counts and symbols would not survive that, and are only warned of.
+func RemoveClocks(ctx context.Context, d *series.Data, log *rules.Log) *series.Data {
+	signals := continuousProcesses(d)
+	cleaned, clocks := findClocks(ctx, d, signals, log.Set)
+	for _, c := range clocks {
+		log.Decide(c.rule, "", "Since %s shared %s, %s.", namesOf(d, c.processes), c.what, c.done)
+		log.Notef("%s share %s, which would pass for links, so %s; --off %s keeps it", namesOf(d, c.processes), c.what, c.done, c.rule.Name)
+	}
+	WarnOfClocks(ctx, d, slices.DeleteFunc(everyProcess(d), func(p int) bool { return slices.Contains(signals, p) }), log)
+	return withColumns(d, cleaned)
+}
+
+// WarnOfClocks warns of what RemoveClocks would take out of some processes.
+func WarnOfClocks(ctx context.Context, d *series.Data, processes []int, log *rules.Log) {
+	// The search copies the data several times, which finely binned spikes have no room for.
+	const mostValues = 1 << 23
+	processes = slices.DeleteFunc(slices.Clone(processes), func(p int) bool { return holdsCategories(d, p) })
+	if len(processes)*d.Samples() > mostValues {
+		return
+	}
+	_, clocks := findClocks(ctx, d, processes, log.Set)
+	for _, c := range clocks {
+		if c.flag != "" {
+			log.Warnf("%s share %s, which can pass for links; remove it with %s", namesOf(d, c.processes), c.what, c.flag)
+		}
+	}
+}
+
+func findClocks(ctx context.Context, d *series.Data, processes []int, set rules.Set) (cleaned map[int]column, clocks []clock) {
+	if len(processes) < 2 {
+		return nil, nil
+	}
+	var signals []column
+	for _, p := range processes {
+		signals = append(signals, columnOf(d, p))
+	}
+	add := func(c clock, among []int) {
+		for _, i := range among {
+			c.processes = append(c.processes, processes[i])
+		}
+		if among != nil {
+			clocks = append(clocks, c)
+		}
+	}
+	var among []int
+	if set.On(rules.Cycles) {
+		var cycles []cycle
+		signals, cycles = removeCycles(ctx, signals, d.Rate, calendar(d))
+		for _, c := range cycles {
+			add(c.clock(d), c.signals)
+		}
+	}
+	if set.On(rules.Trends) && ctx.Err() == nil {
+		var degree int
+		signals, degree, among = removeTrends(signals)
+		add(trendClock(d, degree), among)
+	}
+	if set.On(rules.Drifts) {
+		signals, among = joinEnds(signals)
+		add(clock{rule: rules.Drifts, what: "a slow drift", done: "the line between the ends of each was subtracted"}, among)
+	}
+	if clocks == nil {
+		return nil, nil
+	}
+	cleaned = map[int]column{}
+	for i, p := range processes {
+		// A process that is nothing but the clock stays, as its rounding must not pass for a signal.
+		_, before, _ := columnOf(d, p).moments()
+		if _, after, _ := signals[i].moments(); after > 1e-9*before {
+			cleaned[p] = signals[i]
+		}
+	}
+	return cleaned, clocks
+}
+
+func (c cycle) clock(d *series.Data) clock {
+	k := clock{rule: rules.Cycles, done: "it was subtracted from all signals, with its harmonics"}
+	switch c.name {
+	case "mains":
+		k.what, k.flag = fmt.Sprintf("mains hum at %.4g Hz", c.frequency*d.Rate), fmt.Sprintf("--notch %.4g", c.frequency*d.Rate)
+	case "":
+		k.what, k.flag = fmt.Sprintf("a steady cycle of %.4g samples", 1/c.frequency), fmt.Sprintf("--season %.7g", 1/c.frequency)
+	default:
+		k.what, k.flag = "the cycle of the "+c.name, "--season "+c.name
+	}
+	return k
+}
+
+func trendClock(d *series.Data, degree int) clock {
+	k := clock{rule: rules.Trends, what: "a trend", done: "a straight line was subtracted from all signals", flag: "--detrend"}
+	switch {
+	case degree == 0:
+		k.what, k.done, k.flag = "a difference in level between trials", "the mean was subtracted from all signals", "--standardise"
+	case degree > 1:
+		k.what, k.done, k.flag = "a curved trend", fmt.Sprintf("a polynomial of degree %d was subtracted from all signals", degree), "--difference"
+	}
+	if len(d.Trials) > 1 {
+		k.done += " in each trial"
+	}
+	return k
+}
+
+const day, week, year = 86400, 7 * 86400, 365.2425 * 86400
+
+// calendar lists the cycles of the year, the week and the day, if the data say how long a sample is.
+func calendar(d *series.Data) []cycle {
+	seconds := 1 / d.Rate
+	if d.Step != nil {
+		units := map[string]float64{"day": day, "business day": week / 5.0, "week": week, "month": year / 12, "quarter": year / 4, "year": year}
+		seconds = float64(d.Step.Count) * units[d.Step.Unit]
+	} else if d.Rate == 0 {
+		return nil
+	}
+	return []cycle{{frequency: seconds / year, name: "year"}, {frequency: seconds / week, name: "week"}, {frequency: seconds / day, name: "day"}}
+}

@@ -1,0 +1,317 @@
+package prepare
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/headwater-net/headwater/shared/internal/kernels/spectral"
+)
+
+const (
+	// A line's floor is taken from the bins of the periodogram up to farBins away, and its
+	// skirts from those up to nearBins away.
+	nearBins, farBins = 6, 32
+	// Power this many times the floor comes by chance once in 10⁸ bins.
+	lineRatio = 25
+	// At a frequency that is known beforehand, this ratio comes once in 1,000, and the next once in 20.
+	knownRatio, faintRatio = 7, 3
+	// Without a calendar, a cycle must repeat this often in a trial to be told from a drift.
+	fewestCycles = 4
+	// Maps that alternate have lines near half the sampling rate, so the search stops short of it.
+	fastestCycle = 0.485
+	// The mains wander by up to a hundredth, so their size and phase are fitted anew about every second.
+	mainsTolerance, mainsCycles = 0.01, 50
+	mostCycles                  = 8
+)
+
+// A cycle is a frequency, in cycles per sample, that some signals keep time with.
+type cycle struct {
+	frequency float64
+	// name is that of a calendar's cycle, or "mains".
+	name    string
+	signals []int
+}
+
+// A cycleSearch takes cycles out of signals, the strongest first.
+type cycleSearch struct {
+	signals []*whitened
+	rate    float64
+	// samples is the length of the longest trial, and trials the data's size in those.
+	samples int
+	trials  float64
+	fft     *spectral.FFT
+	size    int // of the transform
+	// power is each signal's periodogram, as it stands.
+	power [][]float64
+	// oscillators marks the signals whose strongest line is not steady, and rhythms lists those lines.
+	oscillators []bool
+	rhythms     []float64
+	found       []cycle
+}
+
+// removeCycles returns the signals without the cycles that they share. The calendar has those to expect.
+func removeCycles(ctx context.Context, signals []column, rate float64, calendar []cycle) ([]column, []cycle) {
+	s := &cycleSearch{rate: rate, samples: signals[0].longest(), oscillators: make([]bool, len(signals))}
+	if s.samples < 4*nearBins {
+		return signals, nil
+	}
+	s.trials = float64(signals[0].samples()) / float64(s.samples)
+	s.size = spectral.FastLength(2 * s.samples)
+	s.fft = spectral.NewFFT(s.size)
+	for _, c := range signals {
+		s.signals = append(s.signals, whiten(c))
+		s.power = append(s.power, s.periodogram(s.signals[len(s.signals)-1].white))
+	}
+	for _, c := range calendar {
+		if c.frequency <= 0.5 && c.frequency*float64(s.samples) >= 2 {
+			s.remove(c, knownRatio)
+		}
+	}
+	for tries := 0; tries < mostCycles+len(signals) && len(s.found) < mostCycles && ctx.Err() == nil; tries++ {
+		signal, frequency := s.strongestLine()
+		if signal < 0 {
+			break
+		}
+		s.judge(signal, s.refine(signal, frequency))
+	}
+	if s.found == nil {
+		return signals, nil
+	}
+	cleaned := make([]column, len(signals))
+	for i, w := range s.signals {
+		cleaned[i] = w.raw
+	}
+	return cleaned, s.found
+}
+
+// periodogram is summed over the trials, and scaled like half of what a wave's fit explains.
+func (s *cycleSearch) periodogram(c column) []float64 {
+	padded, spectrum, power := make([]float64, s.size), make([]complex128, s.size/2+1), make([]float64, s.size/2+1)
+	for _, values := range c {
+		clear(padded)
+		present := 0.0
+		for t, v := range values {
+			if !math.IsNaN(v) {
+				padded[t], present = v, present+1
+			}
+		}
+		s.fft.Forward(spectrum, padded)
+		for k, z := range spectrum {
+			power[k] += (real(z)*real(z) + imag(z)*imag(z)) / max(present, 1)
+		}
+	}
+	return power
+}
+
+// around lists the power from one distance to another on both sides of a frequency, in bins of the longest trial.
+func (s *cycleSearch) around(power []float64, frequency float64, from, to int) (values []float64) {
+	for distance := from; distance <= to; distance++ {
+		for _, side := range []float64{-1, 1} {
+			f := frequency + side*float64(distance)/float64(s.samples)
+			if f*float64(s.samples) >= 1 && f <= 0.5 {
+				values = append(values, power[int(math.Round(f*float64(s.size)))])
+			}
+		}
+	}
+	return values
+}
+
+// floor is the mean of some power as their median tells it, which other lines do not move.
+func (s *cycleSearch) floor(power []float64) float64 {
+	if len(power) == 0 {
+		return math.Inf(1)
+	}
+	slices.Sort(power)
+	return power[len(power)/2] / math.Pow(1-1/(9*s.trials), 3) // Wilson and Hilferty
+}
+
+// threshold adapts a ratio for one trial to the sum of several, which varies less.
+func (s *cycleSearch) threshold(ratio float64) float64 { return 1 + (ratio-1)/math.Sqrt(s.trials) }
+
+func (s *cycleSearch) explained(signal int, wv wave) (sum float64) {
+	for _, values := range s.signals[signal].white {
+		_, explained := wv.fit(values, hat{})
+		sum += explained / 2
+	}
+	return sum
+}
+
+// strongestLine finds the peak that stands highest above its floor, or gives -1.
+func (s *cycleSearch) strongestLine() (signal int, frequency float64) {
+	signal, highest := -1, s.threshold(lineRatio*0.8) // a line may fall between bins
+	width := 2 * farBins * s.size / s.samples
+	for i, power := range s.power {
+		first, last := fewestCycles*s.size/s.samples, int(fastestCycle*float64(s.size))
+		for from := first; from < last; from += width {
+			block := power[from:min(from+width, last)]
+			peak := slices.Max(block)
+			f := float64(from+slices.Index(block, peak)) / float64(s.size)
+			if s.oscillators[i] && !s.isMains(f) || s.near(s.rhythms, f) {
+				continue
+			}
+			if ratio := peak / s.floor(s.around(power, f, 2, farBins)); ratio > highest {
+				signal, frequency, highest = i, f, ratio
+			}
+		}
+	}
+	return signal, frequency
+}
+
+func (s *cycleSearch) near(frequencies []float64, f float64) bool {
+	return slices.ContainsFunc(frequencies, func(other float64) bool { return math.Abs(f-other)*float64(s.samples) < 2 })
+}
+
+func (s *cycleSearch) isMains(frequency float64) bool {
+	hertz := frequency * s.rate
+	return math.Abs(hertz/50-1) < mainsTolerance || math.Abs(hertz/60-1) < mainsTolerance
+}
+
+// refine finds the frequency that fits best, by parabolas through ever closer points.
+func (s *cycleSearch) refine(signal int, frequency float64) float64 {
+	at := func(f float64) float64 { return s.explained(signal, newWave(f, s.samples)) }
+	for _, bins := range []float64{0.25, 0.05, 0.005} {
+		step := bins / float64(s.samples)
+		below, here, above := at(frequency-step), at(frequency), at(frequency+step)
+		if bend := 2*here - below - above; bend > 0 {
+			frequency += step * max(-2, min(2, (above-below)/(2*bend)))
+		}
+	}
+	return frequency
+}
+
+// judge removes a line if it is a clock's, and otherwise keeps it from being tried again.
+func (s *cycleSearch) judge(signal int, frequency float64) {
+	s.rhythms = append(s.rhythms, frequency)
+	if s.isMains(frequency) {
+		s.remove(cycle{frequency: frequency, name: "mains"}, faintRatio)
+		return
+	}
+	wv := newWave(frequency, s.samples)
+	sharp, steady := s.examine(signal, frequency, wv)
+	if !sharp {
+		return
+	}
+	// An oscillator's mark on another signal looks steady there, so its likeliest source has a say too.
+	if source := s.mostTakenUp(wv); steady && source != signal {
+		signal = source
+		_, steady = s.examine(source, frequency, wv)
+		steady = steady && !s.oscillators[source]
+	}
+	if !steady {
+		s.oscillators[signal] = true
+		return
+	}
+	s.remove(cycle{frequency: frequency}, faintRatio)
+}
+
+// mostTakenUp is the signal of which a wave explains the largest share.
+func (s *cycleSearch) mostTakenUp(wv wave) (signal int) {
+	largest := 0.0
+	for i, w := range s.signals {
+		_, variance, n := w.white.moments()
+		if share := s.explained(i, wv) / (variance * n); share > largest {
+			signal, largest = i, share
+		}
+	}
+	return signal
+}
+
+// examine says whether a peak is a line, and whether that keeps its size and phase.
+func (s *cycleSearch) examine(signal int, frequency float64, wv wave) (sharp, steady bool) {
+	rest := *s.signals[signal]
+	rest.raw, rest.white = rest.raw.clone(), rest.white.clone()
+	rest.subtract(wv, 0)
+	power := s.periodogram(rest.white)
+	skirts, _, _ := column{s.around(power, frequency, 1, nearBins)}.moments()
+	floor := s.floor(s.around(power, frequency, nearBins+1, farBins))
+	// A rhythm that wanders leaves skirts beside its line.
+	const skirtRatio = 4
+	return s.explained(signal, wv) > s.threshold(lineRatio)*max(skirts, floor),
+		skirts < s.threshold(skirtRatio)*floor && !s.humped(power, frequency) && !s.varies(signal, wv, floor)
+}
+
+// humped reports whether what a line leaves is gathered in its octave. The wave then
+// changes from turn to turn, as a chaotic oscillator's does, however well it keeps time.
+func (s *cycleSearch) humped(power []float64, frequency float64) bool {
+	const ratio = 3 // Rössler's system has over 4 with a quarter of noise, and a season in noise under 1
+	mean := func(from, to float64) float64 {
+		bin := func(multiple float64) int { return min(len(power), int(multiple*frequency*float64(s.size))) }
+		level, _, _ := column{power[bin(from):bin(to)]}.moments()
+		return level
+	}
+	return mean(0.7, 1.4) > ratio*max(mean(0, 0.35), mean(2.2, 3))
+}
+
+// varies reports whether a wave's power differs between trials more like a random
+// rhythm's than like a constant's under noise.
+func (s *cycleSearch) varies(signal int, wv wave, floor float64) bool {
+	var powers []float64
+	for _, values := range s.signals[signal].white {
+		if _, explained := wv.fit(values, hat{}); explained > 0 {
+			powers = append(powers, explained/2*float64(s.samples)/float64(len(values)))
+		}
+	}
+	mean, variance, n := column{powers}.moments()
+	noise := floor / n
+	steady, random := 2*mean*noise-noise*noise, mean*mean
+	return variance > steady+(random-steady)/3
+}
+
+// remove subtracts a cycle and those of its harmonics that show, if it stands ratio
+// times above the floor in one signal and is at least faint in another.
+func (s *cycleSearch) remove(c cycle, ratio float64) {
+	var waves []wave
+	strong := false
+	shown := make([]float64, len(s.signals))
+	for k, f := range s.overtones(c) {
+		wv, highest := newWave(f, s.samples), 0.0
+		ratios := make([]float64, len(s.signals))
+		for i := range s.signals {
+			ratios[i] = s.explained(i, wv) / s.floor(s.around(s.power[i], f, 2, farBins))
+			if ratios[i] > highest {
+				highest = ratios[i]
+			}
+		}
+		chance := math.Log(float64(len(s.signals)))
+		if k > 0 && !(highest > s.threshold(knownRatio+chance)) {
+			continue
+		}
+		waves, strong = append(waves, wv), strong || highest > s.threshold(ratio+chance)
+		for i, r := range ratios {
+			shown[i] = max(shown[i], r)
+		}
+	}
+	for i, r := range shown {
+		if r > s.threshold(faintRatio) {
+			c.signals = append(c.signals, i)
+		}
+	}
+	if !strong || len(c.signals) < 2 {
+		return
+	}
+	s.found = append(s.found, c)
+	for i, w := range s.signals {
+		if c.name == "mains" {
+			for _, wv := range waves {
+				w.subtract(wv, int(mainsCycles/c.frequency))
+			}
+		} else {
+			w.subtractAll(waves)
+		}
+		s.power[i] = s.periodogram(w.white)
+	}
+}
+
+// overtones lists a cycle's harmonics. Those of the mains may be folded back by sampling.
+func (s *cycleSearch) overtones(c cycle) []float64 {
+	all := harmonics(c.frequency)
+	const mostFolded = 5
+	for k := len(all) + 1; c.name == "mains" && k <= mostFolded; k++ {
+		f := math.Abs(math.Remainder(float64(k)*c.frequency, 1))
+		if f > c.frequency/10 && !s.near(all, f) {
+			all = append(all, f)
+		}
+	}
+	return all
+}
