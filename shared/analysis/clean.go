@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/headwater-net/headwater/shared/internal/stats/clean"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
 	"github.com/headwater-net/headwater/shared/series"
@@ -13,12 +14,12 @@ import (
 // since a filter or a reference would spread the damage.
 func (s *setup) prepare() error {
 	c := s.request.Base()
-	var copies prepare.Copies
+	var copies clean.Copies
 	var err error
 	s.data, err = prepare.Chosen(s.ctx, c.Preparation, s.data, c.Processes, func(d *series.Data) *series.Data {
 		_, oscillators := s.request.(*Direction)
-		d = prepare.MendFlat(prepare.MendWild(d, &s.Log), oscillators, &s.Log)
-		copies = prepare.FindCopies(d, s.firstCondition(), &s.Log)
+		d = clean.MendFlat(clean.MendWild(d, &s.Log), oscillators, &s.Log)
+		copies = clean.FindCopies(d, s.firstCondition(), &s.Log)
 		return d
 	})
 	if err != nil {
@@ -41,7 +42,7 @@ func (s *setup) firstCondition() int {
 	return 0
 }
 
-func (s *setup) removeCopies(copies prepare.Copies) {
+func (s *setup) removeCopies(copies clean.Copies) {
 	var scans *Pairwise
 	var windows []string
 	switch r := s.request.(type) {
@@ -82,22 +83,22 @@ func (s *setup) removeClocks() {
 	asGiven := false
 	switch r := s.request.(type) {
 	case *Infer:
-		asGiven = r.Null != auto || r.Estimator == estimator.Discrete
+		asGiven = r.Null != auto || r.Estimator == estimator.Discrete.Name
 	case *Ensemble:
-		asGiven = r.Estimator == estimator.Discrete
+		asGiven = r.Estimator == estimator.Discrete.Name
 	case *Compare:
-		asGiven = r.Estimator == estimator.Discrete
+		asGiven = r.Estimator == estimator.Discrete.Name
 	}
 	if !asGiven {
-		s.data = prepare.RemoveClocks(s.ctx, s.data, &s.Log)
+		s.data = clean.RemoveClocks(s.ctx, s.data, &s.Log)
 		return
 	}
 	all, _ := s.processes("", nil)
-	prepare.WarnOfClocks(s.ctx, s.data, all, &s.Log)
+	clean.WarnOfClocks(s.ctx, s.data, all, &s.Log)
 }
 
 // clean warns of the clocks in a single estimate, which is the value of the data as given.
 func (s *setup) clean(used []int) error {
-	prepare.WarnOfClocks(s.ctx, s.data, used, &s.Log)
+	clean.WarnOfClocks(s.ctx, s.data, used, &s.Log)
 	return s.ctx.Err()
 }

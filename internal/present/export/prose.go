@@ -66,19 +66,11 @@ func (p *prose) data(r *analysis.Result) {
 	if o.Missing != nil {
 		p.sayf("Values of %g were treated as missing.", *o.Missing)
 	}
-	p.preparation(r.Settings.Base().Preparation)
+	p.preparation(r)
 }
 
-func (p *prose) preparation(s analysis.Preparation) {
-	steps := slices.DeleteFunc([]string{
-		when(s.Span != "", "cut to the span "+s.Span),
-		when(s.Bin != "", "binned at a width of "+s.Bin),
-		when(s.Decimate > 1, fmt.Sprintf("decimated by %d after an anti-alias filter", s.Decimate)),
-		when(s.Detrend, "linearly detrended"),
-		when(s.Difference, "differenced"),
-		when(s.Levels > 0, fmt.Sprintf("reduced to %d equally likely levels", s.Levels)),
-	}, func(step string) bool { return step == "" })
-	if len(steps) > 0 {
+func (p *prose) preparation(r *analysis.Result) {
+	if steps := r.Settings.Base().Steps(r.Data.Rate); len(steps) > 0 {
 		p.sayf("The recording had first been %s.", listed(steps))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -22,7 +23,7 @@ type Diagnosis struct {
 func Diagnose(d *series.Data, process, maxLag int) Diagnosis {
 	one := d.Select([]int{process})
 	one.Notes = nil
-	v := variogramOf(columnOf(one, 0))
+	v := variogramOf(waveform.Of(one, 0))
 	if !(v.variance > 0) {
 		return Diagnosis{}
 	}
@@ -30,7 +31,7 @@ func Diagnose(d *series.Data, process, maxLag int) Diagnosis {
 	if found.Drifts = v.drifts(); found.Drifts {
 		straight, _ := detrend(one)
 		// A line through a random walk leaves a wandering rest, which would decorrelate only a little faster.
-		if rest := variogramOf(columnOf(straight, 0)); rest.variance < v.variance/2 && !(rest.correlation(v.longest) > 0.2) {
+		if rest := variogramOf(waveform.Of(straight, 0)); rest.variance < v.variance/2 && !(rest.correlation(v.longest) > 0.2) {
 			found.Trends, found.Drifts = true, false
 		}
 	} else {
@@ -45,13 +46,16 @@ func Diagnose(d *series.Data, process, maxLag int) Diagnosis {
 // DriftsUnderNoise reports whether a process drifts, but changes mostly by noise:
 // over two samples hardly more than over one. Its own past then tracks the drift poorly.
 func DriftsUnderNoise(d *series.Data, process int) bool {
-	v := variogramOf(columnOf(d, process))
+	v := variogramOf(waveform.Of(d, process))
 	return v.drifts() && v.change(2) < 1.7*v.change(1)
 }
 
+// Drifts reports whether a signal wanders like a random walk, or follows a strong trend.
+func Drifts(c waveform.Column) bool { return variogramOf(c).drifts() }
+
 // Remembers reports whether a process keeps over 1/e of its autocorrelation up to a lag.
 func Remembers(d *series.Data, process, lag int) bool {
-	return variogramOf(columnOf(d, process)).stays(1/math.E, lag)
+	return variogramOf(waveform.Of(d, process)).stays(1/math.E, lag)
 }
 
 // variogram measures how much a process changes over a lag.
@@ -62,8 +66,8 @@ type variogram struct {
 	length, longest int
 }
 
-func variogramOf(c column) variogram {
-	v := variogram{trials: c, length: c.samples() / len(c)}
+func variogramOf(c waveform.Column) variogram {
+	v := variogram{trials: c, length: c.Samples() / len(c)}
 	v.longest = v.length / 50
 	var n, mean float64
 	for _, values := range c {
@@ -176,5 +180,5 @@ func SteadySpan(d *series.Data, processes []int) (from, to int) {
 // BearsDecimation reports whether a factor keeps the greater part of a process's power:
 // it still resembles itself from one new sample to the next.
 func BearsDecimation(d *series.Data, process, factor int) bool {
-	return variogramOf(columnOf(d, process)).stays(0.5, factor)
+	return variogramOf(waveform.Of(d, process)).stays(0.5, factor)
 }

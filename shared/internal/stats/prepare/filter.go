@@ -11,6 +11,7 @@ import (
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/internal/kernels/spectral"
 	"github.com/headwater-net/headwater/shared/internal/stats/span"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -32,17 +33,17 @@ func frequency(flag, text string, rate float64) (float64, error) {
 }
 
 // mapColumns returns d with f applied to each process, and a note.
-func mapColumns(ctx context.Context, d *series.Data, note string, f func(column) column) (*series.Data, error) {
-	columns := map[int]column{}
+func mapColumns(ctx context.Context, d *series.Data, note string, f func(waveform.Column) waveform.Column) (*series.Data, error) {
+	columns := map[int]waveform.Column{}
 	for p := range d.Names {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		before := columnOf(d, p)
+		before := waveform.Of(d, p)
 		columns[p] = f(before)
 		// What remains of a constant or of a pure wave is rounding, which must not pass for a signal.
-		mean, was, _ := before.moments()
-		if level, is, _ := columns[p].moments(); is < 1e-16*was+1e-28*mean*mean {
+		mean, was, _ := before.Moments()
+		if level, is, _ := columns[p].Moments(); is < 1e-16*was+1e-28*mean*mean {
 			for _, values := range columns[p] {
 				for t, v := range values {
 					values[t] = level + 0*v
@@ -50,14 +51,14 @@ func mapColumns(ctx context.Context, d *series.Data, note string, f func(column)
 			}
 		}
 	}
-	out := withColumns(d, columns)
+	out := waveform.With(d, columns)
 	out.Notes = append(slices.Clip(d.Notes), note)
 	return out, nil
 }
 
-func wavesOf(d *series.Data, frequency float64) (waves []wave) {
-	for _, f := range harmonics(frequency) {
-		waves = append(waves, newWave(f, columnOf(d, 0).longest()))
+func wavesOf(d *series.Data, frequency float64) (waves []waveform.Wave) {
+	for _, f := range waveform.Harmonics(frequency) {
+		waves = append(waves, waveform.NewWave(f, waveform.Of(d, 0).Longest()))
 	}
 	return waves
 }
@@ -71,16 +72,16 @@ func (p Preparation) notch(ctx context.Context, d *series.Data) (*series.Data, e
 		if err != nil {
 			return nil, err
 		}
-		if longest := columnOf(d, 0).longest(); f*float64(longest) < 2 {
+		if longest := waveform.Of(d, 0).Longest(); f*float64(longest) < 2 {
 			return nil, fault.Inputf("--notch %s needs two cycles, or %.0f samples, and the longest trial has %d", text, math.Ceil(2/f), longest)
 		}
 		waves := wavesOf(d, f)
-		d, err = mapColumns(ctx, d, fmt.Sprintf("removed the line at %s and its harmonics", withUnit(text, d.Rate)), func(c column) column {
-			w := whiten(c)
+		d, err = mapColumns(ctx, d, fmt.Sprintf("removed the line at %s and its harmonics", withUnit(text, d.Rate)), func(c waveform.Column) waveform.Column {
+			w := waveform.Whiten(c)
 			for _, wv := range waves {
-				w.subtract(wv, int(notchCycles/f))
+				w.Subtract(wv, int(notchCycles/f))
 			}
-			return w.raw
+			return w.Raw
 		})
 		if err != nil {
 			return nil, err
@@ -95,14 +96,14 @@ func (p Preparation) deseason(ctx context.Context, d *series.Data) (*series.Data
 		if err != nil {
 			return nil, err
 		}
-		if longest := columnOf(d, 0).longest(); period < 2 || 2*period > float64(longest) {
+		if longest := waveform.Of(d, 0).Longest(); period < 2 || 2*period > float64(longest) {
 			return nil, fault.Inputf("--season %s is %.6g samples; a season needs at least 2, and must come twice in a trial, of which the longest has %d", text, period, longest)
 		}
 		waves := wavesOf(d, 1/period)
-		d, err = mapColumns(ctx, d, fmt.Sprintf("subtracted a season of %.6g samples from each process in each trial", period), func(c column) column {
-			w := whiten(c)
-			w.subtractAll(waves)
-			return w.raw
+		d, err = mapColumns(ctx, d, fmt.Sprintf("subtracted a season of %.6g samples from each process in each trial", period), func(c waveform.Column) waveform.Column {
+			w := waveform.Whiten(c)
+			w.SubtractAll(waves)
+			return w.Raw
 		})
 		if err != nil {
 			return nil, err
@@ -113,9 +114,9 @@ func (p Preparation) deseason(ctx context.Context, d *series.Data) (*series.Data
 
 // seasonLength is in samples, and need not be whole.
 func seasonLength(text string, d *series.Data) (float64, error) {
-	for _, c := range calendar(d) {
-		if c.name == text {
-			return 1 / c.frequency, nil
+	for _, c := range waveform.Calendar(d) {
+		if c.Name == text {
+			return 1 / c.Frequency, nil
 		}
 	}
 	t, err := span.Parse("season", text)
@@ -163,14 +164,14 @@ func (p Preparation) bandPass(ctx context.Context, d *series.Data) (*series.Data
 		return nil, fault.Inputf("--band-pass: %q is not LOW:HIGH with LOW below HIGH, such as 1:40, or 1: or :40 for one side", p.BandPass)
 	}
 	ffts := map[int]*spectral.FFT{}
-	out, err := mapColumns(ctx, d, "kept the "+bandText(p.BandPass, d.Rate)+", by a filter without delay", func(c column) column {
-		c = c.clone()
+	out, err := mapColumns(ctx, d, "kept the "+bandText(p.BandPass, d.Rate)+", by a filter without delay", func(c waveform.Column) waveform.Column {
+		c = c.Clone()
 		for _, values := range c {
 			band.filterTrial(values, ffts)
 		}
 		return c
 	})
-	if longest := columnOf(d, 0).longest(); err == nil && band.low > 0 && band.low*float64(longest) < 0.5 {
+	if longest := waveform.Of(d, 0).Longest(); err == nil && band.low > 0 && band.low*float64(longest) < 0.5 {
 		out.Warnings = append(slices.Clip(d.Warnings), fmt.Sprintf(
 			"--band-pass %s: trials of %d samples hold under half a cycle of the lower edge, so it removes little more than their means and slopes", p.BandPass, longest))
 	}

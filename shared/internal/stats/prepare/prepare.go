@@ -11,6 +11,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/internal/stats/span"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -50,7 +51,7 @@ func (p Preparation) Apply(ctx context.Context, d *series.Data) (*series.Data, e
 		{"decimate", p.Decimate > 1, func(d *series.Data) (*series.Data, error) { return decimate(ctx, d, p.Decimate) }},
 		{"season", p.Season != "", func(d *series.Data) (*series.Data, error) { return p.deseason(ctx, d) }},
 		{"detrend", p.Detrend, detrend},
-		{"difference", p.Difference, func(d *series.Data) (*series.Data, error) { return difference(d, everyProcess(d)), nil }},
+		{"difference", p.Difference, func(d *series.Data) (*series.Data, error) { return difference(d, waveform.Every(d)), nil }},
 		{"difference-only", p.DifferenceOnly != "", p.differenceSome},
 		{"standardise", p.Standardise, standardise},
 		{"levels", p.Levels > 0, p.quantise},
@@ -63,7 +64,7 @@ func (p Preparation) Apply(ctx context.Context, d *series.Data) (*series.Data, e
 			return nil, fault.Inputf("--%s does not apply to spike times; --bin turns them into counts", step.flag)
 		}
 		if !slices.Contains([]string{"span", "log", "difference-only", "levels"}, step.flag) {
-			if err := refuseCategories(d, step.flag, everyProcess(d)); err != nil {
+			if err := refuseCategories(d, step.flag, waveform.Every(d)); err != nil {
 				return nil, err
 			}
 		}
@@ -162,7 +163,7 @@ func (p Preparation) differenceSome(d *series.Data) (*series.Data, error) {
 func difference(d *series.Data, chosen []int) *series.Data {
 	note := "took differences"
 	if len(chosen) < len(d.Names) {
-		note += " of " + namesOf(d, chosen)
+		note += " of " + waveform.Names(d, chosen)
 	}
 	out := transform(d, note+", which drops each trial's first sample", func(process int, values []float64) []float64 {
 		if !slices.Contains(chosen, process) {

@@ -85,7 +85,7 @@ func TestRefusals(t *testing.T) {
 		"needs the sampling rate":    {Preparation{Bin: "1s"}, series.New(nil, []float64{1, 2})},
 		"not a whole number":         {Preparation{Bin: "150ms"}, sampled(1, 2, 3)},
 		"leaves no samples":          {Preparation{Bin: "4"}, sampled(1, 2, 3)},
-		"and the limit is":        {Preparation{Bin: "1us"}, spikes([]float64{0, 1e6})},
+		"and the limit is":           {Preparation{Bin: "1us"}, spikes([]float64{0, 1e6})},
 		"does not apply to spike":    {Preparation{Detrend: true}, spikes([]float64{1})},
 		"which holds categories":     {Preparation{Decimate: 2}, words},
 		"no spike lies in the span":  {Preparation{Span: "5s:"}, spikes([]float64{1})},

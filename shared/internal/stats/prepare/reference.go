@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -16,7 +17,7 @@ func named(d *series.Data, flag, list, all string) ([]int, error) {
 		return []int{p}, nil
 	}
 	if list == all {
-		return everyProcess(d), nil
+		return waveform.Every(d), nil
 	}
 	var processes []int
 	for name := range strings.SplitSeq(list, ",") {
@@ -40,7 +41,7 @@ func (p Preparation) rereference(d *series.Data) (*series.Data, error) {
 	}
 	// A dead channel is no part of an average, and must not come alive as minus the reference.
 	dead := func(process int) bool {
-		least, largest := columnOf(d, process).extremes(math.Inf(-1), math.Inf(1))
+		least, largest := waveform.Of(d, process).Extremes(math.Inf(-1), math.Inf(1))
 		return !(largest > least)
 	}
 	if len(references) == len(d.Names) {
@@ -53,7 +54,7 @@ func (p Preparation) rereference(d *series.Data) (*series.Data, error) {
 		return nil, fault.Inputf("--reference: %q is in %q and %q in %q, so they have no average; list the processes to average, as in --reference a,b,c",
 			d.Names[references[0]], unit(d, references[0]), d.Names[references[i]], unit(d, references[i]))
 	}
-	mean := make(column, len(d.Trials))
+	mean := make(waveform.Column, len(d.Trials))
 	for i, t := range d.Trials {
 		mean[i] = make([]float64, t.Len())
 		for _, r := range references {
@@ -62,15 +63,15 @@ func (p Preparation) rereference(d *series.Data) (*series.Data, error) {
 			}
 		}
 	}
-	changed := map[int]column{}
+	changed := map[int]waveform.Column{}
 	for process := range d.Names {
 		if !dead(process) && unit(d, process) == unit(d, references[0]) {
-			changed[process] = columnOf(d, process).minus(mean)
+			changed[process] = waveform.Of(d, process).Minus(mean)
 		}
 	}
-	out, note := withColumns(d, changed), "subtracted the average of "+namesOf(d, references)
+	out, note := waveform.With(d, changed), "subtracted the average of "+waveform.Names(d, references)
 	if len(references) == 1 {
-		out, note = out.Select(slices.Delete(everyProcess(d), references[0], references[0]+1)), "subtracted and left out "+namesOf(d, references)
+		out, note = out.Select(slices.Delete(waveform.Every(d), references[0], references[0]+1)), "subtracted and left out "+waveform.Names(d, references)
 	}
 	out.Notes = append(slices.Clip(d.Notes), note+", as the reference")
 	return out, nil
@@ -83,21 +84,11 @@ func unit(d *series.Data, process int) string {
 	return d.Units[process]
 }
 
-func (c column) minus(other column) column {
-	out := c.clone()
-	for trial, values := range out {
-		for t := range values {
-			values[t] -= other[trial][t]
-		}
-	}
-	return out
-}
-
 // bipolar replaces the processes by differences of pairs, each placed between its two sensors.
 func (p Preparation) bipolar(d *series.Data) (*series.Data, error) {
 	var firsts []int
 	var names []string
-	differences, positions := map[int]column{}, map[string]series.Position{}
+	differences, positions := map[int]waveform.Column{}, map[string]series.Position{}
 	for text := range strings.SplitSeq(p.Bipolar, ",") {
 		name := strings.TrimSpace(text)
 		a, b, err := pairNamed(d, name)
@@ -107,7 +98,7 @@ func (p Preparation) bipolar(d *series.Data) (*series.Data, error) {
 		if slices.Contains(names, name) {
 			return nil, fault.Inputf("--bipolar names %s twice", name)
 		}
-		differences[len(names)] = columnOf(d, a).minus(columnOf(d, b))
+		differences[len(names)] = waveform.Of(d, a).Minus(waveform.Of(d, b))
 		firsts, names = append(firsts, a), append(names, name)
 		from, fromKnown := d.Positions[d.Names[a]]
 		to, toKnown := d.Positions[d.Names[b]]
@@ -115,9 +106,9 @@ func (p Preparation) bipolar(d *series.Data) (*series.Data, error) {
 			positions[name] = series.Position{X: (from.X + to.X) / 2, Y: (from.Y + to.Y) / 2}
 		}
 	}
-	out := withColumns(d.Select(firsts), differences)
+	out := waveform.With(d.Select(firsts), differences)
 	out.Names, out.Positions = names, positions
-	out.Notes = append(slices.Clip(d.Notes), "took the differences of "+counted(len(names), "pair")+" in place of the processes")
+	out.Notes = append(slices.Clip(d.Notes), "took the differences of "+waveform.Counted(len(names), "pair")+" in place of the processes")
 	return out, nil
 }
 
@@ -136,5 +127,5 @@ func pairNamed(d *series.Data, text string) (a, b int, err error) {
 		}
 		return a, b, nil
 	}
-	return 0, 0, fault.Inputf("--bipolar: %q is not two processes joined by a hyphen; the processes are %s", text, namesOf(d, everyProcess(d)))
+	return 0, 0, fault.Inputf("--bipolar: %q is not two processes joined by a hyphen; the processes are %s", text, waveform.Names(d, waveform.Every(d)))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/internal/stats/span"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -174,7 +175,7 @@ func (p Preparation) count(d *series.Data, width float64) (*series.Data, error) 
 	}
 	if most := float64(min(mostBins, mostCounts/len(d.Names))); !(total <= most) {
 		return nil, fault.Inputf("--bin %s makes %.3g bins for %s, which would take %.3g GiB, and the limit is %.0f bins; "+
-			"widen the bins to more than %.2gms, or narrow the --span", p.Bin, total, counted(len(d.Names), "unit"), total*float64(len(d.Names))*8/(1<<30), most, 1050*width*total/most)
+			"widen the bins to more than %.2gms, or narrow the --span", p.Bin, total, waveform.Counted(len(d.Names), "unit"), total*float64(len(d.Names))*8/(1<<30), most, 1050*width*total/most)
 	}
 	for i, t := range d.Trials {
 		start, bins := starts[i], sizes[i]

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -15,13 +16,13 @@ func (p Preparation) logarithm(d *series.Data) (*series.Data, error) {
 		return nil, err
 	}
 	for _, process := range chosen {
-		c := columnOf(d, process)
-		if bad := c.where(func(_ place, v float64) bool { return v <= 0 }); bad != nil {
+		c := waveform.Of(d, process)
+		if bad := c.Where(func(_ waveform.Place, v float64) bool { return v <= 0 }); bad != nil {
 			return nil, fault.Inputf("--log: %q is %g at sample %d%s, which has no logarithm; name only processes above zero, or make gaps of a code with --missing",
-				d.Names[process], c.at(bad[0]), bad[0].sample, inTrial(d, bad[0].trial))
+				d.Names[process], c.At(bad[0]), bad[0].Sample, waveform.InTrial(d, bad[0].Trial))
 		}
 	}
-	out := transform(d, "took the natural logarithm of "+namesOf(d, chosen), func(process int, values []float64) []float64 {
+	out := transform(d, "took the natural logarithm of "+waveform.Names(d, chosen), func(process int, values []float64) []float64 {
 		if !slices.Contains(chosen, process) {
 			return values
 		}
@@ -50,7 +51,7 @@ func numbersNamed(d *series.Data, flag, list string) ([]int, error) {
 }
 
 func refuseCategories(d *series.Data, flag string, processes []int) error {
-	if i := slices.IndexFunc(processes, func(p int) bool { return holdsCategories(d, p) }); i >= 0 {
+	if i := slices.IndexFunc(processes, func(p int) bool { return waveform.HoldsCategories(d, p) }); i >= 0 {
 		return fault.Inputf("--%s does not apply to %q, which holds categories", flag, d.Names[processes[i]])
 	}
 	return nil
@@ -58,9 +59,9 @@ func refuseCategories(d *series.Data, flag string, processes []int) error {
 
 func standardise(d *series.Data) (*series.Data, error) {
 	out := transform(d, "gave each process mean 0 and variance 1 in each trial", func(_ int, values []float64) []float64 {
-		c := column{values}
-		mean, variance, _ := c.moments()
-		if least, largest := c.extremes(math.Inf(-1), math.Inf(1)); least == largest {
+		c := waveform.Column{values}
+		mean, variance, _ := c.Moments()
+		if least, largest := c.Extremes(math.Inf(-1), math.Inf(1)); least == largest {
 			mean, variance = least, 1
 		}
 		scores := make([]float64, len(values))

@@ -1,4 +1,4 @@
-package prepare
+package clean
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -33,24 +34,24 @@ func MendWild(d *series.Data, log *rules.Log) *series.Data {
 	if !log.On(rules.WildSamples) {
 		return d
 	}
-	mended := map[int]column{}
+	mended := map[int]waveform.Column{}
 	var reports []string
 	for _, p := range continuousProcesses(d) {
-		c, total := columnOf(d, p), 0
-		for _, find := range []func(column) ([]place, bool){fillValues, fillValues, outlying, jumping} {
+		c, total := waveform.Of(d, p), 0
+		for _, find := range []func(waveform.Column) ([]waveform.Place, bool){fillValues, fillValues, outlying, jumping} {
 			places, fill := find(c)
 			if places == nil || !fill && len(places) > fewGlitches && leaveTrace(d, p, places) {
 				continue
 			}
 			reports = append(reports, wildReport(d, p, places, fill))
-			c, total = c.clone(), total+len(places)
+			c, total = c.Clone(), total+len(places)
 			for _, at := range places {
-				c[at.trial][at.sample] = math.NaN()
+				c[at.Trial][at.Sample] = math.NaN()
 			}
 		}
 		if total > 0 {
 			mended[p] = c
-			log.Decide(rules.WildSamples, d.Names[p], "In %q, %s far outside the signal's range became gaps.", d.Names[p], counted(total, "sample"))
+			log.Decide(rules.WildSamples, d.Names[p], "In %q, %s far outside the signal's range became gaps.", d.Names[p], waveform.Counted(total, "sample"))
 		}
 	}
 	const mostWarnings = 5
@@ -60,54 +61,27 @@ func MendWild(d *series.Data, log *rules.Log) *series.Data {
 	if len(reports) > mostWarnings {
 		log.Warnf("%d processes in all have wild samples that are treated as gaps; the result's decisions name them", len(mended))
 	}
-	return withColumns(d, mended)
+	return waveform.With(d, mended)
 }
 
-func wildReport(d *series.Data, process int, places []place, fill bool) string {
+func wildReport(d *series.Data, process int, places []waveform.Place, fill bool) string {
 	var where []string
 	for _, at := range places {
-		where = append(where, fmt.Sprint(at.sample, inTrial(d, at.trial)))
+		where = append(where, fmt.Sprint(at.Sample, waveform.InTrial(d, at.Trial)))
 	}
-	value := columnOf(d, process).at(places[0])
+	value := waveform.Of(d, process).At(places[0])
 	remedy := "if that is a true value, keep it with --off " + rules.WildSamples.Name
 	if fill {
 		remedy = fmt.Sprintf("if it marks a missing value, say so with --missing %g", value)
 	}
 	return fmt.Sprintf("%q holds %g, far from its other values, so sample %s (counted from 0) is treated as a gap; %s",
-		d.Names[process], value, firstFew(where), remedy)
-}
-
-func (c column) where(holds func(at place, v float64) bool) (places []place) {
-	for trial, values := range c {
-		for sample, v := range values {
-			if holds(place{trial, sample}, v) {
-				places = append(places, place{trial, sample})
-			}
-		}
-	}
-	return places
-}
-
-// extremes are the least and the largest value strictly between two bounds.
-func (c column) extremes(above, below float64) (least, largest float64) {
-	least, largest = math.Inf(1), math.Inf(-1)
-	for _, values := range c {
-		for _, v := range values {
-			if v > above && v < least {
-				least = v
-			}
-			if v < below && v > largest {
-				largest = v
-			}
-		}
-	}
-	return least, largest
+		d.Names[process], value, waveform.FirstFew(where), remedy)
 }
 
 // fillValues finds the samples that hold one value far beyond all others.
-func fillValues(c column) (places []place, fill bool) {
-	least, largest := c.extremes(math.Inf(-1), math.Inf(1))
-	low, high := c.extremes(least, largest)
+func fillValues(c waveform.Column) (places []waveform.Place, fill bool) {
+	least, largest := c.Extremes(math.Inf(-1), math.Inf(1))
+	low, high := c.Extremes(least, largest)
 	for _, end := range [][2]float64{{largest, largest - high}, {least, low - least}} {
 		value, distance, ratio := end[0], end[1], float64(fillRatio)
 		if slices.Contains(fillCodes, float32(value)) {
@@ -115,29 +89,29 @@ func fillValues(c column) (places []place, fill bool) {
 		}
 		// Zero far from a signal's level is a dropout, but also what rare events rise from.
 		if high > low && distance > ratio*(high-low) && value != 0 {
-			return c.where(func(_ place, v float64) bool { return v == value }), true
+			return c.Where(func(_ waveform.Place, v float64) bool { return v == value }), true
 		}
 	}
 	return nil, false
 }
 
 // outlying finds the samples that are wild by their distance from the median.
-func outlying(c column) (places []place, fill bool) {
-	median, _ := c.bulk()
+func outlying(c waveform.Column) (places []waveform.Place, fill bool) {
+	median, _ := c.Bulk()
 	return beyondTail(c, func(values []float64, i int) float64 { return math.Abs(values[i] - median) }), false
 }
 
 // jumping finds the samples that are wild by their distance from both neighbours,
 // as a glitch in a smooth or drifting signal is.
-func jumping(c column) (places []place, fill bool) {
+func jumping(c waveform.Column) (places []waveform.Place, fill bool) {
 	places = beyondTail(c, func(values []float64, i int) float64 {
 		if i == 0 || i == len(values)-1 {
 			return 0
 		}
 		return min(math.Abs(values[i]-values[i-1]), math.Abs(values[i]-values[i+1]))
 	})
-	places = slices.DeleteFunc(places, func(at place) bool {
-		v := c[at.trial][at.sample-1:]
+	places = slices.DeleteFunc(places, func(at waveform.Place) bool {
+		v := c[at.Trial][at.Sample-1:]
 		return (v[1] > v[0]) != (v[1] > v[2])
 	})
 	if len(places) == 0 {
@@ -147,8 +121,8 @@ func jumping(c column) (places []place, fill bool) {
 }
 
 // beyondTail finds the few samples whose size the tail of the others cannot explain.
-func beyondTail(c column, size func(values []float64, i int) float64) []place {
-	most := max(fewGlitches, int(wildShare*float64(c.samples())))
+func beyondTail(c waveform.Column, size func(values []float64, i int) float64) []waveform.Place {
+	most := max(fewGlitches, int(wildShare*float64(c.Samples())))
 	// Only the largest matter, so the list is cut back whenever it has doubled.
 	var top []float64
 	wanted, floor := most+tailSamples+1, 0.0
@@ -179,7 +153,7 @@ func beyondTail(c column, size func(values []float64, i int) float64) []place {
 			usual += spacing(j) / tailSamples
 		}
 		if spacing(k) > wildSpacing*usual {
-			return c.where(func(at place, _ float64) bool { return size(c[at.trial], at.sample) >= top[k-1] })
+			return c.Where(func(at waveform.Place, _ float64) bool { return size(c[at.Trial], at.Sample) >= top[k-1] })
 		}
 	}
 	return nil
@@ -187,11 +161,11 @@ func beyondTail(c column, size func(values []float64, i int) float64) []place {
 
 // leaveTrace reports whether some process is displaced at a fixed time before or
 // after most bursts of wild samples. Events do that, and glitches do not.
-func leaveTrace(d *series.Data, process int, places []place) bool {
+func leaveTrace(d *series.Data, process int, places []waveform.Place) bool {
 	const reach, displaced, enough = 20, 6, 50
-	var firsts, lasts []place
+	var firsts, lasts []waveform.Place
 	for i, at := range places {
-		if i == 0 || places[i-1] != (place{at.trial, at.sample - 1}) {
+		if i == 0 || places[i-1] != (waveform.Place{Trial: at.Trial, Sample: at.Sample - 1}) {
 			firsts, lasts = append(firsts, at), append(lasts, at)
 		}
 		lasts[len(lasts)-1] = at
@@ -199,11 +173,11 @@ func leaveTrace(d *series.Data, process int, places []place) bool {
 	if len(firsts) <= fewGlitches {
 		return false
 	}
-	own := columnOf(d, process)
-	centre, _ := own.bulk()
+	own := waveform.Of(d, process)
+	centre, _ := own.Bulk()
 	for p := range d.Names {
-		c := columnOf(d, p)
-		median, spread := c.bulk()
+		c := waveform.Of(d, p)
+		median, spread := c.Bulk()
 		for lag := -reach; lag <= reach; lag++ {
 			ends := lasts
 			if lag < 0 {
@@ -211,8 +185,8 @@ func leaveTrace(d *series.Data, process int, places []place) bool {
 			}
 			var moves []float64
 			for _, at := range ends[:min(len(ends), enough)] {
-				if move := c.at(place{at.trial, at.sample + lag}) - median; !math.IsNaN(move) {
-					moves = append(moves, move*math.Copysign(1, own.at(at)-centre))
+				if move := c.At(waveform.Place{Trial: at.Trial, Sample: at.Sample + lag}) - median; !math.IsNaN(move) {
+					moves = append(moves, move*math.Copysign(1, own.At(at)-centre))
 				}
 			}
 			slices.Sort(moves)

@@ -1,4 +1,4 @@
-package prepare
+package clean
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/kernels/spectral"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 )
 
 const (
@@ -35,7 +36,7 @@ type cycle struct {
 
 // A cycleSearch takes cycles out of signals, the strongest first.
 type cycleSearch struct {
-	signals []*whitened
+	signals []*waveform.Whitened
 	rate    float64
 	// samples is the length of the longest trial, and trials the data's size in those.
 	samples int
@@ -50,22 +51,22 @@ type cycleSearch struct {
 	found       []cycle
 }
 
-// removeCycles returns the signals without the cycles that they share. The calendar has those to expect.
-func removeCycles(ctx context.Context, signals []column, rate float64, calendar []cycle) ([]column, []cycle) {
-	s := &cycleSearch{rate: rate, samples: signals[0].longest(), oscillators: make([]bool, len(signals))}
+// removeCycles returns the signals without the cycles that they share. The seasons are those to expect.
+func removeCycles(ctx context.Context, signals []waveform.Column, rate float64, seasons []waveform.Season) ([]waveform.Column, []cycle) {
+	s := &cycleSearch{rate: rate, samples: signals[0].Longest(), oscillators: make([]bool, len(signals))}
 	if s.samples < 4*nearBins {
 		return signals, nil
 	}
-	s.trials = float64(signals[0].samples()) / float64(s.samples)
+	s.trials = float64(signals[0].Samples()) / float64(s.samples)
 	s.size = spectral.FastLength(2 * s.samples)
 	s.fft = spectral.NewFFT(s.size)
 	for _, c := range signals {
-		s.signals = append(s.signals, whiten(c))
-		s.power = append(s.power, s.periodogram(s.signals[len(s.signals)-1].white))
+		s.signals = append(s.signals, waveform.Whiten(c))
+		s.power = append(s.power, s.periodogram(s.signals[len(s.signals)-1].White))
 	}
-	for _, c := range calendar {
-		if c.frequency <= 0.5 && c.frequency*float64(s.samples) >= 2 {
-			s.remove(c, knownRatio)
+	for _, c := range seasons {
+		if c.Frequency <= 0.5 && c.Frequency*float64(s.samples) >= 2 {
+			s.remove(cycle{frequency: c.Frequency, name: c.Name}, knownRatio)
 		}
 	}
 	for tries := 0; tries < mostCycles+len(signals) && len(s.found) < mostCycles && ctx.Err() == nil; tries++ {
@@ -78,15 +79,15 @@ func removeCycles(ctx context.Context, signals []column, rate float64, calendar 
 	if s.found == nil {
 		return signals, nil
 	}
-	cleaned := make([]column, len(signals))
+	cleaned := make([]waveform.Column, len(signals))
 	for i, w := range s.signals {
-		cleaned[i] = w.raw
+		cleaned[i] = w.Raw
 	}
 	return cleaned, s.found
 }
 
 // periodogram is summed over the trials, and scaled like half of what a wave's fit explains.
-func (s *cycleSearch) periodogram(c column) []float64 {
+func (s *cycleSearch) periodogram(c waveform.Column) []float64 {
 	padded, spectrum, power := make([]float64, s.size), make([]complex128, s.size/2+1), make([]float64, s.size/2+1)
 	for _, values := range c {
 		clear(padded)
@@ -129,9 +130,9 @@ func (s *cycleSearch) floor(power []float64) float64 {
 // threshold adapts a ratio for one trial to the sum of several, which varies less.
 func (s *cycleSearch) threshold(ratio float64) float64 { return 1 + (ratio-1)/math.Sqrt(s.trials) }
 
-func (s *cycleSearch) explained(signal int, wv wave) (sum float64) {
-	for _, values := range s.signals[signal].white {
-		_, explained := wv.fit(values, hat{})
+func (s *cycleSearch) explained(signal int, wv waveform.Wave) (sum float64) {
+	for _, values := range s.signals[signal].White {
+		_, explained := wv.Fit(values, waveform.Hat{})
 		sum += explained / 2
 	}
 	return sum
@@ -169,7 +170,7 @@ func (s *cycleSearch) isMains(frequency float64) bool {
 
 // refine finds the frequency that fits best, by parabolas through ever closer points.
 func (s *cycleSearch) refine(signal int, frequency float64) float64 {
-	at := func(f float64) float64 { return s.explained(signal, newWave(f, s.samples)) }
+	at := func(f float64) float64 { return s.explained(signal, waveform.NewWave(f, s.samples)) }
 	for _, bins := range []float64{0.25, 0.05, 0.005} {
 		step := bins / float64(s.samples)
 		below, here, above := at(frequency-step), at(frequency), at(frequency+step)
@@ -187,7 +188,7 @@ func (s *cycleSearch) judge(signal int, frequency float64) {
 		s.remove(cycle{frequency: frequency, name: "mains"}, faintRatio)
 		return
 	}
-	wv := newWave(frequency, s.samples)
+	wv := waveform.NewWave(frequency, s.samples)
 	sharp, steady := s.examine(signal, frequency, wv)
 	if !sharp {
 		return
@@ -206,10 +207,10 @@ func (s *cycleSearch) judge(signal int, frequency float64) {
 }
 
 // mostTakenUp is the signal of which a wave explains the largest share.
-func (s *cycleSearch) mostTakenUp(wv wave) (signal int) {
+func (s *cycleSearch) mostTakenUp(wv waveform.Wave) (signal int) {
 	largest := 0.0
 	for i, w := range s.signals {
-		_, variance, n := w.white.moments()
+		_, variance, n := w.White.Moments()
 		if share := s.explained(i, wv) / (variance * n); share > largest {
 			signal, largest = i, share
 		}
@@ -218,12 +219,12 @@ func (s *cycleSearch) mostTakenUp(wv wave) (signal int) {
 }
 
 // examine says whether a peak is a line, and whether that keeps its size and phase.
-func (s *cycleSearch) examine(signal int, frequency float64, wv wave) (sharp, steady bool) {
+func (s *cycleSearch) examine(signal int, frequency float64, wv waveform.Wave) (sharp, steady bool) {
 	rest := *s.signals[signal]
-	rest.raw, rest.white = rest.raw.clone(), rest.white.clone()
-	rest.subtract(wv, 0)
-	power := s.periodogram(rest.white)
-	skirts, _, _ := column{s.around(power, frequency, 1, nearBins)}.moments()
+	rest.Raw, rest.White = rest.Raw.Clone(), rest.White.Clone()
+	rest.Subtract(wv, 0)
+	power := s.periodogram(rest.White)
+	skirts, _, _ := waveform.Column{s.around(power, frequency, 1, nearBins)}.Moments()
 	floor := s.floor(s.around(power, frequency, nearBins+1, farBins))
 	// A rhythm that wanders leaves skirts beside its line.
 	const skirtRatio = 4
@@ -237,7 +238,7 @@ func (s *cycleSearch) humped(power []float64, frequency float64) bool {
 	const ratio = 3 // Rössler's system has over 4 with a quarter of noise, and a season in noise under 1
 	mean := func(from, to float64) float64 {
 		bin := func(multiple float64) int { return min(len(power), int(multiple*frequency*float64(s.size))) }
-		level, _, _ := column{power[bin(from):bin(to)]}.moments()
+		level, _, _ := waveform.Column{power[bin(from):bin(to)]}.Moments()
 		return level
 	}
 	return mean(0.7, 1.4) > ratio*max(mean(0, 0.35), mean(2.2, 3))
@@ -245,14 +246,14 @@ func (s *cycleSearch) humped(power []float64, frequency float64) bool {
 
 // varies reports whether a wave's power differs between trials more like a random
 // rhythm's than like a constant's under noise.
-func (s *cycleSearch) varies(signal int, wv wave, floor float64) bool {
+func (s *cycleSearch) varies(signal int, wv waveform.Wave, floor float64) bool {
 	var powers []float64
-	for _, values := range s.signals[signal].white {
-		if _, explained := wv.fit(values, hat{}); explained > 0 {
+	for _, values := range s.signals[signal].White {
+		if _, explained := wv.Fit(values, waveform.Hat{}); explained > 0 {
 			powers = append(powers, explained/2*float64(s.samples)/float64(len(values)))
 		}
 	}
-	mean, variance, n := column{powers}.moments()
+	mean, variance, n := waveform.Column{powers}.Moments()
 	noise := floor / n
 	steady, random := 2*mean*noise-noise*noise, mean*mean
 	return variance > steady+(random-steady)/3
@@ -261,11 +262,11 @@ func (s *cycleSearch) varies(signal int, wv wave, floor float64) bool {
 // remove subtracts a cycle and those of its harmonics that show, if it stands ratio
 // times above the floor in one signal and is at least faint in another.
 func (s *cycleSearch) remove(c cycle, ratio float64) {
-	var waves []wave
+	var waves []waveform.Wave
 	strong := false
 	shown := make([]float64, len(s.signals))
 	for k, f := range s.overtones(c) {
-		wv, highest := newWave(f, s.samples), 0.0
+		wv, highest := waveform.NewWave(f, s.samples), 0.0
 		ratios := make([]float64, len(s.signals))
 		for i := range s.signals {
 			ratios[i] = s.explained(i, wv) / s.floor(s.around(s.power[i], f, 2, farBins))
@@ -294,18 +295,18 @@ func (s *cycleSearch) remove(c cycle, ratio float64) {
 	for i, w := range s.signals {
 		if c.name == "mains" {
 			for _, wv := range waves {
-				w.subtract(wv, int(mainsCycles/c.frequency))
+				w.Subtract(wv, int(mainsCycles/c.frequency))
 			}
 		} else {
-			w.subtractAll(waves)
+			w.SubtractAll(waves)
 		}
-		s.power[i] = s.periodogram(w.white)
+		s.power[i] = s.periodogram(w.White)
 	}
 }
 
 // overtones lists a cycle's harmonics. Those of the mains may be folded back by sampling.
 func (s *cycleSearch) overtones(c cycle) []float64 {
-	all := harmonics(c.frequency)
+	all := waveform.Harmonics(c.frequency)
 	const mostFolded = 5
 	for k := len(all) + 1; c.name == "mains" && k <= mostFolded; k++ {
 		f := math.Abs(math.Remainder(float64(k)*c.frequency, 1))

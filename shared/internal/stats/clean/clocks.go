@@ -1,4 +1,4 @@
-package prepare
+package clean
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -23,36 +24,36 @@ func RemoveClocks(ctx context.Context, d *series.Data, log *rules.Log) *series.D
 	signals := continuousProcesses(d)
 	cleaned, clocks := findClocks(ctx, d, signals, log.Set)
 	for _, c := range clocks {
-		log.Decide(c.rule, "", "Since %s shared %s, %s.", namesOf(d, c.processes), c.what, c.done)
-		log.Notef("%s share %s, which would pass for links, so %s; --off %s keeps it", namesOf(d, c.processes), c.what, c.done, c.rule.Name)
+		log.Decide(c.rule, "", "Since %s shared %s, %s.", waveform.Names(d, c.processes), c.what, c.done)
+		log.Notef("%s share %s, which would pass for links, so %s; --off %s keeps it", waveform.Names(d, c.processes), c.what, c.done, c.rule.Name)
 	}
-	WarnOfClocks(ctx, d, slices.DeleteFunc(everyProcess(d), func(p int) bool { return slices.Contains(signals, p) }), log)
-	return withColumns(d, cleaned)
+	WarnOfClocks(ctx, d, slices.DeleteFunc(waveform.Every(d), func(p int) bool { return slices.Contains(signals, p) }), log)
+	return waveform.With(d, cleaned)
 }
 
 // WarnOfClocks warns of what RemoveClocks would take out of some processes.
 func WarnOfClocks(ctx context.Context, d *series.Data, processes []int, log *rules.Log) {
 	// The search copies the data several times, which finely binned spikes have no room for.
 	const mostValues = 1 << 23
-	processes = slices.DeleteFunc(slices.Clone(processes), func(p int) bool { return holdsCategories(d, p) })
+	processes = slices.DeleteFunc(slices.Clone(processes), func(p int) bool { return waveform.HoldsCategories(d, p) })
 	if len(processes)*d.Samples() > mostValues {
 		return
 	}
 	_, clocks := findClocks(ctx, d, processes, log.Set)
 	for _, c := range clocks {
 		if c.flag != "" {
-			log.Warnf("%s share %s, which can pass for links; remove it with %s", namesOf(d, c.processes), c.what, c.flag)
+			log.Warnf("%s share %s, which can pass for links; remove it with %s", waveform.Names(d, c.processes), c.what, c.flag)
 		}
 	}
 }
 
-func findClocks(ctx context.Context, d *series.Data, processes []int, set rules.Set) (cleaned map[int]column, clocks []clock) {
+func findClocks(ctx context.Context, d *series.Data, processes []int, set rules.Set) (cleaned map[int]waveform.Column, clocks []clock) {
 	if len(processes) < 2 {
 		return nil, nil
 	}
-	var signals []column
+	var signals []waveform.Column
 	for _, p := range processes {
-		signals = append(signals, columnOf(d, p))
+		signals = append(signals, waveform.Of(d, p))
 	}
 	add := func(c clock, among []int) {
 		for _, i := range among {
@@ -65,7 +66,7 @@ func findClocks(ctx context.Context, d *series.Data, processes []int, set rules.
 	var among []int
 	if set.On(rules.Cycles) {
 		var cycles []cycle
-		signals, cycles = removeCycles(ctx, signals, d.Rate, calendar(d))
+		signals, cycles = removeCycles(ctx, signals, d.Rate, waveform.Calendar(d))
 		for _, c := range cycles {
 			add(c.clock(d), c.signals)
 		}
@@ -82,11 +83,11 @@ func findClocks(ctx context.Context, d *series.Data, processes []int, set rules.
 	if clocks == nil {
 		return nil, nil
 	}
-	cleaned = map[int]column{}
+	cleaned = map[int]waveform.Column{}
 	for i, p := range processes {
 		// A process that is nothing but the clock stays, as its rounding must not pass for a signal.
-		_, before, _ := columnOf(d, p).moments()
-		if _, after, _ := signals[i].moments(); after > 1e-9*before {
+		_, before, _ := waveform.Of(d, p).Moments()
+		if _, after, _ := signals[i].Moments(); after > 1e-9*before {
 			cleaned[p] = signals[i]
 		}
 	}
@@ -118,18 +119,4 @@ func trendClock(d *series.Data, degree int) clock {
 		k.done += " in each trial"
 	}
 	return k
-}
-
-const day, week, year = 86400, 7 * 86400, 365.2425 * 86400
-
-// calendar lists the cycles of the year, the week and the day, if the data say how long a sample is.
-func calendar(d *series.Data) []cycle {
-	seconds := 1 / d.Rate
-	if d.Step != nil {
-		units := map[string]float64{"day": day, "business day": week / 5.0, "week": week, "month": year / 12, "quarter": year / 4, "year": year}
-		seconds = float64(d.Step.Count) * units[d.Step.Unit]
-	} else if d.Rate == 0 {
-		return nil
-	}
-	return []cycle{{frequency: seconds / year, name: "year"}, {frequency: seconds / week, name: "week"}, {frequency: seconds / day, name: "day"}}
 }

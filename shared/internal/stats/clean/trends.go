@@ -1,8 +1,11 @@
-package prepare
+package clean
 
 import (
 	"math"
 	"slices"
+
+	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 )
 
 // degrees are those of the polynomials that are tried as trends, while a trial has
@@ -61,11 +64,11 @@ func (p *polynomial) raiseTo(degree int) {
 
 // slowPower is a centred signal's power at the lowest frequencies, as a fit to its own past
 // tells it once so many terms have been subtracted from each trial. It is infinite for a random walk.
-func slowPower(c column, terms int) float64 {
+func slowPower(c waveform.Column, terms int) float64 {
 	var n, memory float64
 	const size = ownPast + 1
 	var m [size][size]float64
-	older := max(1, min(olderPast, c.samples()/len(c)/olderPast))
+	older := max(1, min(olderPast, c.Samples()/len(c)/olderPast))
 	for _, values := range c {
 		// sum is that of the older samples, and run counts those since the last gap.
 		sum, run := 0.0, 0
@@ -112,7 +115,7 @@ func slowPower(c column, terms int) float64 {
 	}
 	// Each subtracted term takes about 1 / length from the weight of every lag, and 4 / length
 	// from the memory of a random walk. One standard error is allowed for as well.
-	lags, lost := float64(ownPast-1+older), float64(terms*len(c))/float64(c.samples())
+	lags, lost := float64(ownPast-1+older), float64(terms*len(c))/float64(c.Samples())
 	forgetting := (1-memory)*max(0, 1-lags*lost-math.Sqrt(lags/n)) - 4*lost
 	return m[ownPast][ownPast] / n / math.Pow(max(forgetting, 0), 2)
 }
@@ -124,9 +127,9 @@ type trendFit struct {
 	clear, faint bool
 }
 
-func fitTrend(c column) trendFit {
-	rest, length := withoutCommonPart(c), c.samples()/len(c)
-	_, before, n := rest.moments()
+func fitTrend(c waveform.Column) trendFit {
+	rest, length := withoutCommonPart(c), c.Samples()/len(c)
+	_, before, n := rest.Moments()
 	var fits []*polynomial
 	for _, values := range rest {
 		if slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) }) {
@@ -142,7 +145,7 @@ func fitTrend(c column) trendFit {
 		for _, p := range fits {
 			p.raiseTo(degree)
 		}
-		_, after, _ := rest.moments()
+		_, after, _ := rest.Moments()
 		// Without a trend this is at most χ², with as many degrees of freedom as terms.
 		gain := n * (before - after) / slowPower(rest, degree+1)
 		deviation := math.Sqrt(2 * terms)
@@ -159,10 +162,10 @@ func fitTrend(c column) trendFit {
 }
 
 // withoutCommonPart returns a centred copy of c, less the mean over its trials if they can be exchanged.
-func withoutCommonPart(c column) column {
-	rest := c.clone()
-	if len(c) < exchanged || c.samples() < len(c)*c.longest() {
-		mean, _, _ := c.moments()
+func withoutCommonPart(c waveform.Column) waveform.Column {
+	rest := c.Clone()
+	if len(c) < exchanged || c.Samples() < len(c)*c.Longest() {
+		mean, _, _ := c.Moments()
 		for _, values := range rest {
 			for t := range values {
 				values[t] -= mean
@@ -175,7 +178,7 @@ func withoutCommonPart(c column) column {
 		for trial := range c {
 			across[trial] = c[trial][t]
 		}
-		centre(across)
+		waveform.Centre(across)
 		for trial := range c {
 			rest[trial][t] = across[trial]
 		}
@@ -185,14 +188,14 @@ func withoutCommonPart(c column) column {
 
 // removeTrends subtracts a polynomial from each trial of all signals, if one has a clear
 // trend and another a faint one. One degree for all keeps their linear relations as they were.
-func removeTrends(signals []column) (cleaned []column, degree int, trending []int) {
+func removeTrends(signals []waveform.Column) (cleaned []waveform.Column, degree int, trending []int) {
 	degree = -1
 	for i, c := range signals {
 		fit := fitTrend(c)
 		if fit.clear {
 			degree = max(degree, fit.degree)
 		}
-		if fit.faint || variogramOf(c).drifts() {
+		if fit.faint || prepare.Drifts(c) {
 			trending = append(trending, i)
 		}
 	}
@@ -200,7 +203,7 @@ func removeTrends(signals []column) (cleaned []column, degree int, trending []in
 		return signals, 0, nil
 	}
 	for _, c := range signals {
-		rest := c.clone()
+		rest := c.Clone()
 		for _, values := range rest {
 			newPolynomial(values).raiseTo(degree)
 		}
@@ -211,9 +214,9 @@ func removeTrends(signals []column) (cleaned []column, degree int, trending []in
 
 // joinEnds subtracts the line between each trial's ends from the signals that drift, if
 // several do. A random walk becomes a ring, which a shift in time leaves as likely as it was.
-func joinEnds(signals []column) (cleaned []column, drifting []int) {
+func joinEnds(signals []waveform.Column) (cleaned []waveform.Column, drifting []int) {
 	for i, c := range signals {
-		if variogramOf(c).drifts() {
+		if prepare.Drifts(c) {
 			drifting = append(drifting, i)
 		}
 	}
@@ -222,7 +225,7 @@ func joinEnds(signals []column) (cleaned []column, drifting []int) {
 	}
 	cleaned = slices.Clone(signals)
 	for _, i := range drifting {
-		cleaned[i] = signals[i].clone()
+		cleaned[i] = signals[i].Clone()
 		for _, values := range cleaned[i] {
 			subtractChord(values)
 		}

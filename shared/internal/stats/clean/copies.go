@@ -1,4 +1,4 @@
-package prepare
+package clean
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -40,11 +41,11 @@ func FindCopies(d *series.Data, split int, log *rules.Log) Copies {
 	}
 	m := newMatcher(d)
 	// Each trial is known by its first window in which anything changes.
-	anchors := map[uint64][]place{}
+	anchors := map[uint64][]waveform.Place{}
 	for trial, t := range d.Trials {
 		c.lengths = append(c.lengths, t.Len())
 		m.windows(t, func(sample int, hash uint64) bool {
-			anchors[hash] = append(anchors[hash], place{trial, sample})
+			anchors[hash] = append(anchors[hash], waveform.Place{Trial: trial, Sample: sample})
 			return false
 		})
 	}
@@ -57,7 +58,7 @@ func FindCopies(d *series.Data, split int, log *rules.Log) Copies {
 		m.windows(t, func(sample int, hash uint64) bool {
 			const mostAlike = 64 // bounds the work on data with few patterns
 			for _, anchor := range anchors[hash][:min(len(anchors[hash]), mostAlike)] {
-				o := overlap{early, anchor.trial, sample - anchor.sample}
+				o := overlap{early, anchor.Trial, sample - anchor.Sample}
 				own := o.late == early
 				if o.offset < 0 || o.offset == 0 && o.late <= early || own && periodic || (early < split) != (o.late < split) || !m.agree(o) {
 					continue
@@ -93,7 +94,7 @@ func newMatcher(d *series.Data) matcher {
 	all := 1
 	for p := range d.Names {
 		changes := 0
-		for _, values := range columnOf(d, p) {
+		for _, values := range waveform.Of(d, p) {
 			for i := 1; i < len(values); i++ {
 				if change := math.Abs(values[i] - values[i-1]); change > 0 {
 					m.usual[p], changes = m.usual[p]+change, changes+1
@@ -179,9 +180,9 @@ func (c Copies) Remove(d *series.Data, width int, canSlide bool, log *rules.Log)
 	out.Trials = slices.Clone(d.Trials)
 	for i, t := range d.Trials {
 		if cut[i] < t.Len() {
-			out.Trials[i].Values = column(t.Values).clone()
+			out.Trials[i].Values = waveform.Column(t.Values).Clone()
 			for _, values := range out.Trials[i].Values {
-				blank(values[cut[i]:])
+				waveform.Blank(values[cut[i]:])
 			}
 		}
 	}
@@ -197,11 +198,11 @@ func dropRepeats(d *series.Data, repeats []overlap, cut []int, log *rules.Log) {
 	for _, o := range repeats {
 		if cut[o.late] > 0 {
 			cut[o.late] = 0
-			texts = append(texts, fmt.Sprintf("trial %s repeats trial %s", trialName(d, o.late), trialName(d, o.early)))
+			texts = append(texts, fmt.Sprintf("trial %s repeats trial %s", waveform.TrialName(d, o.late), waveform.TrialName(d, o.early)))
 		}
 	}
 	if texts != nil {
-		log.Warnf("%s; a copy would pass for evidence of links, so it is left out", firstFew(texts))
+		log.Warnf("%s; a copy would pass for evidence of links, so it is left out", waveform.FirstFew(texts))
 		log.Decide(rules.Copies, "", "Exact copies of earlier trials were left out (%d of %d trials).", len(texts), len(d.Trials))
 	}
 }
@@ -209,9 +210,9 @@ func dropRepeats(d *series.Data, repeats []overlap, cut []int, log *rules.Log) {
 // separate keeps overlapping trials from sharing samples, in the way that loses least.
 func separate(d *series.Data, overlaps []overlap, cut []int, canSlide bool, log *rules.Log) (narrower int) {
 	first := overlaps[0]
-	seen := fmt.Sprintf("trials overlap (trial %s begins at sample %d of trial %s)", trialName(d, first.late), first.offset, trialName(d, first.early))
+	seen := fmt.Sprintf("trials overlap (trial %s begins at sample %d of trial %s)", waveform.TrialName(d, first.late), first.offset, waveform.TrialName(d, first.early))
 	if first.early == first.late {
-		seen = fmt.Sprintf("the recording starts over at sample %d%s", first.offset, inTrial(d, first.early))
+		seen = fmt.Sprintf("the recording starts over at sample %d%s", first.offset, waveform.InTrial(d, first.early))
 	}
 	seen += ", and copies of a sample would pass for evidence of links"
 	thinned, closest, dropped := slices.Clone(cut), first.offset, 0

@@ -1,11 +1,11 @@
-package prepare
+package clean
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -16,7 +16,7 @@ const shortestFlat, flatRatio = 16, 4
 
 // A stretch is some consecutive samples of a trial.
 type stretch struct {
-	place
+	waveform.Place
 	length int
 }
 
@@ -31,7 +31,7 @@ func MendFlat(d *series.Data, each bool, log *rules.Log) *series.Data {
 	if !each {
 		groups = [][]int{signals}
 	}
-	mended := map[int]column{}
+	mended := map[int]waveform.Column{}
 	var first []stretch
 	var affected []int
 	for _, group := range groups {
@@ -44,9 +44,9 @@ func MendFlat(d *series.Data, each bool, log *rules.Log) *series.Data {
 		}
 		affected = append(affected, group...)
 		for _, p := range group {
-			mended[p] = columnOf(d, p).clone()
+			mended[p] = waveform.Of(d, p).Clone()
 			for _, s := range flat {
-				blank(mended[p][s.trial][s.sample:][:s.length])
+				waveform.Blank(mended[p][s.Trial][s.Sample:][:s.length])
 			}
 		}
 	}
@@ -55,18 +55,12 @@ func MendFlat(d *series.Data, each bool, log *rules.Log) *series.Data {
 	}
 	var where []string
 	for _, s := range first {
-		where = append(where, fmt.Sprintf("%d:%d%s", s.sample, s.sample+s.length, inTrial(d, s.trial)))
+		where = append(where, fmt.Sprintf("%d:%d%s", s.Sample, s.Sample+s.length, waveform.InTrial(d, s.Trial)))
 	}
 	log.Warnf("%s: the signal is flat for a stretch (%q in samples %s), which is treated as a gap; if it is true, keep it with --off %s",
-		namesOf(d, affected), d.Names[affected[0]], firstFew(where), rules.FlatStretches.Name)
-	log.Decide(rules.FlatStretches, "", "Stretches in which the signal did not change were treated as gaps in %s.", namesOf(d, affected))
-	return withColumns(d, mended)
-}
-
-func blank(values []float64) {
-	for i := range values {
-		values[i] = math.NaN()
-	}
+		waveform.Names(d, affected), d.Names[affected[0]], waveform.FirstFew(where), rules.FlatStretches.Name)
+	log.Decide(rules.FlatStretches, "", "Stretches in which the signal did not change were treated as gaps in %s.", waveform.Names(d, affected))
+	return waveform.With(d, mended)
 }
 
 // flatStretches finds where a group of processes all stand still for longer than
@@ -80,7 +74,7 @@ func flatStretches(d *series.Data, group []int) []stretch {
 				continue
 			}
 			if i-start > 1 {
-				runs = append(runs, stretch{place{trial, start}, i - start})
+				runs = append(runs, stretch{waveform.Place{Trial: trial, Sample: start}, i - start})
 			}
 			start = i
 		}
@@ -89,7 +83,7 @@ func flatStretches(d *series.Data, group []int) []stretch {
 	if len(runs) == 0 || runs[0].length < shortestFlat {
 		return nil
 	}
-	shortest := max(shortestFlat, cycleLength(columnOf(d, group[0])))
+	shortest := max(shortestFlat, cycleLength(waveform.Of(d, group[0])))
 	var flat []stretch
 	total := 0
 	for i, run := range runs {
@@ -105,8 +99,10 @@ func flatStretches(d *series.Data, group []int) []stretch {
 }
 
 // cycleLength is the mean number of samples between a signal's rises through its mean.
-func cycleLength(c column) int {
-	mean, _, n := c.moments()
-	rises := c.where(func(at place, v float64) bool { return v > mean && c.at(place{at.trial, at.sample - 1}) <= mean })
+func cycleLength(c waveform.Column) int {
+	mean, _, n := c.Moments()
+	rises := c.Where(func(at waveform.Place, v float64) bool {
+		return v > mean && c.At(waveform.Place{Trial: at.Trial, Sample: at.Sample - 1}) <= mean
+	})
 	return int(n) / max(len(rises), 1)
 }
