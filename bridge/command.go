@@ -10,6 +10,7 @@ import (
 	"github.com/gorilla/websocket"
 
 	"github.com/headwater-net/headwater/internal/companion/protocol"
+	"github.com/headwater-net/headwater/internal/companion/worker"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 
@@ -30,6 +31,10 @@ func (c *connection) obey(kind int, r io.Reader) (id string, err error) {
 	}
 	if command.Type == "submit" {
 		return command.Job, c.submit(command)
+	}
+	if command.Type == "list" {
+		c.queue.change(func() { c.listed = new(listing) })
+		return "", nil
 	}
 	j, err := c.queue.find(command.Job)
 	if err != nil {
@@ -63,19 +68,25 @@ func parseCommand(text []byte) (command protocol.Command, err error) {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
 	err = decoder.Decode(&command)
+	named := command.Job != ""
 	if !jobName.MatchString(command.Job) {
 		command.Job = ""
 	}
-	submits := command.Analysis != "" || command.Settings != nil || command.Backend != "" || command.Bytes != 0 || command.Files != nil
+	submits := command.Analysis != "" || command.Settings != nil || command.Backend != "" || command.Bytes != 0 || command.Files != nil || command.Label != ""
 	switch {
 	case err != nil:
 		return command, refuse(protocol.Malformed, "the message is not a command: %.200v", err)
-	case !slices.Contains([]string{"submit", "attach", "cancel", "release"}, command.Type):
-		return command, refuse(protocol.Malformed, "there is no command %.40q; the commands are submit, attach, cancel and release", command.Type)
+	case !slices.Contains([]string{"submit", "attach", "cancel", "release", "list"}, command.Type):
+		return command, refuse(protocol.Malformed, "there is no command %.40q; the commands are submit, attach, cancel, release and list", command.Type)
+	case command.Type == "list" && (named || submits):
+		return command, refuse(protocol.Malformed, "list takes no other member")
+	case command.Type == "list":
 	case command.Job == "":
 		return command, refuse(protocol.Malformed, "`job` must be 1 to 64 letters, digits, - or _")
 	case command.Type == "submit" && command.Bytes <= 0:
 		return command, refuse(protocol.Malformed, "submit needs `bytes`, the length of the data")
+	case len(command.Label) > protocol.LongestLabel:
+		return command, refuse(protocol.Malformed, "`label` may have %d bytes", protocol.LongestLabel)
 	case command.Type != "submit" && submits:
 		return command, refuse(protocol.Malformed, "%s takes only `job`", command.Type)
 	}
@@ -83,31 +94,27 @@ func parseCommand(text []byte) (command protocol.Command, err error) {
 }
 
 func decodeRequest(command protocol.Command) (analysis.Request, error) {
-	if command.Settings == nil {
-		command.Settings = []byte("{}")
-	}
-	return analysis.DecodeRequest(command.Analysis, command.Settings)
+	return worker.Order{Command: command}.Request()
 }
 
 func (c *connection) submit(command protocol.Command) error {
-	request, err := decodeRequest(command)
-	if err != nil {
+	if _, err := decodeRequest(command); err != nil {
 		return err
 	}
 	if err := c.queue.reserve(command.Job, command.Bytes); err != nil {
 		return err
 	}
 	c.send(encode(protocol.Event{Type: "ready", Job: command.Job}))
-	data, err := c.receive(command.Bytes)
-	if err != nil {
-		c.queue.abandon(command.Bytes)
+	j := c.queue.newJob(command)
+	if err := c.receive(j); err != nil {
+		c.queue.abandon(j)
 		return err
 	}
-	j, err := c.queue.accept(&order{command, request, data})
-	if err != nil {
+	if err := c.queue.accept(j); err != nil {
+		c.queue.abandon(j)
 		return err
 	}
-	c.send(encode(protocol.Event{Type: "accepted", Job: j.id}))
+	c.send(encode(protocol.Event{Type: "accepted", Job: j.Job}))
 	c.follow(j, true)
 	return nil
 }

@@ -18,8 +18,10 @@ type connection struct {
 	socket *websocket.Conn
 	// writing is held for the length of a message.
 	writing sync.Mutex
-	// following is guarded by the queue's mutex.
+	// following and listed are guarded by the queue's mutex. listed is nil until
+	// the client asks for the list of jobs.
 	following map[*job]*cursor
+	listed    *listing
 
 	// The rest belongs to the goroutine that reads.
 	uploading bool

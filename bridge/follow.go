@@ -31,14 +31,19 @@ func (c *connection) tell(ctx context.Context) {
 	var told protocol.Load
 	for due := true; ; {
 		c.queue.mutex.Lock()
-		news, load, changed := c.news(), c.queue.load(), c.queue.changed
+		news, list, load, changed := c.news(), c.list(), c.queue.load(), c.queue.changed
 		c.queue.mutex.Unlock()
-		if told.Wait = load.Wait; due || load != told {
+		// The waits alone are not worth a message.
+		told.Wait, told.ShortWait = load.Wait, load.ShortWait
+		if due || load != told {
 			c.send(encode(protocol.Event{Type: "load", Load: &load}))
 			told, due = load, false
 		}
 		for _, message := range news {
 			c.send(message)
+		}
+		if list != nil {
+			c.send(encode(protocol.Event{Type: "jobs", Jobs: list}))
 		}
 		select {
 		case <-ctx.Done():
@@ -54,14 +59,47 @@ func (c *connection) tell(ctx context.Context) {
 func (c *connection) news() (messages [][]byte) {
 	for j, at := range c.following {
 		if j.last != nil {
-			messages = append(messages, j.last)
+			messages, j.delivered = append(messages, j.last), true
 			delete(c.following, j)
 			continue
 		}
 		messages, at.story = append(messages, j.story[at.story:]...), len(j.story)
 		if status := c.queue.status(j); status != at.status {
-			messages, at.status = append(messages, encode(protocol.Event{Type: "status", Job: j.id, Status: &status})), status
+			messages, at.status = append(messages, encode(protocol.Event{Type: "status", Job: j.Job, Status: &status})), status
 		}
 	}
 	return messages
 }
+
+// listing is the state of the list that a client was last sent.
+type listing struct {
+	revision int
+	sent     time.Time
+}
+
+// list returns the list of jobs if the client is due one, and otherwise nil. It needs the queue's lock.
+func (c *connection) list() []protocol.Entry {
+	q, told := c.queue, c.listed
+	if told == nil {
+		return nil
+	}
+	progressed := len(q.line) > 0 && time.Since(told.sent) >= time.Second
+	if !told.sent.IsZero() && told.revision == q.revision && !progressed {
+		return nil
+	}
+	*told = listing{q.revision, time.Now()}
+	entries := []protocol.Entry{}
+	for _, j := range q.oldestFirst() {
+		e := protocol.Entry{Job: j.Job, Analysis: j.Analysis, Label: j.Label, Files: j.Files, Submitted: unix(j.Submitted)}
+		if end := j.End; end != nil {
+			e.State, e.Code, e.Message = end.State, end.Code, end.Message
+			e.Ended, e.Expires = unix(end.Time), unix(end.Time.Add(q.keep()))
+		} else {
+			e.State, e.Status = j.status.State, new(q.status(j))
+		}
+		entries = append(entries, e)
+	}
+	return entries
+}
+
+func unix(t time.Time) float64 { return float64(t.UnixMilli()) / 1000 }

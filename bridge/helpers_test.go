@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -19,7 +20,13 @@ import (
 	"github.com/headwater-net/headwater/shared/simulate"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	if len(os.Args) == 2 && os.Args[1] == asWorker {
+		work()
+		return
+	}
+	goleak.VerifyTestMain(m)
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -99,6 +106,19 @@ func (c client) reaches(job string, check func(protocol.Status) bool) {
 	}
 }
 
+// finishOneUnit lets one search of a held job through at a time, until a target has finished.
+func finishOneUnit(s *Server, b bench, job string) {
+	for finished := false; !finished; {
+		select {
+		case b.let <- struct{}{}:
+		case <-time.After(time.Millisecond):
+		}
+		s.queue.mutex.Lock()
+		finished = s.queue.jobs[job].status.Done > 0
+		s.queue.mutex.Unlock()
+	}
+}
+
 func running(s protocol.Status) bool { return s.State == "running" }
 
 func expect(t *testing.T, e protocol.Event, kind, code, words string) {
@@ -158,7 +178,7 @@ func network(samples, trials, seed int) *series.Data {
 	return must(data, err)
 }
 
-const smallSettings = `{"max_lag": 2, "surrogates": 40, "no_fdr": true}`
+const smallSettings = `{"estimator": "ksg", "max_lag": 2, "surrogates": 40, "no_fdr": true}`
 
 var small = newExample("infer", smallSettings, network(100, 1, 1))
 

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/gorilla/websocket"
 
@@ -74,16 +73,7 @@ func TestAJobOutlivesItsConnection(t *testing.T) {
 	s := start(t, Settings{Open: b.open, Threads: 1})
 	first := dial(t, s)
 	first.submit("a", "held")
-	// One search at a time is let through, until a target has finished.
-	for finished := false; !finished; {
-		select {
-		case b.let <- struct{}{}:
-		case <-time.After(time.Millisecond):
-		}
-		s.queue.mutex.Lock()
-		finished = s.queue.jobs["a"].status.Done > 0
-		s.queue.mutex.Unlock()
-	}
+	finishOneUnit(s, b, "a")
 	live := must(first.Until("part"))
 	first.Close()
 

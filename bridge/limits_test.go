@@ -24,6 +24,7 @@ var badCommands = []struct{ text, code, words string }{
 	{`{"type":"cancel"}`, protocol.Malformed, "`job` must be"},
 	{`{"type":"cancel","job":"a/b"}`, protocol.Malformed, "`job` must be"},
 	{`{"type":"attach","job":"a","bytes":1}`, protocol.Malformed, "takes only"},
+	{`{"type":"list","job":"a"}`, protocol.Malformed, "no other member"},
 	{`{"type":"attach","job":"never"}`, protocol.UnknownJob, "no job"},
 	{`{"type":"submit","job":"a","analysis":"infer","path":"data.csv"}`, protocol.Malformed, `unknown field "path"`},
 	{`{"type":"submit","job":"a","analysis":"infer","bytes":-8}`, protocol.Malformed, "needs `bytes`"},
@@ -176,7 +177,7 @@ func FuzzCommand(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
 		command, err := parseCommand(text)
-		if command.Job != "" && !jobName.MatchString(command.Job) || err == nil && command.Job == "" {
+		if command.Job != "" && !jobName.MatchString(command.Job) || err == nil && (command.Job == "") != (command.Type == "list") {
 			t.Fatalf("the job is %q", command.Job)
 		}
 		if err == nil {

@@ -1,127 +1,136 @@
 package bridge
 
 import (
-	"cmp"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"runtime/debug"
-	"slices"
+	"io"
+	"os"
 	"time"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/companion/protocol"
-	"github.com/headwater-net/headwater/shared/analysis"
-	"github.com/headwater-net/headwater/shared/series"
+	"github.com/headwater-net/headwater/internal/companion/worker"
 )
 
-// order is a submission with its data.
-type order struct {
-	protocol.Command
-	request analysis.Request
-	data    *series.Data
+// startWorker launches the job's worker, and hands it the data.
+func (q *queue) startWorker(j *job, data io.Reader) (err error) {
+	if j.worker, err = q.launch(j.ctx); err != nil {
+		return err
+	}
+	return j.worker.Send(worker.Order{Command: j.Command, Threads: q.about.Threads, Checkpoint: j.folder.path(checkpointName)}, data)
 }
 
-// outcome runs a job and returns its last message.
-func (q *queue) outcome(ctx context.Context, j *job, o *order) (last []byte) {
-	defer func() {
-		if r := recover(); r != nil {
-			q.log.Printf("job %s failed: %v\n%s", j.id, r, debug.Stack())
-			last = explain("failed", j.id, fmt.Errorf("internal error: %v", r))
-		}
-	}()
-	result, err := q.run(ctx, j, o)
-	if err == nil {
-		last, err = carry("result", j.id, result)
+// stopWorker returns once the job's worker, if it has one, has gone.
+func (j *job) stopWorker() {
+	j.cancel()
+	if j.worker != nil {
+		j.worker.Close()
 	}
+}
+
+// outcome runs a job, and returns how it ended with its last message.
+func (q *queue) outcome(j *job) (end *ending, last []byte) {
+	defer j.stopWorker()
+	final, err := q.run(j)
 	switch {
 	case err == nil:
-		q.log.Printf("job %s done in %g s on %s", j.id, result.Run.Seconds, result.Run.Backend)
-		return last
-	case ctx.Err() != nil:
-		q.log.Printf("job %s cancelled", j.id)
-		return encode(protocol.Event{Type: "cancelled", Job: j.id})
+		q.log.Printf("job %s done in %g s on %s", j.Job, final.Run.Seconds, final.Run.Backend)
+		return &ending{State: protocol.Done}, carry("result", j.Job, final.Result)
+	case j.ctx.Err() != nil:
+		q.log.Printf("job %s stopped", j.Job)
+		return &ending{State: protocol.Cancelled}, encode(protocol.Event{Type: "cancelled", Job: j.Job})
 	}
-	q.log.Printf("job %s failed: %q", j.id, err)
-	return explain("failed", j.id, err)
+	f := failureOf(err)
+	q.log.Printf("job %s failed: %q\n%s", j.Job, f.Message, f.Detail)
+	return &ending{State: protocol.Failed, Code: f.Code, Message: f.Message}, explain("failed", j.Job, err)
 }
 
-func (q *queue) run(ctx context.Context, j *job, o *order) (*analysis.Result, error) {
-	// A job is prepared while others run, so that bad input is refused without a wait.
-	firstToPrepare := func() bool {
-		return q.line[slices.IndexFunc(q.line, func(other *job) bool { return other.status.State == "preparing" })] == j
+// run returns the worker's last report.
+func (q *queue) run(j *job) (r worker.Report, err error) {
+	if err := q.await(j.ctx, func() bool { return q.mayPrepare(j) }); err != nil {
+		return r, err
 	}
-	if err := q.await(ctx, firstToPrepare); err != nil {
-		return nil, err
-	}
-	start, common := time.Now(), o.request.Base()
-	threads := min(cmp.Or(common.Threads, q.about.Threads), q.about.Threads)
-	common.Threads = threads
-	prepared, err := analysis.Prepare(ctx, o.request, o.data)
-	if err != nil {
-		return nil, err
-	}
-	outline, err := carry("outline", j.id, prepared.Outline())
-	if err != nil {
-		return nil, err
-	}
-	preparing := time.Since(start)
-	q.change(func() {
-		j.status.State, j.status.Units, j.story = "queued", prepared.Units(), [][]byte{outline}
-		j.work, j.searches = prepared.Work().Seconds(), prepared.Searches()
-	})
-
-	if err := q.await(ctx, func() bool { return q.line[0] == j && (q.backend != "" || !j.searches) }); err != nil {
-		return nil, err
-	}
-	q.change(func() { j.status.State, j.started = "running", time.Now() })
-	q.log.Printf("job %s started: %s on %s", j.id, o.Analysis, megabytes(o.Bytes))
-	backend, err := q.open(prepared, o.Backend, threads)
-	if err != nil {
-		return nil, err
-	}
-	parts, err := prepared.Run(ctx, nil, backend, q.reporter(j))
-	if err != nil {
-		return nil, err
-	}
-	result, err := analysis.Assemble(prepared.Outline(), parts)
-	if err != nil {
-		return nil, err
-	}
-	took := time.Since(j.started)
-	result.Run = prepared.RunInfo(backend, preparing+took)
-	result.Run.Files = o.Files
-	if j.searches {
-		q.change(func() { q.worked, q.took = q.worked+j.work, q.took+took.Seconds() })
-	}
-	return result, nil
-}
-
-// reporter records every finished part, and other progress ten times a second.
-func (q *queue) reporter(j *job) func(analysis.Progress) {
-	var reported time.Time
-	return func(p analysis.Progress) {
-		if p.Part == nil && time.Since(reported) < 100*time.Millisecond {
-			return
+	if j.worker == nil {
+		if err := q.startFromFolder(j); err != nil {
+			return r, err
 		}
-		reported = time.Now()
-		var parts [][]byte
-		if p.Part != nil {
-			// A part that has no JSON fails the job when the result is written.
-			if part, err := carry("part", j.id, p.Part); err == nil {
-				parts = append(parts, part)
+	}
+	j.worker.Proceed()
+	for r.Result == nil {
+		if r, err = j.worker.Next(); err != nil {
+			return r, err
+		}
+		switch {
+		case r.Prepared != nil:
+			if err := q.takeTurn(j, r.Prepared); err != nil {
+				return r, err
 			}
+		case r.Progress != nil:
+			q.change(func() { q.advance(j, r.Progress) })
+		case r.Warning != "":
+			q.log.Printf("job %s: %s", j.Job, r.Warning)
 		}
-		q.change(func() {
-			j.status.Fraction, j.status.Done, j.story = p.Fraction, p.Done, append(j.story, parts...)
-		})
+	}
+	if j.searches {
+		q.change(func() { q.worked, q.took = q.worked+j.work, q.took+time.Since(j.started).Seconds() })
+	}
+	return r, nil
+}
+
+func (q *queue) startFromFolder(j *job) error {
+	data, err := os.Open(j.folder.path(dataName))
+	if err != nil {
+		return err
+	}
+	defer data.Close()
+	if err := q.startWorker(j, data); err != nil {
+		return fmt.Errorf("the job cannot resume from %s: %w", data.Name(), err)
+	}
+	return nil
+}
+
+// takeTurn queues a job that has been prepared, and starts it when its lane is free.
+func (q *queue) takeTurn(j *job, p *worker.Prepared) error {
+	q.change(func() {
+		j.story = [][]byte{carry("outline", j.Job, p.Outline)}
+		for _, part := range p.Parts {
+			j.story = append(j.story, carry("part", j.Job, part))
+		}
+		j.work, j.searches, j.resumed = p.Work, p.Searches, float64(len(p.Parts))/float64(max(1, p.Units))
+		j.status = protocol.Status{State: protocol.Queued, Units: p.Units, Done: len(p.Parts), Fraction: j.resumed}
+		j.short = q.remaining(j) <= q.about.Limits.ShortSeconds
+		q.revision++
+	})
+	// The lane is taken under the same lock that finds it free.
+	err := q.await(j.ctx, func() bool {
+		if !q.mayRun(j) {
+			return false
+		}
+		j.status.State, j.started = protocol.Running, time.Now()
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	q.change(func() { q.revision++ })
+	q.log.Printf("job %s started: %s on %s", j.Job, j.Analysis, megabytes(j.Bytes))
+	j.worker.Proceed()
+	return nil
+}
+
+// advance needs the lock.
+func (q *queue) advance(j *job, p *worker.Progress) {
+	j.share, j.status.Fraction, j.status.Done = p.Fraction, j.resumed+(1-j.resumed)*p.Fraction, p.Done
+	// Parts that a device got wrong stay in the story, and later ones of the same units replace them.
+	if p.Part != nil {
+		j.story = append(j.story, carry("part", j.Job, p.Part))
 	}
 }
 
-// carry returns the message whose one other member is named as its type.
-func carry(kind, id string, content any) ([]byte, error) {
-	return json.Marshal(map[string]any{"type": kind, "job": id, kind: content})
+// carry returns the message whose one other member is named as its type. A job's name needs no escaping.
+func carry(kind, id string, content json.RawMessage) []byte {
+	return fmt.Appendf(nil, `{"type":%q,"job":%q,%[1]q:%[3]s}`, kind, id, []byte(content))
 }
 
 func encode(e protocol.Event) []byte {
@@ -129,13 +138,18 @@ func encode(e protocol.Event) []byte {
 	return text
 }
 
+func failureOf(err error) *worker.Failure {
+	f := worker.Failure{Code: protocol.Internal, Message: err.Error()}
+	if known, ok := errors.AsType[*worker.Failure](err); ok {
+		f.Code, f.Detail = known.Code, known.Detail
+	} else if fault.IsInput(err) {
+		f.Code = protocol.Input
+	}
+	return &f
+}
+
 // explain returns a message of type refused or failed.
 func explain(kind, id string, err error) []byte {
-	e := protocol.Event{Type: kind, Job: id, Code: protocol.Internal, Message: err.Error()}
-	if r, ok := errors.AsType[*refusal](err); ok {
-		e.Code = r.code
-	} else if fault.IsInput(err) {
-		e.Code = protocol.Input
-	}
-	return encode(e)
+	f := failureOf(err)
+	return encode(protocol.Event{Type: kind, Job: id, Code: f.Code, Message: f.Message})
 }

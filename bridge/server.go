@@ -5,7 +5,6 @@ package bridge
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -20,6 +19,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/companion/protocol"
+	"github.com/headwater-net/headwater/internal/companion/worker"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/search"
 )
@@ -48,6 +48,11 @@ type Settings struct {
 	Keep time.Duration
 	// Log, if not nil, gets a line for each job that starts or ends.
 	Log io.Writer
+	// Dir, if set, is a folder in which jobs, results and the token outlast a restart.
+	Dir string
+	// Worker, if set, is the command line of `headwater serve --worker`. Each job then
+	// runs in a process of its own, whose crash ends no other, and Open is not used.
+	Worker []string
 }
 
 // Server is a companion that has its port.
@@ -67,7 +72,7 @@ type Server struct {
 	handlers    sync.WaitGroup
 }
 
-// Listen takes the port and draws a new pairing token. Call Serve next.
+// Listen takes the port and draws a new pairing token, unless Dir has one. Call Serve next.
 func Listen(s Settings) (*Server, error) {
 	if s.Threads < 0 || s.JobBytes < 0 || s.Queue < 0 || s.Keep < 0 {
 		return nil, errors.New("bridge: a limit is negative")
@@ -80,14 +85,19 @@ func Listen(s Settings) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	kept, token, err := openStore(s.Dir)
+	if err != nil {
+		listener.Close()
+		return nil, err
+	}
 	jobBytes := cmp.Or(s.JobBytes, 1000e6)
 	server := &Server{
-		listener: listener, guard: guard{token: rand.Text(), origins: origins}, page: s.Page, survey: s.Survey, patience: 45 * time.Second,
+		listener: listener, guard: guard{token: token, origins: origins}, page: s.Page, survey: s.Survey, patience: 45 * time.Second,
 		about: protocol.Companion{
-			Protocol: protocol.Version, Threads: cmp.Or(s.Threads, runtime.GOMAXPROCS(0)),
+			Protocol: protocol.Version, Threads: cmp.Or(s.Threads, runtime.GOMAXPROCS(0)), Features: []string{"list"}, Durable: s.Dir != "",
 			Limits: protocol.Limits{
 				MessageBytes: 4 << 20, JobBytes: jobBytes, HeldBytes: 2 * jobBytes, Queue: cmp.Or(s.Queue, 32),
-				Connections: 64, Results: 10000, KeepSeconds: cmp.Or(s.Keep, 24*time.Hour).Seconds(),
+				Connections: 64, Results: 10000, KeepSeconds: cmp.Or(s.Keep, 24*time.Hour).Seconds(), ShortSeconds: 10,
 			},
 		},
 	}
@@ -100,7 +110,11 @@ func Listen(s Settings) (*Server, error) {
 	if s.Log == nil {
 		s.Log = io.Discard
 	}
-	server.queue = newQueue(&server.about, s.Open, log.New(s.Log, "", log.Ltime))
+	launch := worker.InProcess(s.Open)
+	if s.Worker != nil {
+		launch = worker.AsProcess(s.Worker)
+	}
+	server.queue = newQueue(&server.about, launch, kept, log.New(s.Log, "", log.Ltime))
 	return server, nil
 }
 
@@ -129,6 +143,8 @@ func (s *Server) Serve(ctx context.Context) error {
 	} else {
 		s.handlers.Go(func() { s.queue.surveyed(s.survey(ctx)) })
 	}
+	s.queue.restore()
+	s.handlers.Go(func() { s.queue.watchLanes(ctx) })
 	context.AfterFunc(ctx, func() { _ = server.Close() })
 	err := server.Serve(s.listener)
 	cancel()

@@ -7,8 +7,6 @@ import (
 	"github.com/gorilla/websocket"
 
 	"github.com/headwater-net/headwater/internal/companion/protocol"
-	"github.com/headwater-net/headwater/internal/companion/wire"
-	"github.com/headwater-net/headwater/shared/series"
 )
 
 // limited reads one message. Unlike the websocket's own limit, it can say why
@@ -55,19 +53,21 @@ func (u *upload) Read(b []byte) (int, error) {
 	return n, err
 }
 
-// receive decodes the data as it arrives, so that it is in memory only once.
-func (c *connection) receive(size int64) (*series.Data, error) {
+// receive passes the data on as it arrives, so that only the job's worker holds it.
+func (c *connection) receive(j *job) error {
 	c.uploading = true
 	defer func() { c.uploading = false }()
 	u := &upload{c: c}
-	data, err := wire.Read(u, size)
-	if err != nil {
-		return nil, err
-	}
-	if u.message != nil {
-		if n, _ := io.ReadFull(u.message, make([]byte, 1)); n > 0 {
-			return nil, refuse(protocol.Malformed, "the data is longer than the %d bytes that submit announced", size)
+	return j.folder.take(j.record, u, func(data io.Reader) error {
+		if err := c.queue.startWorker(j, data); err != nil {
+			return err
 		}
-	}
-	return data, nil
+		if u.message == nil {
+			return nil
+		}
+		if n, _ := io.ReadFull(u.message, make([]byte, 1)); n > 0 {
+			return refuse(protocol.Malformed, "the data is longer than the %d bytes that submit announced", j.Bytes)
+		}
+		return nil
+	})
 }

@@ -135,12 +135,9 @@ func prepare(cmd *cobra.Command, request analysis.Request, files []string) (*ana
 func (a *analysisRun) work(ctx context.Context, stderr io.Writer, job *analysis.Job, backend search.Backend, done *shard.File) (resumed int, err error) {
 	units := done.Shard.Units(job.Units())
 	reporter := a.progress.open(stderr)
-	run := func(units []int, progress func(analysis.Progress)) ([]analysis.Part, error) {
-		defer reporter.close()
-		return job.Run(ctx, units, backend, progress)
-	}
 	if a.long.Checkpoint == nil {
-		done.Parts, err = run(units, reporter.update)
+		defer reporter.close()
+		done.Parts, err = job.Run(ctx, units, backend, reporter.update)
 		return 0, err
 	}
 	dir := *a.long.Checkpoint
@@ -155,7 +152,9 @@ func (a *analysisRun) work(ctx context.Context, stderr io.Writer, job *analysis.
 	if r.Found > 0 {
 		say(stderr, "note", fmt.Sprintf("resuming: %d of %d units are already in %s", r.Found, len(units), dir))
 	}
-	if done.Parts, err = r.Finish(run, reporter.update); err != nil {
+	done.Parts, err = r.Run(ctx, job, backend, reporter.update)
+	reporter.close()
+	if err != nil {
 		say(stderr, "note", fmt.Sprintf("%d of %d units are saved in %s; the same command resumes", r.Saved, len(units), dir))
 	}
 	return r.Found, err

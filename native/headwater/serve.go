@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,6 +16,7 @@ import (
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/internal/companion/page"
+	"github.com/headwater-net/headwater/internal/companion/worker"
 	"github.com/headwater-net/headwater/internal/gpu/auto"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/search"
@@ -29,12 +32,15 @@ type serveOptions struct {
 	MaxJobMB    int      `json:"max_job_mb" default:"1000" min:"1" max:"1000000" help:"most data in one job, at 8 bytes a value"`
 	MaxQueue    int      `json:"max_queue" default:"32" min:"1" max:"1000" help:"most unfinished jobs"`
 	KeepHours   float64  `json:"keep_hours" default:"24" min:"0.0001" max:"10000" help:"how long a result waits to be collected"`
+	Dir         string   `json:"dir" help:"keep jobs, results and the token in this folder, so that they outlast a restart"`
 }
 
 // companion is the command serve.
 type companion struct {
 	options serveOptions
 	backend backendChoice
+	// working says that this process does one job for a companion.
+	working bool
 }
 
 func serveCommand() *cobra.Command {
@@ -45,11 +51,15 @@ func serveCommand() *cobra.Command {
 headwater serve
 # On a lab server, through a tunnel
 ssh -t -L 8347:127.0.0.1:8347 server headwater serve --port 8347
+# With jobs that resume after a restart
+headwater serve --dir ~/headwater-jobs
 # For a page that is hosted elsewhere
 headwater serve --allow-origin https://example.org`),
 	}
 	bindOptions(cmd, &c.options)
 	c.backend.bind(cmd)
+	cmd.Flags().BoolVar(&c.working, "worker", false, "do one job for the companion that started this process")
+	cmd.Flags().Lookup("worker").Hidden = true
 	return cmd
 }
 
@@ -59,6 +69,12 @@ func (c *companion) run(cmd *cobra.Command, _ []string) error {
 	if o.Threads > 0 {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(o.Threads))
 	}
+	if c.working {
+		// Ctrl-C reaches the companion too, which then ends its workers in good order.
+		cmd.SetContext(context.WithoutCancel(cmd.Context()))
+		worker.YieldMemory()
+		return worker.Serve(cmd.Context(), os.Stdin, cmd.OutOrStdout(), c.open)
+	}
 	if g, named := namedGPU(c.backend.Backend); named {
 		if _, err := g.start(cmd.Context()); err != nil {
 			return fmt.Errorf("--backend %s: %w", c.backend.Backend, err)
@@ -66,7 +82,7 @@ func (c *companion) run(cmd *cobra.Command, _ []string) error {
 	}
 	app, built := page.Handler()
 	server, err := listen(o.Port, bridge.Settings{
-		Origins: o.AllowOrigin, Page: app, Threads: o.Threads, Open: c.open, Survey: c.survey, Log: stderr,
+		Origins: o.AllowOrigin, Page: app, Threads: o.Threads, Open: c.open, Survey: c.survey, Log: stderr, Dir: o.Dir, Worker: workerCommand(cmd),
 		JobBytes: int64(o.MaxJobMB) * 1e6, Queue: o.MaxQueue, Keep: time.Duration(o.KeepHours * float64(time.Hour)),
 	})
 	if err != nil {
@@ -79,6 +95,16 @@ func (c *companion) run(cmd *cobra.Command, _ []string) error {
 		fmt.Fprintln(stderr, "This build has no page; `./build.sh run` makes one that has. A page hosted elsewhere\ncan connect to this address if you admit it with --allow-origin. Ctrl-C stops the companion.")
 	}
 	return server.Serve(cmd.Context())
+}
+
+// workerCommand is this program's own command line, with --worker. If the program
+// was not started as cmd, it cannot be started so again, and there is none.
+func workerCommand(cmd *cobra.Command) []string {
+	program, err := os.Executable()
+	if err != nil || len(os.Args) < 2 || os.Args[1] != cmd.Name() {
+		return nil
+	}
+	return slices.Concat([]string{program, cmd.Name(), "--worker"}, os.Args[2:])
 }
 
 func listen(port *int, settings bridge.Settings) (*bridge.Server, error) {

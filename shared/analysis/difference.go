@@ -21,6 +21,8 @@ type Difference struct {
 	Significant bool    `json:"significant"`
 	// Shortcut is set if the test stopped early.
 	Shortcut *Shortcut `json:"shortcut,omitempty"`
+	// FoundBy names the test that gave P, where there are several.
+	FoundBy string `json:"found_by,omitempty"`
 	// Spread is set between subjects.
 	Spread *Spread `json:"spread,omitempty"`
 }

@@ -95,6 +95,8 @@ func (c *cohort) admit(sides [][]Subject, allowMixed bool) (err error) {
 	}
 	if differences != nil {
 		r.Warnings = append(r.Warnings, mixed+", which alone can make their links differ")
+	} else if estimators := varied["estimator"]; estimators != nil {
+		r.Warnings = append(r.Warnings, "the estimator was chosen for each recording, and is not the same in all ("+strings.Join(estimators, ", ")+"); name one with --estimator")
 	}
 	for _, side := range sides {
 		for _, s := range side {

@@ -28,13 +28,13 @@ func aspects() []aspect {
 	return []aspect{
 		{"estimator", []string{"estimator", "k", "scale"}},
 		{"measure", []string{"measure", "bivariate", "given", "volume-conduction", "regions"}},
-		{"lags", []string{"min-lag", "max-lag", "max-target-lag", "lag-step", "delays", "target-history", "source-history"}},
+		{"lags", []string{"min-lag", "max-lag", "max-target-lag", "lag-step", "reach", "delays", "target-history", "source-history"}},
 		{"preparation", preparation},
 	}
 }
 
 // setByRule names the flags that a rule may set anew for each recording.
-var setByRule = map[string][]string{"longer_lags": {"max-lag", "max-target-lag"}}
+var setByRule = map[string][]string{"few_values": {"estimator", "k"}, "longer_lags": {"max-lag", "max-target-lag"}}
 
 func automatic(r *Result, flag string) bool {
 	return slices.ContainsFunc(r.Decisions, func(d Decision) bool { return slices.Contains(setByRule[d.Rule], flag) })

@@ -10,10 +10,10 @@ const Version = 1
 
 // Command is a client's text message.
 type Command struct {
-	// Type is submit, attach, cancel or release.
+	// Type is submit, attach, cancel, release or list.
 	Type string `json:"type"`
 	// Job is chosen by the client, so that it can ask after a job whose acceptance it never heard.
-	Job string `json:"job"`
+	Job string `json:"job,omitempty"`
 
 	// The rest belong to submit.
 	Analysis string          `json:"analysis,omitempty"`
@@ -23,7 +23,12 @@ type Command struct {
 	Bytes int64 `json:"bytes,omitempty"`
 	// Files are labels for the result. They are never opened.
 	Files []string `json:"files,omitempty"`
+	// Label is the client's own note, which the list of jobs gives back.
+	Label string `json:"label,omitempty"`
 }
+
+// LongestLabel is in bytes.
+const LongestLabel = 1024
 
 // Event is a message of the companion. Its type says which other members it has.
 type Event struct {
@@ -36,6 +41,7 @@ type Event struct {
 	Outline   json.RawMessage `json:"outline,omitempty"`
 	Part      json.RawMessage `json:"part,omitempty"`
 	Result    json.RawMessage `json:"result,omitempty"`
+	Jobs      []Entry         `json:"jobs,omitzero"`
 
 	// Code and Message say why a command was refused or a job failed.
 	Code    string `json:"code,omitempty"`
@@ -59,6 +65,10 @@ type Companion struct {
 	Analyses []string `json:"analyses"`
 	Threads  int      `json:"threads"`
 	Limits   Limits   `json:"limits"`
+	// Features names what was added to the protocol's first form.
+	Features []string `json:"features"`
+	// Durable says that jobs, results and the token outlast a restart.
+	Durable bool `json:"durable"`
 }
 
 // Limits bound what clients can make a companion hold.
@@ -72,13 +82,17 @@ type Limits struct {
 	Connections int     `json:"connections"`
 	Results     int     `json:"results"`
 	KeepSeconds float64 `json:"keep_seconds"`
+	// ShortSeconds is the expected time up to which a job waits for no longer one.
+	ShortSeconds float64 `json:"short_seconds"`
 }
 
 // Load is how busy a companion is.
 type Load struct {
 	// Jobs are accepted and unfinished, and Wait is their expected seconds.
-	Jobs int     `json:"jobs"`
-	Wait float64 `json:"wait"`
+	// ShortWait is that of the short ones.
+	Jobs      int     `json:"jobs"`
+	Wait      float64 `json:"wait"`
+	ShortWait float64 `json:"short_wait"`
 	// Backend is where large searches run, once that is known, and Speed how many
 	// seconds of analysis.Job.Work it does in a second.
 	Backend string  `json:"backend,omitempty"`
@@ -89,7 +103,7 @@ type Load struct {
 type Status struct {
 	// State is preparing, queued or running.
 	State string `json:"state"`
-	// Ahead counts the jobs before it.
+	// Ahead counts the jobs that it waits for.
 	Ahead int `json:"ahead"`
 	// Seconds is the expected time until it ends, with that of the jobs before it.
 	Seconds  float64 `json:"seconds"`
@@ -97,3 +111,30 @@ type Status struct {
 	Done     int     `json:"done"`
 	Units    int     `json:"units"`
 }
+
+// Entry is a job in the list. Times are Unix seconds.
+type Entry struct {
+	Job      string   `json:"job"`
+	Analysis string   `json:"analysis"`
+	Label    string   `json:"label,omitempty"`
+	Files    []string `json:"files,omitempty"`
+	// State is that of Status, or else done, failed or cancelled.
+	State     string  `json:"state"`
+	Submitted float64 `json:"submitted"`
+	// Status is set until the job has ended, and the rest from then on.
+	Status  *Status `json:"status,omitempty"`
+	Ended   float64 `json:"ended,omitempty"`
+	Expires float64 `json:"expires,omitempty"`
+	Code    string  `json:"code,omitempty"`
+	Message string  `json:"message,omitempty"`
+}
+
+// The states of a job.
+const (
+	Preparing = "preparing"
+	Queued    = "queued"
+	Running   = "running"
+	Done      = "done"
+	Failed    = "failed"
+	Cancelled = "cancelled"
+)

@@ -6,7 +6,6 @@ package checkpoint
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -15,7 +14,6 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/headwater-net/headwater/internal/base/atomicfile"
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/internal/base/sealed"
@@ -72,7 +70,7 @@ func Open(dir string, job identity.Identity, warn func(string)) (*Folder, error)
 func Pin(dir string, request analysis.Request) bool {
 	var stored manifest
 	// Open reports whatever is wrong with the folder.
-	if read(filepath.Join(dir, manifestName), &stored) != nil || stored.Job.Check() != nil {
+	if sealed.ReadFile(filepath.Join(dir, manifestName), &stored) != nil || stored.Job.Check() != nil {
 		return false
 	}
 	c, then := request.Base(), stored.Job.Release()
@@ -93,7 +91,7 @@ func lasting(err error) bool {
 func (f *Folder) adopt() error {
 	var stored manifest
 	path := filepath.Join(f.dir, manifestName)
-	err := read(path, &stored)
+	err := sealed.ReadFile(path, &stored)
 	if err == nil {
 		err = stored.Job.Check()
 	}
@@ -113,7 +111,7 @@ func (f *Folder) adopt() error {
 	// Without a manifest, any whole unit tells whose folder this is.
 	for _, path := range f.files("headwater-unit-", ".json") {
 		var u unit
-		if read(path, &u) == nil && u.Key != f.manifest.Key {
+		if sealed.ReadFile(path, &u) == nil && u.Key != f.manifest.Key {
 			return f.foreign(path)
 		}
 	}
@@ -154,7 +152,7 @@ func (f *Folder) describe() error {
 	if err := os.MkdirAll(f.dir, 0o777); err != nil {
 		return err
 	}
-	err := write(filepath.Join(f.dir, manifestName), &f.manifest)
+	err := sealed.WriteFile(filepath.Join(f.dir, manifestName), &f.manifest)
 	f.described = err == nil
 	return err
 }
@@ -166,7 +164,7 @@ func (f *Folder) load(units []int) (parts []analysis.Part, rest []int, err error
 	rest = []int{} // to Job.Run, nil means all
 	for _, n := range units {
 		var u unit
-		err := read(f.path(n), &u)
+		err := sealed.ReadFile(f.path(n), &u)
 		if err == nil && u.Key != f.manifest.Key {
 			return nil, nil, f.foreign(f.path(n))
 		}
@@ -188,24 +186,5 @@ func (f *Folder) save(part analysis.Part) error {
 	if err := f.describe(); err != nil {
 		return err
 	}
-	return write(f.path(part.Unit), &unit{Key: f.manifest.Key, Part: part})
-}
-
-func read(path string, d sealed.Document) error {
-	text, err := os.ReadFile(path)
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return e.Err
-	}
-	return sealed.Unmarshal(text, d)
-}
-
-func write(path string, d sealed.Document) error {
-	text, err := sealed.Marshal(d)
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(path, func(w io.Writer) error {
-		_, err := w.Write(text)
-		return err
-	})
+	return sealed.WriteFile(f.path(part.Unit), &unit{Key: f.manifest.Key, Part: part})
 }

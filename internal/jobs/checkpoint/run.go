@@ -1,11 +1,13 @@
 package checkpoint
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"sync"
 
 	"github.com/headwater-net/headwater/shared/analysis"
+	"github.com/headwater-net/headwater/shared/search"
 )
 
 // Resumed is a run over some units, of which the folder may already hold a few.
@@ -16,6 +18,8 @@ type Resumed struct {
 	folder *Folder
 	parts  []analysis.Part
 	rest   []int
+	// journal is nil unless Run has searches to save.
+	journal *journal
 }
 
 // Resume reads what the folder has of the given units.
@@ -27,15 +31,47 @@ func (f *Folder) Resume(units []int) (*Resumed, error) {
 	return &Resumed{Found: len(parts), Saved: len(parts), folder: f, parts: parts, rest: rest}, nil
 }
 
+// Parts returns the units that were there at the start.
+func (r *Resumed) Parts() []analysis.Part { return r.parts }
+
+// Run is Finish for a job on a back end. It also saves the searches of unfinished
+// units, so that a long unit does not start anew.
+func (r *Resumed) Run(ctx context.Context, job *analysis.Job, backend search.Backend, progress func(analysis.Progress)) ([]analysis.Part, error) {
+	if job.Searches() {
+		r.journal = newJournal(r.folder, backend)
+		defer r.journal.close()
+		for _, part := range r.parts {
+			r.journal.forget(part.Unit)
+		}
+		backend = r.journal
+	}
+	return r.Finish(func(units []int, progress func(analysis.Progress)) ([]analysis.Part, error) {
+		return job.Run(ctx, units, backend, progress)
+	}, progress)
+}
+
 // Finish has run do the remaining units, as Job.Run does, and returns the parts
 // of all in order. Every unit that finishes is saved, also if run then fails.
 // A failure to save is a warning.
 func (r *Resumed) Finish(run func(units []int, progress func(analysis.Progress)) ([]analysis.Part, error), progress func(analysis.Progress)) ([]analysis.Part, error) {
 	// A slow file system must not hold up the workers, which report in turn.
-	finished := make(chan analysis.Part, len(r.rest))
+	var finished chan analysis.Part
 	var saver sync.WaitGroup
-	saver.Go(func() { r.saveAll(finished) })
+	startSaving := func() {
+		finished = make(chan analysis.Part, len(r.rest))
+		saver.Go(func() { r.saveAll(finished) })
+	}
+	stopSaving := func() {
+		close(finished)
+		saver.Wait()
+	}
+	startSaving()
 	parts, err := run(r.rest, func(p analysis.Progress) {
+		if p.Retracted {
+			stopSaving()
+			r.retract()
+			startSaving()
+		}
 		if p.Part != nil {
 			finished <- *p.Part
 		}
@@ -43,8 +79,8 @@ func (r *Resumed) Finish(run func(units []int, progress func(analysis.Progress))
 		p.Done, p.Units = p.Done+r.Found, p.Units+r.Found
 		progress(p)
 	})
-	close(finished)
-	if saver.Wait(); err != nil {
+	stopSaving()
+	if err != nil {
 		return nil, err
 	}
 	parts = append(parts, r.parts...)
@@ -52,24 +88,43 @@ func (r *Resumed) Finish(run func(units []int, progress func(analysis.Progress))
 	return parts, nil
 }
 
+// retract removes the units that this run has saved.
+func (r *Resumed) retract() {
+	for _, unit := range r.rest {
+		removeAll([]string{r.folder.path(unit)})
+	}
+	r.Saved = r.Found
+}
+
 // saveAll saves parts as they come, and returns to those that failed whenever
 // the disk works again.
 func (r *Resumed) saveAll(finished <-chan analysis.Part) {
 	var unsaved []analysis.Part
 	retry := func() {
-		for len(unsaved) > 0 && r.folder.save(unsaved[0]) == nil {
-			unsaved, r.Saved = unsaved[1:], r.Saved+1
+		for len(unsaved) > 0 && r.save(unsaved[0]) == nil {
+			unsaved = unsaved[1:]
 		}
 	}
 	for part := range finished {
-		if err := r.folder.save(part); err == nil {
-			r.Saved++
+		if err := r.save(part); err == nil {
 			retry()
 		} else if unsaved = append(unsaved, part); len(unsaved) == 1 {
 			r.folder.warn(fmt.Sprintf("%v; the analysis goes on, but a unit that cannot be saved is lost if it stops", err))
 		}
 	}
-	if retry(); len(unsaved) > 0 {
+	retry()
+	if len(unsaved) > 0 {
 		r.folder.warn(fmt.Sprintf("the checkpoint in %s lacks %d of the finished units, which could not be saved", r.folder.dir, len(unsaved)))
 	}
+}
+
+func (r *Resumed) save(part analysis.Part) error {
+	if err := r.folder.save(part); err != nil {
+		return err
+	}
+	r.Saved++
+	if r.journal != nil {
+		r.journal.forget(part.Unit)
+	}
+	return nil
 }

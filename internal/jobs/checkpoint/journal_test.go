@@ -1,0 +1,134 @@
+package checkpoint
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"reflect"
+	"testing"
+
+	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/jobs/identity"
+	"github.com/headwater-net/headwater/shared/analysis"
+	"github.com/headwater-net/headwater/shared/search"
+)
+
+// metered counts lanes, and fails once when it would pass its budget.
+type metered struct {
+	search.Backend
+	lanes, largest, budget int
+	failure                error
+	// wrong is added to every sum until then.
+	wrong int64
+}
+
+func (m *metered) Sums(ctx context.Context, b *search.Batch) ([]int64, error) {
+	if err := m.failure; err != nil && m.lanes+b.Lanes() > m.budget {
+		m.failure, m.wrong = nil, 0
+		return nil, err
+	}
+	m.lanes, m.largest = m.lanes+b.Lanes(), max(m.largest, b.Lanes())
+	sums, err := m.Backend.Sums(ctx, b)
+	for i := range sums {
+		sums[i] += m.wrong
+	}
+	return sums, err
+}
+
+type searching struct {
+	t      *testing.T
+	job    *analysis.Job
+	folder *Folder
+	cpu    search.Backend
+	// want is the outcome without a checkpoint, which takes so many lanes.
+	want  []analysis.Part
+	lanes int
+}
+
+func newSearching(t *testing.T) *searching {
+	check := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	request, err := analysis.DecodeRequest("infer", []byte(`{"estimator": "ksg", "max_lag": 2, "surrogates": 60, "no_shortcuts": true, "threads": 1}`))
+	check(err)
+	data, err := analysis.Read(t.Context(), request, os.DirFS("testdata"), []string{"data.csv"})
+	check(err)
+	s := &searching{t: t}
+	s.job, err = analysis.Prepare(t.Context(), request, data)
+	check(err)
+	s.cpu, err = search.NewCPU(search.CPUSettings{Threads: 1})
+	check(err)
+	plain := &metered{Backend: s.cpu}
+	s.want, err = s.job.Run(t.Context(), nil, plain, nil)
+	check(err)
+	s.lanes = plain.lanes
+	s.folder, err = Open(t.TempDir(), identity.Of(s.job, data), func(text string) { t.Error(text) })
+	check(err)
+	return s
+}
+
+func (s *searching) run(backend search.Backend) ([]analysis.Part, error) {
+	var all []int
+	for unit := range s.job.Units() {
+		all = append(all, unit)
+	}
+	resumed, err := s.folder.Resume(all)
+	if err != nil {
+		return nil, err
+	}
+	return resumed.Run(s.t.Context(), s.job, backend, func(analysis.Progress) {})
+}
+
+func (s *searching) finishes(backend search.Backend) {
+	s.t.Helper()
+	parts, err := s.run(backend)
+	if err != nil || len(parts) != len(s.want) {
+		s.t.Fatalf("%d parts: %v", len(parts), err)
+	}
+	for i, part := range parts {
+		if got, want := part.Target, s.want[i].Target; got.P != want.P || got.Storage != want.Storage || !reflect.DeepEqual(got.Past, want.Past) {
+			s.t.Errorf("unit %d is %+v, and without a checkpoint %+v", i, got, want)
+		}
+	}
+	if left, _ := filepath.Glob(filepath.Join(s.folder.dir, sumsPrefix+"*")); left != nil {
+		s.t.Errorf("%v are left", left)
+	}
+}
+
+func TestAKilledUnitRepeatsNoSavedSearch(t *testing.T) {
+	s := newSearching(t)
+	// As in a kill, nothing is saved at the end. Pieces are as small as they can be.
+	first := &metered{Backend: s.cpu, budget: s.lanes / 8, failure: errors.New("killed")}
+	j := newJournal(s.folder, first)
+	j.interval, j.pieceTime = 0, 0
+	if _, err := s.job.Run(t.Context(), []int{0}, j, nil); err == nil || first.lanes < 2*fewestLanes || first.largest > fewestLanes {
+		t.Fatalf("%d lanes were done, up to %d at once: %v", first.lanes, first.largest, err)
+	}
+	second := &metered{Backend: s.cpu}
+	s.finishes(second)
+	if first.lanes+second.lanes != s.lanes {
+		t.Errorf("%d and %d lanes were done of %d", first.lanes, second.lanes, s.lanes)
+	}
+}
+
+func TestAStoppedRunLosesNoSearch(t *testing.T) {
+	s := newSearching(t)
+	m := &metered{Backend: s.cpu, budget: s.lanes / 2, failure: context.Canceled}
+	if _, err := s.run(m); err == nil {
+		t.Fatal("it did not stop")
+	}
+	s.finishes(m)
+	if m.lanes != s.lanes {
+		t.Errorf("%d lanes were done of %d", m.lanes, s.lanes)
+	}
+}
+
+func TestRetractedSumsAreNotKept(t *testing.T) {
+	s := newSearching(t)
+	s.finishes(&metered{Backend: s.cpu, budget: s.lanes / 2, failure: fault.ErrRetracted, wrong: 1 << 20})
+	s.finishes(&metered{Backend: s.cpu, failure: errors.New("all was saved, so nothing is searched")})
+}
