@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/headwater-net/headwater/internal/companion/protocol"
@@ -68,7 +69,7 @@ func (c *connection) news() (messages [][]byte) {
 			messages, at.status = append(messages, encode(protocol.Event{Type: "status", Job: j.Job, Status: &status})), status
 		}
 	}
-	return messages
+	return slices.DeleteFunc(messages, func(retracted []byte) bool { return retracted == nil })
 }
 
 // listing is the state of the list that a client was last sent.

@@ -57,8 +57,10 @@ type job struct {
 	resumed, work, share float64
 	started              time.Time
 	// story has the messages so far that every follower gets, and last the one that ends it.
-	story               [][]byte
-	last                []byte
+	story [][]byte
+	last  []byte
+	// prologue counts the messages from before the run.
+	prologue            int
 	delivered, released bool
 	expiry              *time.Timer
 }

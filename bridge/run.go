@@ -97,6 +97,7 @@ func (q *queue) takeTurn(j *job, p *worker.Prepared) error {
 		for _, part := range p.Parts {
 			j.story = append(j.story, carry("part", j.Job, part))
 		}
+		j.prologue = len(j.story)
 		j.work, j.searches, j.resumed = p.Work, p.Searches, float64(len(p.Parts))/float64(max(1, p.Units))
 		j.status = protocol.Status{State: protocol.Queued, Units: p.Units, Done: len(p.Parts), Fraction: j.resumed}
 		j.short = q.remaining(j) <= q.about.Limits.ShortSeconds
@@ -122,7 +123,10 @@ func (q *queue) takeTurn(j *job, p *worker.Prepared) error {
 // advance needs the lock.
 func (q *queue) advance(j *job, p *worker.Progress) {
 	j.share, j.status.Fraction, j.status.Done = p.Fraction, j.resumed+(1-j.resumed)*p.Fraction, p.Done
-	// Parts that a device got wrong stay in the story, and later ones of the same units replace them.
+	if p.Retracted {
+		// The places stay, as followers count them.
+		clear(j.story[j.prologue:])
+	}
 	if p.Part != nil {
 		j.story = append(j.story, carry("part", j.Job, p.Part))
 	}

@@ -27,6 +27,7 @@ type analysisRun struct {
 	output   output
 	progress progressChoice
 	long     longRun
+	speak    speaker
 }
 
 // longRun has the options for work that outlasts one process.
@@ -42,63 +43,107 @@ func analysisCommand(request analysis.Request) *cobra.Command {
 		Use: about.Name + " FILE...", Short: about.Summary, Example: indent(about.Examples),
 		Args: needFiles, RunE: a.run,
 	}
-	bindOptions(cmd, request)
-	a.backend.bind(cmd)
-	a.output.analysis = about.Name
-	a.output.bind(cmd)
-	bindOptions(cmd, &a.long)
-	bindOptions(cmd, &a.progress)
+	a.bind(cmd)
 	return cmd
 }
 
+func (a *analysisRun) bind(cmd *cobra.Command) {
+	bindOptions(cmd, a.request)
+	a.backend.bind(cmd)
+	a.output.analysis = a.request.About().Name
+	a.output.bind(cmd)
+	bindOptions(cmd, &a.long)
+	bindOptions(cmd, &a.progress)
+}
+
+// limitThreads applies --threads to the whole process, and returns what undoes that.
+func (a *analysisRun) limitThreads() (undo func()) {
+	threads := a.request.Base().Threads
+	if threads <= 0 {
+		return func() {}
+	}
+	before := runtime.GOMAXPROCS(threads)
+	return func() { runtime.GOMAXPROCS(before) }
+}
+
 func (a *analysisRun) run(cmd *cobra.Command, files []string) error {
-	start := time.Now()
 	place, err := a.place()
 	if err = cmp.Or(err, a.output.check(files)); err != nil {
 		return err
 	}
-	threads := a.request.Base().Threads
-	if threads > 0 {
-		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
-	}
-	if a.long.Checkpoint != nil {
-		pinned := checkpoint.Pin(*a.long.Checkpoint, a.request)
-		if pinned {
-			say(cmd.ErrOrStderr(), "note", "the checkpoint is of an earlier release, so this run has --defaults "+a.request.Base().Defaults)
-		}
-	}
-	job, data, err := prepare(cmd, a.request, files)
-	if err != nil {
-		return err
-	}
-	backend, err := a.backend.open(job, threads)
-	if err != nil {
-		return err
-	}
+	defer a.limitThreads()()
+	a.speak = speakTo(cmd.ErrOrStderr())
 	if a.long.DryRun {
-		return showPlan(cmd.OutOrStdout(), job, a.output.json)
+		job, _, _, err := a.start(cmd, files)
+		if err != nil {
+			return err
+		}
+		return showWork(cmd.OutOrStdout(), job.Units(), job.Work(), job.Outline().Settings, a.output.json)
 	}
-	done := &shard.File{Shard: place}
+	done, err := a.do(cmd, files, place, a.progress.open(cmd.ErrOrStderr()))
+	if err != nil {
+		return err
+	}
+	if a.long.Shard != nil {
+		return writeShard(cmd.OutOrStdout(), &a.output, done, place, done.Job.Units)
+	}
+	result, err := a.assemble(done)
+	if err != nil {
+		return err
+	}
+	return a.output.write(cmd.OutOrStdout(), result)
+}
+
+// start does all that comes before the work.
+func (a *analysisRun) start(cmd *cobra.Command, files []string) (*analysis.Job, *series.Data, search.Backend, error) {
+	if a.long.Checkpoint != nil {
+		pin(*a.long.Checkpoint, a.request, a.speak)
+	}
+	job, data, err := prepare(cmd, a.request, files, a.speak)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	backend, err := a.backend.open(job, a.request.Base().Threads)
+	return job, data, backend, err
+}
+
+// pin has a request follow the release that made the checkpoint in dir.
+func pin(dir string, request analysis.Request, speak speaker) {
+	pinned := checkpoint.Pin(dir, request)
+	if pinned {
+		speak("note", "the checkpoint is of an earlier release, so this run has --defaults "+request.Base().Defaults)
+	}
+}
+
+// do runs a shard's units.
+func (a *analysisRun) do(cmd *cobra.Command, files []string, place shard.Place, progress reporter) (*shard.File, error) {
+	start := time.Now()
+	job, data, backend, err := a.start(cmd, files)
+	if err != nil {
+		return nil, err
+	}
+	done := &shard.File{Shard: place, Job: identity.Identity{Outline: job.Outline()}}
 	if a.long.Checkpoint != nil || a.long.Shard != nil {
 		done.Job = identity.Of(job, data)
 	}
-	resumed, err := a.work(cmd.Context(), cmd.ErrOrStderr(), job, backend, done)
+	resumed, err := a.work(cmd.Context(), job, backend, done, progress)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	done.Run = job.RunInfo(backend, time.Since(start))
 	done.Run.Files, done.Run.Resumed = files, resumed
-	if a.long.Shard != nil {
-		return writeShard(cmd.OutOrStdout(), &a.output, done)
-	}
-	outline := job.Outline()
-	result, err := analysis.Assemble(outline, done.Parts)
+	return done, nil
+}
+
+// assemble makes the result of the whole job, and says what its units had to say.
+func (a *analysisRun) assemble(done *shard.File) (*analysis.Result, error) {
+	result, err := analysis.Assemble(done.Job.Outline, done.Parts)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	result.Run = done.Run
-	remark(cmd.ErrOrStderr(), result, outline)
-	return a.output.write(cmd.OutOrStdout(), result)
+	a.speak.remark(result, done.Job.Outline)
+	return result, nil
 }
 
 // place checks the options of a long run, and says which shard to do.
@@ -118,7 +163,7 @@ func (a *analysisRun) place() (shard.Place, error) {
 }
 
 // prepare reads the files, plans the analysis and prints what there is to say so far.
-func prepare(cmd *cobra.Command, request analysis.Request, files []string) (*analysis.Job, *series.Data, error) {
+func prepare(cmd *cobra.Command, request analysis.Request, files []string, speak speaker) (*analysis.Job, *series.Data, error) {
 	data, err := readData(cmd, request, files)
 	if err != nil {
 		return nil, nil, err
@@ -127,21 +172,20 @@ func prepare(cmd *cobra.Command, request analysis.Request, files []string) (*ana
 	if err != nil {
 		return nil, nil, err
 	}
-	remark(cmd.ErrOrStderr(), job.Outline(), new(analysis.Result))
+	speak.remark(job.Outline(), new(analysis.Result))
 	return job, data, nil
 }
 
 // work fills in the shard's parts, and says how many of them a checkpoint held.
-func (a *analysisRun) work(ctx context.Context, stderr io.Writer, job *analysis.Job, backend search.Backend, done *shard.File) (resumed int, err error) {
+func (a *analysisRun) work(ctx context.Context, job *analysis.Job, backend search.Backend, done *shard.File, reporter reporter) (resumed int, err error) {
 	units := done.Shard.Units(job.Units())
-	reporter := a.progress.open(stderr)
 	if a.long.Checkpoint == nil {
 		defer reporter.close()
 		done.Parts, err = job.Run(ctx, units, backend, reporter.update)
 		return 0, err
 	}
 	dir := *a.long.Checkpoint
-	folder, err := checkpoint.Open(dir, done.Job, warnTo(stderr))
+	folder, err := checkpoint.Open(dir, done.Job, a.speak.warn)
 	if err != nil {
 		return 0, err
 	}
@@ -150,35 +194,21 @@ func (a *analysisRun) work(ctx context.Context, stderr io.Writer, job *analysis.
 		return 0, err
 	}
 	if r.Found > 0 {
-		say(stderr, "note", fmt.Sprintf("resuming: %d of %d units are already in %s", r.Found, len(units), dir))
+		a.speak("note", fmt.Sprintf("resuming: %d of %d units are already in %s", r.Found, len(units), dir))
 	}
 	done.Parts, err = r.Run(ctx, job, backend, reporter.update)
 	reporter.close()
 	if err != nil {
-		say(stderr, "note", fmt.Sprintf("%d of %d units are saved in %s; the same command resumes", r.Saved, len(units), dir))
+		a.speak("note", fmt.Sprintf("%d of %d units are saved in %s; the same command resumes", r.Saved, len(units), dir))
 	}
 	return r.Found, err
 }
 
-// showPlan is the outcome of --dry-run.
-func showPlan(w io.Writer, job *analysis.Job, asJSON bool) error {
+// showWork is the outcome of --dry-run.
+func showWork(w io.Writer, units int, work time.Duration, settings analysis.Request, asJSON bool) error {
 	if asJSON {
-		return render.JSON(w, map[string]any{"units": job.Units(), "core_seconds": job.Work().Seconds(), "settings": job.Outline().Settings})
+		return render.JSON(w, map[string]any{"units": units, "core_seconds": work.Seconds(), "settings": settings})
 	}
-	_, err := fmt.Fprintf(w, "Units of work: %d\nRough time on one core: %v\n", job.Units(), max(job.Work().Round(time.Second), time.Second))
+	_, err := fmt.Fprintf(w, "Units of work: %d\nRough time on one core: %v\n", units, max(work.Round(time.Second), time.Second))
 	return err
 }
-
-// remark prints the notes and warnings that r has beyond those already shown.
-func remark(w io.Writer, r, shown *analysis.Result) {
-	for _, note := range r.Notes[len(shown.Notes):] {
-		say(w, "note", note)
-	}
-	for _, warning := range r.Warnings[len(shown.Warnings):] {
-		say(w, "warning", warning)
-	}
-}
-
-func say(w io.Writer, kind, text string) { fmt.Fprintf(w, "%s: %s\n", kind, render.Printable(text)) }
-
-func warnTo(w io.Writer) func(string) { return func(text string) { say(w, "warning", text) } }

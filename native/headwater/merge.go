@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/text/encoding/unicode"
@@ -16,13 +17,14 @@ import (
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/sealed"
 	"github.com/headwater-net/headwater/internal/jobs/shard"
+	"github.com/headwater-net/headwater/internal/jobs/study"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
 
 func mergeCommand() *cobra.Command {
 	out := new(output)
 	cmd := &cobra.Command{
-		Use: "merge PART...", Short: "Join the shards of an analysis into its result", Args: needFiles,
+		Use: "merge PART...", Short: "Join the shards of an analysis or a study into its result", Args: needFiles,
 		Example: indent(`headwater infer recording.csv --shard 1/2 -o part1.json
 headwater infer recording.csv --shard 2/2 -o part2.json
 headwater merge part1.json part2.json -o network.json
@@ -44,21 +46,42 @@ func merge(cmd *cobra.Command, names []string, out *output) error {
 	if err := out.check(paths); err != nil {
 		return err
 	}
-	files := make([]*shard.File, len(paths))
+	texts := make([][]byte, len(paths))
 	for i, path := range paths {
 		var err error
-		files[i], err = readShard(osFS{cmd.InOrStdin()}, path)
+		texts[i], err = readShard(osFS{cmd.InOrStdin()}, path)
 		problems = append(problems, err)
 	}
-	if err := errors.Join(problems...); err != nil {
-		return err
+	var result *analysis.Result
+	var err error
+	if slices.ContainsFunc(texts, study.IsShard) {
+		result, err = mergeWith(paths, texts, problems, study.DecodeShard, func(shards []*study.Shard) (*analysis.Result, error) {
+			return study.Merge(cmd.Context(), shards)
+		})
+	} else {
+		result, err = mergeWith(paths, texts, problems, shard.Decode, shard.Merge)
 	}
-	result, err := shard.Merge(files)
 	if err != nil {
 		return err
 	}
-	remark(cmd.ErrOrStderr(), result, new(analysis.Result))
-	return out.write(cmd.OutOrStdout(), result)
+	return conclude(cmd, out, result)
+}
+
+// mergeWith decodes the texts that could be read, and joins them unless there is any problem.
+func mergeWith[S any](
+	paths []string, texts [][]byte, problems []error, decode func(string, []byte) (S, error), join func([]S) (*analysis.Result, error),
+) (*analysis.Result, error) {
+	var shards []S
+	for i, text := range texts {
+		if text != nil {
+			s, err := decode(paths[i], text)
+			shards, problems = append(shards, s), append(problems, err)
+		}
+	}
+	if err := errors.Join(problems...); err != nil {
+		return nil, err
+	}
+	return join(shards)
 }
 
 // shardPaths returns the .json files in a folder, or else the name itself.
@@ -81,7 +104,7 @@ func shardPaths(name string) (paths []string, err error) {
 	return paths, nil
 }
 
-func readShard(fsys fs.FS, path string) (*shard.File, error) {
+func readShard(fsys fs.FS, path string) ([]byte, error) {
 	text, err := fs.ReadFile(fsys, path)
 	if err == nil {
 		// PowerShell's > writes UTF-16.
@@ -90,11 +113,11 @@ func readShard(fsys fs.FS, path string) (*shard.File, error) {
 	if err != nil {
 		return nil, fault.Inputf("%w", err)
 	}
-	return shard.Decode(path, text)
+	return append([]byte{}, text...), nil // nil stands for unread
 }
 
 // writeShard prints the shard unless a file has taken it, so that its work is never lost.
-func writeShard(stdout io.Writer, out *output, f *shard.File) error {
+func writeShard(stdout io.Writer, out *output, f sealed.Document, place shard.Place, units int) error {
 	text, err := sealed.Marshal(f)
 	if err != nil {
 		return err
@@ -110,6 +133,6 @@ func writeShard(stdout io.Writer, out *output, f *shard.File) error {
 		return errors.Join(err, write(stdout))
 	}
 	_, err = fmt.Fprintf(stdout, "Shard %v is done: %d of %d units. `headwater merge` joins all %d shards into the result.\n",
-		f.Shard, len(f.Parts), f.Job.Units, f.Shard.Count)
+		place, len(place.Units(units)), units, place.Count)
 	return err
 }

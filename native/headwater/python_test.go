@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/headwater-net/headwater/internal/base/option"
@@ -30,11 +31,15 @@ from ._flags import Items, Text
 `
 
 // pythonOptions returns a line of a TypedDict for each flag that Python passes on.
-func pythonOptions(t *testing.T, command string) (lines []string) {
+func pythonOptions(t *testing.T, command string) []string {
 	cmd, _, err := newRoot().Find([]string{command})
 	if err != nil {
 		t.Fatal(err)
 	}
+	return pythonLines(cmd)
+}
+
+func pythonLines(cmd *cobra.Command) (lines []string) {
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		if f, ok := flag.Value.(*optionFlag); ok && !slices.Contains([]string{"shard", "dry-run", "progress"}, f.Name) {
 			key := f.Key
@@ -83,6 +88,9 @@ func TestPythonHasEveryOption(t *testing.T) {
 		}
 		want += fmt.Sprintf("\n\nclass %s(%s, total=False):\n%s", strings.ToUpper(command[:1])+command[1:], base, strings.Join(own, ""))
 	}
+	study := new(cobra.Command)
+	bindOptions(study, new(studyOptions))
+	want += "\n\nclass Study(TypedDict, total=False):\n" + strings.Join(pythonLines(study), "")
 	if *writePython {
 		if err := os.WriteFile(pythonOptionsFile, []byte(want), 0o666); err != nil {
 			t.Fatal(err)

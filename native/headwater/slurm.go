@@ -2,9 +2,11 @@ package main
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -24,7 +26,9 @@ type submission struct {
 	Dir    string `json:"dir" help:"folder for the scripts, logs, checkpoint and result.json, which all nodes must see (default headwater-ANALYSIS-KEY)"`
 	Print  bool   `json:"print" help:"only print the shell script that writes and submits the two job scripts"`
 
-	request     analysis.Request
+	request analysis.Request
+	// study is nil for one recording.
+	study       *studyOptions
 	mergeSbatch []string
 	output      output
 	// taskFlags and mergeFlags are the flags that go on to the two jobs.
@@ -51,21 +55,34 @@ func slurmCommand() *cobra.Command {
 		},
 	}
 	for _, request := range append(analysis.Requests(), new(analysis.Compare)) {
-		about, s := request.About(), &submission{request: request}
-		sub := &cobra.Command{
-			Use: about.Name + " FILE... [flags] [-- SBATCH_OPTION...]", Short: about.Summary,
-			Example: indent(fmt.Sprintf(slurmExample, about.Name)), RunE: s.run,
-		}
-		bindOptions(sub, s)
-		sub.Flags().StringArrayVar(&s.mergeSbatch, "merge-sbatch", nil, "a further sbatch `option` for the merge alone, as in --merge-sbatch=--time=10")
-		s.taskFlags = added(sub, func() {
-			bindOptions(sub, request)
-			new(backendChoice).bind(sub)
-		})
-		s.output.analysis = about.Name
-		s.mergeFlags = added(sub, func() { s.output.bind(sub) })
-		cmd.AddCommand(sub)
+		cmd.AddCommand((&submission{request: request}).command("", "FILE..."))
 	}
+	studies := newStudyParent(strings.ReplaceAll(fmt.Sprintf(slurmExample, "study infer"), "FILE", "TABLE"))
+	for _, request := range studyRequests() {
+		studies.AddCommand((&submission{request: request, study: new(studyOptions)}).command("study ", "TABLE"))
+	}
+	cmd.AddCommand(studies)
+	return cmd
+}
+
+// command has parent before the analysis's name, and takes input.
+func (s *submission) command(parent, input string) *cobra.Command {
+	about := s.request.About()
+	cmd := &cobra.Command{
+		Use: about.Name + " " + input + " [flags] [-- SBATCH_OPTION...]", Short: about.Summary, RunE: s.run,
+		Example: indent(strings.ReplaceAll(fmt.Sprintf(slurmExample, parent+about.Name), "FILE", strings.TrimSuffix(input, "..."))),
+	}
+	bindOptions(cmd, s)
+	cmd.Flags().StringArrayVar(&s.mergeSbatch, "merge-sbatch", nil, "a further sbatch `option` for the merge alone, as in --merge-sbatch=--time=10")
+	s.taskFlags = added(cmd, func() {
+		if s.study != nil {
+			bindOptions(cmd, s.study)
+		}
+		bindOptions(cmd, s.request)
+		new(backendChoice).bind(cmd)
+	})
+	s.output.analysis = about.Name
+	s.mergeFlags = added(cmd, func() { s.output.bind(cmd) })
 	return cmd
 }
 
@@ -107,7 +124,7 @@ func (s *submission) run(cmd *cobra.Command, args []string) error {
 	if dash := cmd.ArgsLenAtDash(); dash >= 0 {
 		files, sbatch = args[:dash], args[dash:]
 	}
-	err := cmp.Or(needFiles(cmd, files), needLastingFiles(files), slurm.CheckOptions(sbatch), slurm.CheckOptions(s.mergeSbatch), s.output.check(files))
+	err := cmp.Or(needFiles(cmd, files), needLastingFiles(files), slurm.CheckOptions(sbatch), slurm.CheckOptions(s.mergeSbatch))
 	if err == nil && !s.Print {
 		err = slurm.CheckInstalled()
 	}
@@ -115,26 +132,90 @@ func (s *submission) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	// Better to hear of a fault now than after a day in the queue.
-	job, data, err := prepare(cmd, s.request, files)
+	check := s.checkRecording
+	if s.study != nil {
+		check = s.checkStudy
+	}
+	units, err := check(cmd, files)
 	if err != nil {
 		return err
 	}
-	id := identity.Of(job, data)
-	plan, err := s.plan(id, files, sbatch)
+	plan, err := s.plan(units, files, sbatch)
 	if err != nil {
 		return err
 	}
 	if s.Shards > plan.Shards {
-		say(cmd.ErrOrStderr(), "note", fmt.Sprintf("there are only %d units of work, so there are as many shards", id.Units))
+		say(cmd.ErrOrStderr(), "note", fmt.Sprintf("there are only %d units of work, so there are as many shards", units))
 	}
 	if s.Print {
 		_, err := fmt.Fprint(cmd.OutOrStdout(), plan.Script())
 		return err
 	}
-	if _, err := checkpoint.Open(plan.Checkpoint(), id, warnTo(cmd.ErrOrStderr())); err != nil {
-		return err
-	}
 	return s.submit(cmd, plan)
+}
+
+// checkRecording settles the folder, and returns the number of units.
+func (s *submission) checkRecording(cmd *cobra.Command, files []string) (units int, err error) {
+	if err := s.output.check(files); err != nil {
+		return 0, err
+	}
+	speak, prefix := speakTo(cmd.ErrOrStderr()), "headwater-"+s.request.About().Name+"-"
+	if s.Dir == "" {
+		s.Dir = s.earlierFolder(cmd, prefix, files)
+	}
+	if s.Dir != "" {
+		pin(slurm.CheckpointIn(s.Dir), s.request, speak)
+	}
+	job, data, err := prepare(cmd, s.request, files, speak)
+	if err != nil {
+		return 0, err
+	}
+	id := identity.Of(job, data)
+	s.Dir = cmp.Or(s.Dir, prefix+id.Key()[:8])
+	if !s.Print {
+		_, err = checkpoint.Open(slurm.CheckpointIn(s.Dir), id, speak.warn)
+	}
+	return id.Units, err
+}
+
+// earlierFolder finds where an earlier release began this job, under a key of its own.
+func (s *submission) earlierFolder(cmd *cobra.Command, prefix string, files []string) string {
+	dirs, _ := filepath.Glob(prefix + "*") // the pattern is well formed
+	settings, _ := json.Marshal(s.request) // a fault here or below is reported as the job is prepared
+	byRelease := map[string]identity.Identity{}
+	for _, dir := range dirs {
+		request, err := analysis.DecodeRequest(s.request.About().Name, settings)
+		if err != nil {
+			return ""
+		}
+		pinned := checkpoint.Pin(slurm.CheckpointIn(dir), request)
+		if !pinned {
+			continue
+		}
+		release := request.Base().Defaults
+		if _, known := byRelease[release]; !known {
+			job, data, err := prepare(cmd, request, files, func(string, string) {})
+			if err != nil {
+				return ""
+			}
+			byRelease[release] = identity.Of(job, data)
+		}
+		if checkpoint.IsOf(slurm.CheckpointIn(dir), byRelease[release]) {
+			return dir
+		}
+	}
+	return ""
+}
+
+// checkStudy is like checkRecording. A study's units are its recordings.
+func (s *submission) checkStudy(cmd *cobra.Command, files []string) (units int, err error) {
+	plan, err := planStudy(cmd, files, s.request, s.study.Options, &s.output)
+	if err != nil {
+		return 0, err
+	}
+	s.Dir = cmp.Or(s.Dir, "headwater-study-"+plan.Key()[:8])
+	_, err = rehearse(cmd, plan)
+	return len(plan.Recordings), err
 }
 
 func needLastingFiles(files []string) error {
@@ -146,9 +227,8 @@ func needLastingFiles(files []string) error {
 	return nil
 }
 
-func (s *submission) plan(id identity.Identity, files, sbatch []string) (*slurm.Plan, error) {
+func (s *submission) plan(units int, files, sbatch []string) (*slurm.Plan, error) {
 	const mostByDefault = 100
-	name := id.Outline.Analysis
 	program, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -157,11 +237,11 @@ func (s *submission) plan(id identity.Identity, files, sbatch []string) (*slurm.
 	if err != nil {
 		return nil, err
 	}
-	dir, err := filepath.Abs(cmp.Or(s.Dir, "headwater-"+name+"-"+id.Key()[:8]))
+	dir, err := filepath.Abs(s.Dir)
 	return &slurm.Plan{
-		Program: program, Here: here, Dir: dir, Analysis: name, Files: files,
+		Program: program, Here: here, Dir: dir, Analysis: s.request.About().Name, Study: s.study != nil, Files: files,
 		Flags: respell(s.taskFlags), MergeFlags: respell(s.mergeFlags), Threads: s.request.Base().Threads,
-		Shards: max(1, min(cmp.Or(s.Shards, mostByDefault), id.Units)), AtOnce: s.AtOnce,
+		Shards: max(1, min(cmp.Or(s.Shards, mostByDefault), units)), AtOnce: s.AtOnce,
 		Sbatch: sbatch, MergeSbatch: s.mergeSbatch,
 	}, err
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -8,6 +10,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/internal/jobs/study"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -17,68 +21,139 @@ func groupCommand() *cobra.Command {
 	about := group.About()
 	out := &output{analysis: about.Name}
 	cmd := &cobra.Command{
-		Use: "group RESULT.json...", Short: about.Summary, Example: indent(about.Examples), Args: needFiles,
-		RunE: func(cmd *cobra.Command, files []string) error { return acrossSubjects(cmd, out, files, group.Run) },
+		Use: "group RESULT.json... | TABLE", Short: about.Summary, Example: indent(about.Examples), Args: needFiles,
+		RunE: func(cmd *cobra.Command, files []string) error {
+			names, files, err := groupInputs(cmd, group, files)
+			if err != nil {
+				return err
+			}
+			return acrossSubjects(cmd, out, names, files, func(all []analysis.Subject) (*analysis.Result, error) {
+				return group.RunContext(cmd.Context(), all)
+			})
+		},
 	}
 	bindOptions(cmd, group)
 	out.bind(cmd)
 	return cmd
 }
 
+// groupInputs returns the subjects' names and files: the arguments, or those of a
+// table, which may also give the group its numbers.
+func groupInputs(cmd *cobra.Command, group *analysis.Group, args []string) (names, files []string, err error) {
+	if len(args) > 1 || !slices.Contains([]string{".csv", ".tsv"}, extension(args[0])) {
+		return args, args, nil
+	}
+	column := group.Correlate
+	if group.Numbers != "" {
+		column = ""
+	}
+	recordings, err := readTable(cmd, args[0], column)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, r := range recordings {
+		if len(r.Files) > 1 || r.Condition != recordings[0].Condition {
+			return nil, nil, fault.Inputf("%s: group takes one result for each subject, in one condition, and %s breaks that; for two conditions, use compare", args[0], r.Name())
+		}
+		names, files = append(names, r.Subject), append(files, r.Files[0])
+	}
+	group.Numbers = cmp.Or(group.Numbers, study.Numbers(recordings))
+	return names, files, nil
+}
+
 // acrossSubjects runs a test on stored results, and writes its own.
-func acrossSubjects(cmd *cobra.Command, out *output, files []string, test func([]analysis.Subject) (*analysis.Result, error)) error {
+func acrossSubjects(cmd *cobra.Command, out *output, names, files []string, test func([]analysis.Subject) (*analysis.Result, error)) error {
 	if err := out.check(files); err != nil {
 		return err
 	}
 	var subjects []analysis.Subject
-	for _, path := range files {
+	for i, path := range files {
 		r, err := readResult(osFS{cmd.InOrStdin()}, path)
 		if err != nil {
 			return err
 		}
-		subjects = append(subjects, analysis.Subject{Name: path, Result: r})
+		subjects = append(subjects, analysis.Subject{Name: names[i], Result: r})
 	}
 	result, err := test(subjects)
 	if err != nil {
 		return err
 	}
 	result.Run.Files = cmd.Flags().Args()
-	remark(cmd.ErrOrStderr(), result, new(analysis.Result))
-	return out.write(cmd.OutOrStdout(), result)
+	return conclude(cmd, out, result)
+}
+
+// storedOptions are those of compare that apply to stored results alone.
+type storedOptions struct {
+	Test       string `json:"test" default:"auto" enum:"auto,scores,values" help:"stored results: scores compares every pair's scores, and values those of links; auto takes scores where it can"`
+	Baseline   string `json:"baseline" help:"stored results: compare each window's change from the windows within this start:end"`
+	AllowMixed bool   `json:"allow_mixed" help:"stored results: go on although they differ in estimator, measure, lags or preparation"`
 }
 
 // compareCommand takes recordings, for a test within a subject, or stored
 // results, for one between subjects.
 func compareCommand() *cobra.Command {
-	request, paired := new(analysis.Compare), false
+	request, paired, stored := new(analysis.Compare), false, storedOptions{}
 	cmd := analysisCommand(request)
 	cmd.Use = "compare A... vs B..."
 	cmd.Flags().BoolVar(&paired, "paired", false, "stored results: both sides hold the same subjects in the same order")
+	bindOptions(cmd, &stored)
 	within := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		a, b := sides(args)
 		files := slices.Concat(a, b)
 		if !slices.ContainsFunc(files, func(path string) bool { return extension(path) == ".json" }) {
-			if paired {
-				return fault.Inputf("--paired applies to stored results, one for each subject and condition")
+			if flags := option.Args(&stored); paired || flags != nil {
+				return fault.Inputf("%s applies to stored results, one for each subject and condition", append(flags, "--paired")[0])
 			}
 			return within(cmd, args)
 		}
 		if len(a) == 0 || len(b) == 0 {
 			return fault.Inputf("put the word vs between the two sets of results, as in: compare a/*.json vs b/*.json")
 		}
-		contrast := &analysis.Contrast{Paired: paired, Alpha: request.Alpha, Surrogates: request.Surrogates, Seed: request.Seed, NoFDR: request.NoFDR}
+		err := onlyFlags(cmd, "paired", "test", "baseline", "allow-mixed", "conditions", "off", "defaults",
+			"alpha", "surrogates", "seed", "no-fdr", "output", "json", "threads", "progress")
+		if err != nil {
+			return err
+		}
+		contrast, err := newContrast(request, stored, a, b)
+		if err != nil {
+			return err
+		}
+		contrast.Paired = paired
 		out := &output{analysis: contrast.About().Name}
 		out.files, _ = cmd.Flags().GetStringArray("output") // analysisCommand made both flags
 		out.json, _ = cmd.Flags().GetBool("json")
-		if err := onlyFlags(cmd, "paired", "alpha", "surrogates", "seed", "no-fdr", "output", "json", "threads", "progress"); err != nil {
-			return err
-		}
-		return acrossSubjects(cmd, out, files, func(all []analysis.Subject) (*analysis.Result, error) {
+		return acrossSubjects(cmd, out, files, files, func(all []analysis.Subject) (*analysis.Result, error) {
 			return contrast.Run(cmd.Context(), all[:len(a)], all[len(a):])
 		})
 	}
 	return cmd
+}
+
+// newContrast names the conditions as asked, or else after their folders.
+func newContrast(r *analysis.Compare, o storedOptions, a, b []string) (*analysis.Contrast, error) {
+	c := &analysis.Contrast{
+		Alpha: r.Alpha, Surrogates: r.Surrogates, Seed: r.Seed, NoFDR: r.NoFDR, Test: o.Test,
+		AcrossSubjects: analysis.AcrossSubjects{Baseline: o.Baseline, AllowMixed: o.AllowMixed, Off: strings.Join(r.Off, ","), Defaults: r.Defaults},
+	}
+	switch x, y := sharedFolder(a), sharedFolder(b); {
+	case len(r.Conditions) == 2:
+		c.NameA, c.NameB = r.Conditions[0], r.Conditions[1]
+	case len(r.Conditions) > 0:
+		return nil, fault.Inputf("--conditions takes two names, and has %d", len(r.Conditions))
+	case x != "" && y != "" && x != y:
+		c.NameA, c.NameB = x, y
+	}
+	return c, nil
+}
+
+// sharedFolder is the name of the folder that holds all the files, or "".
+func sharedFolder(files []string) string {
+	dir := filepath.Dir(files[0])
+	if strings.Trim(dir, `./\`) == "" || slices.ContainsFunc(files, func(path string) bool { return filepath.Dir(path) != dir }) {
+		return ""
+	}
+	return filepath.Base(dir)
 }
 
 func onlyFlags(cmd *cobra.Command, allowed ...string) error {

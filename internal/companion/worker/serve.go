@@ -257,7 +257,7 @@ func (t *task) run(ctx context.Context, job *analysis.Job, resumed *checkpoint.R
 func (t *task) reporter() func(analysis.Progress) {
 	var reported time.Time
 	return func(p analysis.Progress) {
-		if p.Part == nil && time.Since(reported) < 100*time.Millisecond {
+		if p.Part == nil && !p.Retracted && time.Since(reported) < 100*time.Millisecond {
 			return
 		}
 		reported = time.Now()

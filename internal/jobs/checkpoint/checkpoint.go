@@ -81,6 +81,15 @@ func Pin(dir string, request analysis.Request) bool {
 	return true
 }
 
+// IsOf reports whether dir holds the checkpoint of a job.
+func IsOf(dir string, job identity.Identity) bool {
+	var stored manifest
+	if sealed.ReadFile(filepath.Join(dir, manifestName), &stored) != nil || stored.Job.Check() != nil {
+		return false
+	}
+	return identity.Difference(identity.Side{Identity: stored.Job}, identity.Side{Identity: job}) == ""
+}
+
 // lasting tells a wrong path from trouble that may pass, such as a full disk.
 func lasting(err error) bool {
 	return slices.ContainsFunc([]error{fs.ErrPermission, fs.ErrExist, fs.ErrNotExist, syscall.ENOTDIR, syscall.EROFS},

@@ -121,14 +121,16 @@ func Merge(files []*File) (*analysis.Result, error) {
 		return nil, fault.Inputf("these shards do not make one whole analysis:\n  %s", strings.Join(problems, "\n  "))
 	}
 	var parts []analysis.Part
+	var runs []analysis.RunInfo
 	for _, f := range files {
-		parts = append(parts, f.Parts...)
+		parts, runs = append(parts, f.Parts...), append(runs, f.Run)
 	}
 	result, err := analysis.Assemble(files[0].Job.Outline, parts)
 	if err != nil {
 		return nil, err
 	}
-	result.Run = joinRuns(files)
+	result.Run = JoinRuns(runs)
+	result.Run.Shards = len(files)
 	return result, nil
 }
 
@@ -174,24 +176,23 @@ func commonest(files []*File) *File {
 	return best
 }
 
-// joinRuns adds up the shards' times, and lists what else differs among them.
-func joinRuns(files []*File) analysis.RunInfo {
+// JoinRuns adds up the times of runs, and lists what else differs among them.
+func JoinRuns(runs []analysis.RunInfo) analysis.RunInfo {
 	distinct := func(pick func(analysis.RunInfo) string) string {
 		var all []string
-		for _, f := range files {
-			if text := pick(f.Run); text != "" && !slices.Contains(all, text) {
+		for _, r := range runs {
+			if text := pick(r); text != "" && !slices.Contains(all, text) {
 				all = append(all, text)
 			}
 		}
 		return strings.Join(all, ",")
 	}
-	run := files[0].Run
-	run.Shards = len(files)
+	run := runs[0]
 	run.Backend = distinct(func(r analysis.RunInfo) string { return r.Backend })
 	run.Kernel = distinct(func(r analysis.RunInfo) string { return r.Kernel })
 	run.Platform = distinct(func(r analysis.RunInfo) string { return r.Platform })
-	for _, f := range files[1:] {
-		run.Seconds, run.Resumed, run.Threads = run.Seconds+f.Run.Seconds, run.Resumed+f.Run.Resumed, max(run.Threads, f.Run.Threads)
+	for _, r := range runs[1:] {
+		run.Seconds, run.Resumed, run.Threads = run.Seconds+r.Seconds, run.Resumed+r.Resumed, max(run.Threads, r.Threads)
 	}
 	return run
 }

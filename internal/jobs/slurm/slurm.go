@@ -22,7 +22,9 @@ type Plan struct {
 	// the one for all that the jobs write. They are absolute.
 	Program, Here, Dir string
 	Analysis           string
-	Files              []string
+	// Study says that the analysis is of every recording in the table that Files names.
+	Study bool
+	Files []string
 	// Flags are the analysis's, and MergeFlags the merge's.
 	Flags, MergeFlags []string
 	// Threads is 0 unless Flags set them.
@@ -34,7 +36,10 @@ type Plan struct {
 }
 
 // Checkpoint is the folder that all tasks save their units in.
-func (p *Plan) Checkpoint() string { return path.Join(p.Dir, "checkpoint") }
+func (p *Plan) Checkpoint() string { return CheckpointIn(p.Dir) }
+
+// CheckpointIn is the Checkpoint of a plan with that Dir.
+func CheckpointIn(dir string) string { return path.Join(dir, "checkpoint") }
 
 // Result is the file that the merge writes.
 func (p *Plan) Result() string { return path.Join(p.Dir, "result.json") }
@@ -89,7 +94,11 @@ func (p *Plan) log(pattern string) string {
 }
 
 func (p *Plan) taskScript() string {
-	flags := []string{quote(slices.Concat([]string{p.Program, p.Analysis}, p.Flags)...)}
+	command := []string{p.Program, p.Analysis}
+	if p.Study {
+		command = slices.Insert(command, 1, "study")
+	}
+	flags := []string{quote(slices.Concat(command, p.Flags)...)}
 	if p.Threads == 0 {
 		// A cluster that does not confine its jobs would show the whole node.
 		flags = append(flags, `--threads="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`)

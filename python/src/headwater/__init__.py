@@ -7,7 +7,7 @@
 Every function runs the bundled `headwater` command, and takes its flags as keywords.
 """
 
-from ._analyses import compare, direction, ensemble, estimate, group, infer, spikes
+from ._analyses import compare, direction, ensemble, estimate, group, infer, spikes, study
 from ._engine import EngineError, HeadwaterWarning
 from ._result import Figure, Result, load
 
@@ -26,4 +26,5 @@ __all__ = [
     "infer",
     "load",
     "spikes",
+    "study",
 ]

@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypedDict, Unpack
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, TypedDict, Unpack
 
-from . import _cluster, _engine, _flags, _options
+from . import _cluster, _engine, _flags, _options, _study
 from ._data import Data, inputs
 from ._engine import VERSUS, Listener, Memory
 from ._flags import documented
@@ -13,6 +13,7 @@ from ._result import Result
 
 if TYPE_CHECKING:
     import distributed
+    import pandas as pd
 
 Subjects: TypeAlias = Sequence[Result | str | os.PathLike[str]]
 
@@ -42,6 +43,15 @@ class Direction(Call, _options.Direction): ...
 
 
 class Compare(Call, _options.Compare): ...
+
+
+class InferStudy(Infer, _options.Study): ...
+
+
+class EnsembleStudy(Ensemble, _options.Study): ...
+
+
+class SpikesStudy(Spikes, _options.Study): ...
 
 
 @documented(Infer)
@@ -110,14 +120,48 @@ def compare(
 
 
 @documented(_options.Group)
-def group(results: Subjects, **options: Unpack[_options.Group]) -> Result:
-    """Tests which links hold across subjects. See `Result.links` and `Result.tallies`.
+def group(
+    results: "Subjects | Mapping[Any, Result | str | os.PathLike[str]]", **options: Unpack[_options.Group]
+) -> Result:
+    """Tests which links hold across subjects. See `Result.verdict`, `Result.links` and `Result.tallies`.
 
-    results has a Result, or the path of a saved one, for each subject.
+    results has a Result, or the path of a saved one, for each subject. In a dict, the keys name the subjects.
     """
     arguments = ["group", "--json", *_flags.spell(options, _options.Group)]
+    if isinstance(results, Mapping):
+        files, _ = _study.table(results, _subjects, None)
+    else:
+        files = _subjects(results, "results")
     with _flags.errors_in_keywords(_options.Group):
-        return Result(_engine.run(arguments, _subjects(results, "results"), Listener()))
+        return Result(_engine.run(arguments, files, Listener()))
+
+
+@documented(_options.Study)
+def study(
+    subjects: "Mapping[Any, Any] | pd.DataFrame | str | os.PathLike[str]",
+    analysis: Literal["infer", "ensemble", "spikes"] = "infer",
+    **options: Any,
+) -> Result:
+    """Analyses every subject, and tests across them. See `Result.verdict`.
+
+    subjects is {subject: data}, {condition: {subject: data}} or {(subject, condition): data},
+    with data as the analysis takes it; or a table with the columns file, subject and condition,
+    as a DataFrame or a path. One condition gives a result like that of `group`, and two like
+    that of `compare`. With a dict, correlate is a dict or Series of the subjects' numbers.
+    All the analysis's own options apply too.
+    """
+    studies = {"infer": InferStudy, "ensemble": EnsembleStudy, "spikes": SpikesStudy}
+    if analysis not in studies:
+        raise ValueError(f"analysis must be one of {', '.join(studies)}, not {analysis!r}")
+
+    def files_of(data: Any, label: str) -> list[str | Memory]:
+        return inputs(data, options.get("names"), options, analysis == "spikes", label)
+
+    files, options["correlate"] = _study.table(subjects, files_of, options.get("correlate"))
+    if options.get("results"):
+        options["results"] = os.path.abspath(os.path.expanduser(options["results"]))
+    known = studies[analysis]
+    return _call(["study", analysis, *_spell(options, known)], known, files, options)
 
 
 def _subjects(results: Any, label: str) -> list[str | Memory]:
@@ -133,8 +177,7 @@ def _subjects(results: Any, label: str) -> list[str | Memory]:
 def _analyse(
     command: str, known: type, sides: Mapping[str, Any], options: Mapping[str, Any], more: Sequence[str] = ()
 ) -> Result:
-    flags = {key: value for key, value in options.items() if key not in Call.__annotations__}
-    arguments = [command, "--json", *more, *_flags.spell(flags, known)]
+    arguments = [command, *more, *_spell(options, known)]
     files: list[str | Memory] = []
     for label, data in sides.items():
         files += [VERSUS] if files else []
@@ -144,12 +187,22 @@ def _analyse(
             files += _subjects(data, label)
         else:
             files += inputs(data, options.get("names"), options, command == "spikes", label)
+    return _call(arguments, known, files, options)
+
+
+def _spell(options: Mapping[str, Any], known: type) -> list[str]:
+    return _flags.spell(
+        {key: value for key, value in options.items() if key not in Call.__annotations__}, known
+    )
+
+
+def _call(arguments: list[str], known: type, files: list[str | Memory], options: Mapping[str, Any]) -> Result:
     client, shards = options.get("client"), options.get("shards")
     if client is None and shards is not None:
         raise ValueError("shards applies to a Dask cluster; pass its client too")
     # The engine also writes progress for no listener: that is how it learns that Python has died.
-    arguments.append("--progress=json")
-    with reporter(command, options.get("progress")) as progress, _flags.errors_in_keywords(known):
+    arguments = [*arguments, "--json", "--progress=json"]
+    with reporter(arguments[0], options.get("progress")) as progress, _flags.errors_in_keywords(known):
         if client is not None:
             return Result(_cluster.run(client, shards, arguments, files, progress))
         return Result(_engine.run(arguments, files, Listener(progress=progress)))

@@ -7,6 +7,7 @@ import uuid
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from . import _engine
@@ -29,7 +30,7 @@ class _Call:
         self.arguments = list(arguments)
         # A worker has a working folder of its own.
         self.inputs = [
-            Memory(i.name, [b"".join(i.parts)]) if isinstance(i, Memory) else _engine.absolute(i)
+            replace(i, parts=[b"".join(i.parts)]) if isinstance(i, Memory) else _engine.absolute(i)
             for i in inputs
         ]
 

@@ -30,6 +30,8 @@ class Memory:
 
     name: str
     parts: Sequence[bytes | memoryview]
+    in_table: bool = False
+    """It is named by a table among the inputs, and not on the command line."""
 
 
 def program() -> str:
@@ -72,7 +74,8 @@ def run(
         for memory in in_memory:
             with open(Path(folder, memory.name), "wb") as file:
                 file.writelines(memory.parts)
-        names = [i.name if isinstance(i, Memory) else absolute(i) if in_memory else i for i in inputs]
+        named = [i for i in inputs if not (isinstance(i, Memory) and i.in_table)]
+        names = [i.name if isinstance(i, Memory) else absolute(i) if in_memory else i for i in named]
         # Inside the folder, messages say "data" rather than a temporary path.
         with tempfile.TemporaryFile(dir=folder) as output:
             try:
