@@ -172,6 +172,9 @@ class Compare(Shared, total=False):
     no_shortcuts: Annotated[bool | None, "draw every surrogate, also in tests whose outcome is already clear"]
     first_trials: Annotated[int | None, "with one recording: how many of its trials are the first condition"]
     conditions: Annotated[Items, "names for the two conditions, such as faces,houses"]
+    test: Annotated[Literal["auto", "scores", "values"] | None, "stored results: scores compares every pair's scores, and values those of links; auto takes scores where it can [auto|scores|values] (default auto)"]
+    baseline: Annotated[Text, "stored results: compare each window's change from the windows within this start:end"]
+    allow_mixed: Annotated[bool | None, "stored results: go on although they differ in estimator, measure, lags or preparation"]
 
 
 class Group(TypedDict, total=False):
@@ -187,3 +190,11 @@ class Group(TypedDict, total=False):
     allow_mixed: Annotated[bool | None, "go on although the results differ in estimator, measure, lags or preparation"]
     off: Annotated[Text, "turn off these automatic rules; a result's decisions name those that acted"]
     defaults: Annotated[Literal["0.1.0", "0.2.0"] | None, "apply only the automatic rules that this release had, to repeat its results [0.1.0|0.2.0]"]
+
+
+class Study(TypedDict, total=False):
+    conditions: Annotated[Items, "the one condition to test, or the two to compare (default those of the table)"]
+    test: Annotated[Literal["auto", "scores", "binomial", "values"] | None, "the test across subjects; auto takes scores where it can, and else binomial for one condition and values for two [auto|scores|binomial|values] (default auto)"]
+    baseline: Annotated[Text, "test each window's change from the windows within this start:end, in samples or times"]
+    correlate: Annotated[Text, "test whether scores go with this column of the table, such as age"]
+    results: Annotated[Text, "also write each recording's result into this folder, as JSON"]
