@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/doubt"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
 // Doubts returns the names of the checks that the link fails.
@@ -31,12 +32,8 @@ func (l *Link) mixture() *doubt.Kind {
 	if !s.touched(source.Process) && !s.touched(t.variable.Process) {
 		return nil
 	}
-	// Reversal is linear and cannot clear a curved link. So that is suspect only if its
-	// own two ends are tied, once the curve is taken out of the target.
-	if !l.straight() {
-		if t.against(t.unpredicted(slices.Concat(l.source, l.given)), source.Process).p > tiedLevel {
-			return nil
-		}
+	if !l.straight() && l.endsApart() {
+		return nil
 	}
 	switch s.direction(source, t.variable.Process) {
 	case 1:
@@ -45,6 +42,36 @@ func (l *Link) mixture() *doubt.Kind {
 		return &doubt.NoisySource
 	}
 	return &doubt.SharedSource
+}
+
+// endsApart clears a link that reversal, being linear, cannot see. Its two ends must
+// not be tied within a sample once the curve is taken out of the target. Smooth shared
+// pulses can pass that, so if the signals themselves go together, the curve must be
+// clear and they must have no artefacts in common.
+func (l *Link) endsApart() bool {
+	const level = 0.01
+	t, source := l.target, l.source[0].Process
+	if t.against(t.unpredicted(slices.Concat(l.source, l.given)), source).p <= level {
+		return false
+	}
+	if max(l.curve.z, l.spread.z) >= clearCurve && l.sharedArtefacts() == nil {
+		return true
+	}
+	present := func(process int) []float64 {
+		return centred(withoutGaps(lagged.Column(t.rows, t.recording.signals[process].induced(), 0, nil)))
+	}
+	return t.recording.correlate(present(source), present(t.variable.Process)).p > level
+}
+
+// withoutGaps copies a standardised signal, with its mean in the gaps.
+func withoutGaps(x []float64) []float64 {
+	filled := slices.Clone(x)
+	for i, v := range filled {
+		if math.IsNaN(v) {
+			filled[i] = 0
+		}
+	}
+	return filled
 }
 
 // narrowBase doubts a link that is gone without a small part of the rows.
