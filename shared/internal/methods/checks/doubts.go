@@ -29,10 +29,7 @@ func (l *Link) mixture() *doubt.Kind {
 		return &doubt.SameTime
 	}
 	s := t.recording.survey(t.window)
-	if !s.touched(source.Process) && !s.touched(t.variable.Process) {
-		return nil
-	}
-	if !l.straight() && l.endsApart() {
+	if !l.suspect(s) || !l.straight() && l.endsApart() {
 		return nil
 	}
 	switch s.direction(source, t.variable.Process) {
@@ -44,23 +41,31 @@ func (l *Link) mixture() *doubt.Kind {
 	return &doubt.SharedSource
 }
 
+// suspect reports whether either end is touched. Rare artefacts tie two signals only
+// weakly over all samples, so with some in common a hint of a tie is enough.
+func (l *Link) suspect(s *survey) bool {
+	const hint = 0.05
+	source, target := l.source[0].Process, l.target.variable.Process
+	return s.touched(source) || s.touched(target) || s.between(source, target).p <= hint && l.sharedArtefacts() != nil
+}
+
 // endsApart clears a link that reversal, being linear, cannot see. Its two ends must
 // not be tied within a sample once the curve is taken out of the target. Smooth shared
 // pulses can pass that, so if the signals themselves go together, the curve must be
-// clear and they must have no artefacts in common.
+// strong and they must have no artefacts in common.
 func (l *Link) endsApart() bool {
-	const level = 0.01
+	const tied, related, strongCurve = 0.01, 0.05, 5
 	t, source := l.target, l.source[0].Process
-	if t.against(t.unpredicted(slices.Concat(l.source, l.given)), source).p <= level {
+	if t.against(t.unpredicted(slices.Concat(l.source, l.given)), source).p <= tied {
 		return false
 	}
-	if max(l.curve.z, l.spread.z) >= clearCurve && l.sharedArtefacts() == nil {
+	if max(l.curve.z, l.spread.z) >= strongCurve && l.sharedArtefacts() == nil {
 		return true
 	}
 	present := func(process int) []float64 {
 		return centred(withoutGaps(lagged.Column(t.rows, t.recording.signals[process].induced(), 0, nil)))
 	}
-	return t.recording.correlate(present(source), present(t.variable.Process)).p > level
+	return t.recording.correlate(present(source), present(t.variable.Process)).p > related
 }
 
 // withoutGaps copies a standardised signal, with its mean in the gaps.

@@ -40,7 +40,7 @@ type signal struct {
 
 // New prepares the checks of links among the used processes.
 func New(raw *lagged.Recording, used []int) *Recording {
-	r := &Recording{raw: raw, used: used, signals: make([]signal, len(raw.Values)), surveys: map[lagged.Window]func() *survey{}}
+	r := &Recording{raw: raw, used: slices.Sorted(slices.Values(used)), signals: make([]signal, len(raw.Values)), surveys: map[lagged.Window]func() *survey{}}
 	for p := range r.signals {
 		s := &r.signals[p]
 		s.standard = sync.OnceValue(func() []float64 { return estimator.Standardise(raw.Values[p]) })

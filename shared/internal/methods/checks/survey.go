@@ -3,6 +3,7 @@ package checks
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,12 +20,17 @@ type survey struct {
 	// others, in the order of used. Both are nil without one model of all.
 	marginal, partial matrix
 	freedom           float64
+	// touches has touched for each of used.
+	touches []func() bool
 }
 
 func newSurvey(r *Recording, w lagged.Window) *survey {
 	// The model's time grows as the cube of its weights. A single lag may do with few rows.
 	const mostWeights, fewestRowsPerProcess = 640, 3
 	s, n := &survey{Recording: r, window: w}, len(r.used)
+	for _, process := range r.used {
+		s.touches = append(s.touches, sync.OnceValue(func() bool { return s.tiedToAny(process) }))
+	}
 	if n > mostWeights/2 {
 		return s
 	}
@@ -109,11 +115,13 @@ func (r *Recording) correlate(x, y []float64) correlation {
 }
 
 // tiedLevel is the chance that a process that shares nothing is taken to.
-const tiedLevel = 0.001
+const tiedLevel = 0.005
 
 // touched reports whether a process moves with any other within a sample.
 // Looking at a link's own pair alone misses weak mixtures.
-func (s *survey) touched(process int) bool {
+func (s *survey) touched(process int) bool { return s.touches[s.index(process)]() }
+
+func (s *survey) tiedToAny(process int) bool {
 	return slices.ContainsFunc(s.used, func(other int) bool {
 		return other != process && s.between(process, other).p*float64(len(s.used)-1) <= tiedLevel
 	})
