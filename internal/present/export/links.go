@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -77,16 +78,20 @@ func intervalsFigure(r *analysis.Result, g *graph) *figure.Figure {
 		}
 		rows = append(rows, row)
 	}
-	rows, footnote := strongest(rows, mostRows, func(t figure.Test) float64 { return rank(t.Value, t.Doubted) }, "links")
+	standing := func(t figure.Test) float64 { return rank(t.Value, t.Doubted) }
+	slices.SortStableFunc(rows, func(a, b figure.Test) int { return cmp.Compare(standing(b), standing(a)) })
+	rows, footnote := strongest(rows, mostRows, standing, "links"+when(slices.ContainsFunc(r.Edges, doubted), sureFirst))
 	chart := figure.Tests{Rows: rows, Title: capitalised(g.quantity) + " (" + g.unit + ")"}
 	f := figure.Narrow(figure.Panel{Chart: chart}, "Lines are 95% intervals. "+crossesKey(r)+footnote)
 	f.Caption = "The size of each link, with its 95% interval and the way in which it pushes its target."
 	return f
 }
 
+const sureFirst = ", taking the sure before the doubted,"
+
 // rank puts what is sure before what is doubted, and then the large before the small.
-func rank(value float64, isDoubted bool) float64 {
-	if isDoubted {
+func rank(value float64, unsure bool) float64 {
+	if unsure {
 		return -1 / (1 + math.Abs(value))
 	}
 	return math.Abs(value)
@@ -97,7 +102,8 @@ func byLink(all []finding, absent, key, caption string, draw func(finding) (figu
 	if len(all) == 0 {
 		return figure.Note(absent)
 	}
-	shown, footnote := strongest(all, mostPanels, func(f finding) float64 { return rank(f.Value, len(f.Doubts) > 0) }, "links")
+	what := "links" + when(slices.ContainsFunc(all, func(f finding) bool { return len(f.Doubts) > 0 }), sureFirst)
+	shown, footnote := strongest(all, mostPanels, func(f finding) float64 { return rank(f.Value, len(f.Doubts) > 0) }, what)
 	var panels []figure.Panel
 	for _, f := range shown {
 		curve, more := draw(f)

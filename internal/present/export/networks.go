@@ -119,18 +119,21 @@ func (s sketcher) apart(r *analysis.Result) *figure.Figure {
 		heading, first.Empty = count(len(sure), "sure link"), "no sure links"
 	}
 	panels := []figure.Panel{{Heading: heading, Chart: first}}
-	if s.amongDoubted {
-		panels = append(panels, figure.Panel{Heading: count(len(doubtful), "doubted link"), Chart: s.network(doubtful, nil)})
+	// More than a few lines for each node make a grey blur.
+	most := max(figure.MostLabels, 3*len(s.nodes))
+	shown, ofDoubted := strongest(doubtful, most, valueOf, "doubted links")
+	if len(shown) > 0 {
+		panels = append(panels, figure.Panel{Heading: count(len(doubtful), "doubted link"), Chart: s.network(shown, nil)})
 	}
-	ties, footnote := strongest(r.SameTime, 3*len(s.nodes), func(d analysis.Dependence) float64 { return d.Value }, "same-time pairs")
+	ties, ofTies := strongest(r.SameTime, most, func(d analysis.Dependence) float64 { return d.Value }, "same-time pairs")
 	if len(ties) > 0 {
 		panels = append(panels, figure.Panel{Heading: render.SameTimeName(r), Chart: s.network(nil, ties)})
 	}
-	columns := 2
-	if len(s.nodes) <= 10 {
-		columns = 3
+	columns := 3
+	if len(s.nodes) > 10 {
+		columns, panels[0].Whole = 2, len(panels) == 3
 	}
-	return figure.Wide(columns, panels, max(s.key(len(sure)), s.key(len(doubtful)))+footnote)
+	return figure.Wide(columns, panels, max(s.key(len(sure)), s.key(len(shown)))+ofDoubted+" "+ofTies)
 }
 
 func matrixFigure(r *analysis.Result, g *graph) *figure.Figure {

@@ -35,10 +35,7 @@ func strongest[T any](items []T, most int, score func(T) float64, what string) (
 // testsFigure draws values against their nulls. band says what the range of a null is.
 func testsFigure(rows []figure.Test, axis, dots, band string) *figure.Figure {
 	rows, footnote := strongest(rows, mostRows, func(t figure.Test) float64 {
-		if t.Significant && !t.Doubted {
-			return math.Abs(t.Value)
-		}
-		return -1 / (1 + math.Abs(t.Value))
+		return rank(t.Value, t.Doubted || !t.Significant)
 	}, "tests")
 	if len(rows) == 0 {
 		footnote = "No significant links."

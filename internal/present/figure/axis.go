@@ -15,7 +15,7 @@ type axis struct {
 	texts      []string
 }
 
-// newAxis covers the finite values with at most about most round ticks.
+// newAxis covers the finite values with about most round ticks, and seldom fewer than three.
 func newAxis(most int, values ...[]float64) axis {
 	a := axis{low: math.Inf(1), high: math.Inf(-1)}
 	for _, v := range slices.Concat(values...) {
@@ -47,6 +47,9 @@ func newAxis(most int, values ...[]float64) axis {
 			text = strconv.FormatFloat(tick, 'g', 6, 64)
 		}
 		a.ticks, a.texts = append(a.ticks, tick), append(a.texts, withMinus(text))
+	}
+	if len(a.ticks) < 3 && most >= 3 && most < 8 {
+		return newAxis(most+1, values...)
 	}
 	return a
 }

@@ -105,6 +105,8 @@ type Chart interface {
 type Panel struct {
 	Heading string
 	Chart   Chart
+	// Whole gives the panel a row to itself.
+	Whole bool
 }
 
 // A journal's page is 180 mm wide, and one of its columns 88 mm.
@@ -131,13 +133,18 @@ func grid(width float64, columns int, panels []Panel, footnote string) *Figure {
 	const gutter = 12
 	f := &Figure{width: width, height: margin}
 	each, top := (width-2*margin+gutter)/float64(columns), 0.0
+	column := 0
 	for i, panel := range panels {
-		if i%columns == 0 {
+		taken := 1
+		if panel.Whole {
+			column, taken = 0, columns
+		}
+		if column == 0 {
 			if top = f.height; i > 0 {
 				top += gutter
 			}
 		}
-		part := &Figure{width: each - gutter}
+		part := &Figure{width: each*float64(taken) - gutter}
 		indent := 0.0
 		if len(panels) > 1 && len(panels) <= 26 {
 			indent = 11
@@ -149,9 +156,9 @@ func grid(width float64, columns int, panels []Panel, footnote string) *Figure {
 		}
 		panel.Chart.draw(part)
 		for _, m := range part.marks {
-			f.marks = append(f.marks, m.moved(point{margin + float64(i%columns)*each, top}))
+			f.marks = append(f.marks, m.moved(point{margin + float64(column)*each, top}))
 		}
-		f.height = max(f.height, top+part.height)
+		f.height, column = max(f.height, top+part.height), (column+taken)%columns
 	}
 	for _, line := range wrapped(footnote, small, width-2*margin) {
 		f.label(label{at: point{margin, f.height + 8}, text: line, size: small, colour: grey})

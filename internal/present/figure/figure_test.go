@@ -67,7 +67,7 @@ func TestEverythingStaysOnThePage(t *testing.T) {
 	for _, nodes := range []int{1, 2, 3, 10, 11, 64, 150} {
 		for _, name := range []string{"x", strings.Repeat("Wide name ", 8)} {
 			for _, chart := range charts(nodes, name) {
-				panel := Panel{name + name, chart}
+				panel := Panel{Heading: name + name, Chart: chart}
 				for _, f := range []*Figure{Narrow(panel, name), Wide(3, []Panel{panel, panel, panel}, name)} {
 					if i := slices.IndexFunc(f.marks, func(m mark) bool {
 						return slices.ContainsFunc(corners(m), func(p point) bool { return !(p.x >= 0 && p.x <= f.width && p.y >= 0 && p.y <= f.height) })
@@ -82,7 +82,7 @@ func TestEverythingStaysOnThePage(t *testing.T) {
 
 func TestAnyTextMakesValidFiles(t *testing.T) {
 	const name = "\x00\x1b\ufffe\xff<&)\\\n🧠"
-	f := Narrow(Panel{name, charts(2, name)[0]}, name)
+	f := Narrow(Panel{Heading: name, Chart: charts(2, name)[0]}, name)
 	f.Title, f.Caption = name, name
 	var svg, pdf, png bytes.Buffer
 	for _, err := range []error{f.WriteSVG(&svg), f.WritePDF(&pdf), f.WritePNG(&png), xml.Unmarshal(svg.Bytes(), new(struct{}))} {

@@ -99,19 +99,14 @@ func (n Network) style(a Arrow) style {
 	return s
 }
 
-// arrow bends to its left, so that the two directions of a pair stay apart.
 func (n Network) arrow(f *Figure, a Arrow, l layout) [3]point {
 	s, from, to, gap := n.style(a), l.nodes[a.From], l.nodes[a.To], l.radius+1
 	if from == to {
 		return [3]point{from, from, from}
 	}
-	bend := from.plus(to).times(0.5)
-	if !a.Headless {
-		bend = bend.plus(to.minus(from).normal().times(0.14))
-	}
-	if l.pull != nil {
-		bend = bend.plus(l.pull.minus(bend).times(min(0.6, 0.7*to.minus(from).length()/from.minus(*l.pull).length())))
-	}
+	// Past this many arrows no way is clear, and the search for one would be slow.
+	const mostDodging = 200
+	bend := l.bend(a, len(n.Arrows) <= mostDodging)
 	heading := to.minus(bend).unit()
 	tip := to.minus(heading.times(gap))
 	path := [3]point{from.plus(bend.minus(from).unit().times(gap)), bend, tip}

@@ -15,6 +15,8 @@ type layout struct {
 	radius float64 // of a node
 	// pull, unless nil, draws arrows towards the middle of a circle, clear of the nodes between their ends.
 	pull *point
+	// scattered says that arrows must find their own way between the nodes.
+	scattered bool
 }
 
 const fewNodes = 10
@@ -80,17 +82,17 @@ func nodeLabel(angle, radius float64, upright bool) label {
 // onHead draws a head and sets the nodes on it. Those without a place stand in rows below.
 func (n Network) onHead(f *Figure) layout {
 	const nose, border, pitch = 1.12, 12, 30
-	reach := nose
+	reach, back := nose, 1.0
 	for _, p := range n.Places {
-		reach = max(reach, math.Abs(p.X), math.Abs(p.Y))
+		reach, back = max(reach, math.Abs(p.X), math.Abs(p.Y)), max(back, -p.Y)
 	}
 	half := min(f.width/2, 90+2.5*float64(len(n.Nodes)))
 	scale := (half - border) / reach
 	middle := point{f.width / 2, f.height + half}
 	f.head(middle, scale)
-	f.height += 2 * half
+	f.height = middle.y + back*scale + border/2
 
-	var l layout
+	l := layout{scattered: true}
 	homeless, across := len(n.Nodes)-len(n.Places), max(1, int(f.width/pitch)-1)
 	set := 0
 	for i := range n.Nodes {
@@ -107,7 +109,7 @@ func (n Network) onHead(f *Figure) layout {
 
 	// Short names stand inside their nodes, as on a cap. Others stand above a dot.
 	gap := usualGap(l.nodes)
-	l.radius = min(9, 0.4*gap)
+	l.radius = min(9, 0.34*gap)
 	size := min(small, 1.8*l.radius/widest(n.Nodes, 1))
 	inside := size >= 4
 	if !inside {
@@ -122,6 +124,40 @@ func (n Network) onHead(f *Figure) layout {
 		l.names = append(l.names, text)
 	}
 	return l
+}
+
+// bend is the control point of an arrow, which goes to its left so that the two directions of a pair stay apart.
+func (l layout) bend(a Arrow, dodge bool) point {
+	from, to := l.nodes[a.From], l.nodes[a.To]
+	aside := func(share float64) point { return from.plus(to).times(0.5).plus(to.minus(from).normal().times(share)) }
+	shares := []float64{0.14, 0.2, 0.08, 0.26, 0.32, 0.04, 0.38}
+	if a.Headless {
+		shares = []float64{0, 0.12, -0.12, 0.24, -0.24}
+	}
+	best := aside(shares[0])
+	if l.pull != nil {
+		return best.plus(l.pull.minus(best).times(min(0.6, 0.7*to.minus(from).length()/from.minus(*l.pull).length())))
+	}
+	if !l.scattered || !dodge {
+		return best
+	}
+	// An arrow that passes under a node would seem to start there.
+	least := math.Inf(1)
+	for _, share := range shares {
+		hidden := 0.0
+		for t := 0.0; t <= 1; t += 0.025 {
+			at := along([3]point{from, aside(share), to}, t)
+			for i, node := range l.nodes {
+				if i != a.From && i != a.To {
+					hidden += max(0, l.radius+1.5-at.minus(node).length())
+				}
+			}
+		}
+		if hidden < least {
+			best, least = aside(share), hidden
+		}
+	}
+	return best
 }
 
 // usualGap is the distance to the nearest other point that three points in four exceed.
