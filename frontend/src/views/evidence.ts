@@ -33,6 +33,7 @@ export function evidence(
       ${edge.wrong ? html`<span class="tag alert">not in the true network</span>` : nothing}
       ${scan && !scan.significant ? html`<span class="tag">not significant</span>` : nothing}</h3>
     ${scan ? scanEvidence(result, scan, found) : nothing}
+    ${found && !link && !scan && !tally ? qualities(result, found) : nothing}
     ${tally ? tallyEvidence(result, tally) : nothing}
     ${pair ? pairEvidence(result, pair) : nothing} ${target && link ? linkEvidence(result, target, link) : nothing}`;
 }
