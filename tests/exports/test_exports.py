@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 import xml.etree.ElementTree as ET
 from html.parser import HTMLParser
 from pathlib import Path
@@ -16,6 +17,10 @@ from PIL import Image, ImageFilter
 from scipy.io import loadmat
 
 BIN = Path(__file__).parents[2] / "bin"
+os.environ["HEADWATER_BINARY"] = str(BIN / "headwater")
+sys.path.insert(0, str(BIN.parent / "python/src"))
+from headwater import Result  # noqa: E402 (the package is taken from this clone)
+
 NAMES = ["=1+1", 'a"b', "</svg>", "μ-rhythm", "it's $(x)", "a,b&amp;", "\\N\\", "@脳", "🧠<b>"]
 # What the fonts of a PNG or PDF cannot show is spelt out.
 DRAWN = [name.replace("脳", "[8133]").replace("🧠", "[1F9E0]") for name in NAMES]
@@ -96,6 +101,14 @@ ANALYSES = {
     "infer": lambda f: ["infer", chain(f), "--estimator", "gaussian", "--rate", "250", "--alpha", "0.001"],
     "estimate": lambda f: ["estimate", chain(f), "--source==1+1:2", '--target=a"b', "--surrogates=20"],
     "direction": lambda f: ["direction", simulated(f, "rossler --samples 3000")],
+    "two-way": lambda f: ["direction", simulated(f, "rossler --system 5")],
+    "mixed": lambda f: [
+        "infer",
+        simulated(f, "mixed-with-link"),
+        "--estimator=gaussian",
+        "--spectrum",
+        "--rate=100",
+    ],
     "ensemble": lambda f: ["ensemble", trials(f, 1), *SCAN.split()],
     "spikes": lambda f: ["spikes", spikes(f), "--surrogates=40"],
     "spike-pair": lambda f: ["spikes", spikes(f), "--surrogates=40", "--source=a", "--target=b"],
@@ -161,7 +174,14 @@ def test_every_tool_finds_the_links_of_the_json(exported, kind):
     laid_out = json.loads(subprocess.check_output(["dot", "-Tjson", folder / "r.dot"]))
     shown = [op["text"] for node in laid_out["objects"] for op in node["_ldraw_"] if op["op"] == "T"]
     assert shown == nodes
-    assert sorted((nodes[e["tail"]], nodes[e["head"]], float(e["value"])) for e in laid_out["edges"]) == links
+    arrows = [e for e in laid_out["edges"] if "same_time" not in e]
+    assert sorted((nodes[e["tail"]], nodes[e["head"]], float(e["value"])) for e in arrows) == links
+    ties = [(nodes[e["tail"]], nodes[e["head"]]) for e in laid_out["edges"] if "_hdraw_" not in e]
+    assert sorted(ties) == sorted((tie["a"], tie["b"]) for tie in result.get("same_time", []))
+
+    in_python = Result((folder / "r.json").read_bytes()).to_networkx()
+    assert list(in_python) == nodes
+    assert sorted(in_python.edges()) == sorted(graph.edges())
 
     want = np.zeros((len(windows), len(nodes), len(nodes)))
     for w, window in enumerate(windows):
@@ -246,6 +266,70 @@ def test_links_keep_their_details(exported):
         assert all(np.array_equal(np.ravel(in_mat[key]), np.ravel(link[key])) for key in link)
     assert stored["settings"]["estimator"] == "gaussian"
     assert not stored["settings"]["bivariate"]
+
+
+def test_both_directions_of_unequal_oscillators_are_edges(exported):
+    folder, result = exported("two-way")
+    del result["edges"]  # as release 0.1.0 stored it
+    assert len(Result(json.dumps(result).encode()).to_networkx().edges) == 2
+    assert len(nx.read_graphml(folder / "r.graphml").edges) == 2
+
+
+def test_every_tool_tells_the_doubted_links(exported):
+    folder, result = exported("mixed")
+    doubted = {(link["source"], link["target"]) for link in result["links"] if link.get("doubts")}
+    assert 0 < len(doubted) < len(result["links"])
+    own = Result((folder / "r.json").read_bytes())
+    for graph in nx.read_graphml(folder / "r.graphml"), own.to_networkx():
+        assert {(a, b) for a, b, flag in graph.edges(data="doubted") if flag} == doubted
+    for table in (
+        pd.read_csv(folder / "r.csv"),
+        own.links,
+        own.edges,
+        own.to_xarray()["doubted"].to_dataframe().reset_index(),
+    ):
+        assert {(row.source, row.target) for row in table[table.doubted].itertuples()} == doubted
+    mat, names = loadmat(folder / "r.mat"), result["processes"]
+    assert {
+        (names[i], names[j]) for i, j in np.argwhere(mat["adjacency"] != mat["sure_adjacency"])
+    } == doubted
+    assert json.loads(nx.read_graphml(folder / "r.graphml").graph["same_time"]) == result["same_time"]
+    assert own.same_time.to_dict("records") == result["same_time"]
+    assert list(own.doubts.name) == [doubt["name"] for doubt in result["doubts"]]
+
+
+def test_spectra_by_frequency(exported):
+    folder, result = exported("mixed")
+    headwater(folder, "report", "r.json", "-o", "r.spectrum.csv")
+    own = Result((folder / "r.json").read_bytes())
+    cube = own.to_xarray()
+    assert cube.frequency.units == "Hz" and cube.frequency[-1] == 50
+    for link in result["links"]:
+        want = link["spectrum"]
+        assert (
+            cube.spectrum.sel(source=link["source"], target=link["target"]).values.tolist() == want["values"]
+        )
+        for table in own.spectra, pd.read_csv(folder / "r.spectrum.csv"):
+            rows = table[(table.source == link["source"]) & (table.target == link["target"])]
+            assert (list(rows.frequency), list(rows.value)) == (want["frequencies"], want["values"])
+    folder, _ = exported("infer")
+    assert "--spectrum" in headwater(folder, "report", "r.json", "-o", "r.spectrum.csv", status=2).stderr
+
+
+def test_windows_as_an_xarray(exported):
+    folder, result = exported("ensemble")
+    cube = Result((folder / "r.json").read_bytes()).to_xarray()
+    assert cube.by_delay.dims == ("source", "target", "window", "delay")
+    for i, window in enumerate(result["windows"]):
+        for scan in window["scans"]:
+            cell = cube.sel(source=scan["source"], target=scan["target"], window=i)
+            assert (cell.start, cell.end, cell.significant) == (
+                scan["start"],
+                scan["end"],
+                scan["significant"],
+            )
+            assert cell.by_delay.values.tolist() == scan["values"]
+            assert cell.value == scan["value"] if scan["significant"] else np.isnan(cell.value)
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,8 @@ class GraphView extends SizedView {
   }
 
   get #fontSize(): number {
-    if (this.#onHead) return this.#inside ? 0.72 * this.#radius : this.spec.names.length > 70 ? 7 : 10;
+    if (this.#onHead)
+      return this.#inside ? Math.min(0.72, 2.6 / this.#extent.x) * this.#radius : this.spec.names.length > 70 ? 7 : 10;
     return this.#few ? 13 : this.spec.names.length > 150 ? 8 : 10;
   }
 

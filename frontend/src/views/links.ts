@@ -116,11 +116,13 @@ class LinksView extends View {
       </div>
       ${result.verdict ? html`<p class="finding">${result.verdict}</p>` : nothing} ${this.#pickers(scene)}
       <div class="findings ${side === nothing || this.compact || (shown === "graph" && this.#lonePair) ? "" : "split"}">
-        <div class="stage">${this.#figure(shown, scene)}</div>
-        ${side === nothing ? nothing : html`<div class="evidence" role="group" aria-label="Evidence">${side}</div>`}
+        <div class="main">
+          <div class="stage">${this.#figure(shown, scene)}</div>
+          ${(side !== nothing || shown !== "graph") && unitOf(result).startsWith("nats") ? html`<p class="hint terms">${meanings.nats}</p>` : nothing}
+          ${doubtList(result, !this.compact)} ${sameTime(result)}
+        </div>
+        ${side === nothing ? nothing : html`<div class="evidence" role="group" aria-label="Evidence" tabindex="0">${side}</div>`}
       </div>
-      ${(side !== nothing || shown !== "graph") && unitOf(result).startsWith("nats") ? html`<p class="hint terms">${meanings.nats}</p>` : nothing}
-      ${doubtList(result)} ${sameTime(result)}
       ${result.pairs && result.pairs.length > 1 ? verdicts(result.pairs) : nothing}
       ${result.tallies?.length ? tallies(result, result.tallies) : nothing}`;
   }

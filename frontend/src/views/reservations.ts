@@ -6,11 +6,11 @@ import { unitOf } from "./edges.ts";
 import { doubtNotes } from "./facts.ts";
 import { listing } from "./table.ts";
 
-export function doubtList(result: Result): TemplateResult | typeof nothing {
+export function doubtList(result: Result, open: boolean): TemplateResult | typeof nothing {
   const names = result.doubts?.map(({ name }) => name) ?? [];
   if (names.length === 0) return nothing;
   const bearing = (name: string) => result.edges?.filter((edge) => edge.doubts?.includes(name)).length ?? 0;
-  return html`<details class="notes doubts"><summary>Doubted links are significant but may not be real: ${count(names.length, "reason")}</summary>
+  return html`<details class="notes doubts" ?open=${open}><summary>Doubted links are significant but may not be real: ${count(names.length, "reason")}</summary>
     ${doubtNotes(result, names, (name) => ` (${count(bearing(name), "link")})`)}</details>`;
 }
 
