@@ -148,7 +148,7 @@ var textCases = []struct{ name, flags, text, want string }{
 	{"two rows of names", "", "part,nose,,tail\ncoords,x,y,x\n0,1,2,3\n1,5,4,1\n2,2,7,2\n", "nose x=[1 5 2] nose y=[2 4 7] tail x=[3 1 2]"},
 	{"a row for the index's name", "", "Price,Close,Close\nTicker,a,b\nDate,,\n2024-01-01,1.5,2\n2024-01-02,3,-4\n2024-01-03,5,6.25\n", ab + " @1.15741e-05Hz ~ every 24h"},
 	{"two levels of index", "", ",,a\n0,0,4\n0,1,3\n0,2,5\n0,3,1\n0,4,1\n0,5,2\n1,0,2\n1,1,7\n", "a=[4 3 5 1 1 2] | a=[2 7]"},
-	{"year and month", "", "YR MON a b\n1950 11 1.5 2\n1950 12 3 -4\n1951 1 5 6.25\n", ab + " ~ hold the date"},
+	{"year and month", "", "YR MON a b\n1950 11 1.5 2\n1950 12 3 -4\n1951 1 5 6.25\n", ab + " @3.80257e-07Hz ~ hold the date"},
 	{"subjects", "", "subject,a,b\n1,1.5,2\n1,3,-4\n2,5,6.25\n", ab + ` !! --trial-column "subject"`},
 	{"a code for gaps", "", "a\n1\n-99.99\n3\n", "a=[1 -99.99 3] !! --missing -99.99"},
 	{"a code for gaps, named", "missing=-99.99", "a\n1\n-99.99\n3\n", "a=[1 NaN 3]"},

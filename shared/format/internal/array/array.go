@@ -42,8 +42,11 @@ func Spell(shape []int) string {
 	return strings.Join(parts, " × ")
 }
 
-// Load reads n numbers. The caller has checked that r can hold them.
-func Load(ctx context.Context, r io.Reader, t Type, n int) ([]float64, error) {
+// Load reads n numbers of f from r. The caller has checked that r can hold them.
+func Load(ctx context.Context, f *reader.File, r io.Reader, t Type, n int) ([]float64, error) {
+	if err := f.Reserve(float64(n), reader.SaveASmallOne); err != nil {
+		return nil, err
+	}
 	const block = 1 << 13
 	buffer := make([]byte, min(n, block)*t.Size)
 	values := make([]float64, n)
@@ -71,7 +74,7 @@ func (a Array) Data(f *reader.File) (*series.Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	trials, err := a.Trials(axes)
+	trials, err := a.Trials(f, axes)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +84,7 @@ func (a Array) Data(f *reader.File) (*series.Data, error) {
 
 // Axes returns a letter for each axis: p, s, r, or - for one of length 1.
 func (a Array) Axes(f *reader.File) (string, error) {
-	if len(a.Shape) == 0 || len(a.Values) == 0 {
+	if len(a.Shape) == 0 || Size(a.Shape) == 0 {
 		return "", f.Errorf("the array holds no series of samples")
 	}
 	var long []int
@@ -165,7 +168,7 @@ func (a Array) likely(long []int) string {
 
 // Trials cuts the array along axes, which has a letter for each. Where samples
 // are adjacent, the trials share the array's memory.
-func (a Array) Trials(axes string) ([]series.Trial, error) {
+func (a Array) Trials(f *reader.File, axes string) ([]series.Trial, error) {
 	length, stride := map[byte]int{'p': 1, 's': 1, 'r': 1}, map[byte]int{}
 	step := 1
 	for i := range a.Shape {
@@ -178,6 +181,11 @@ func (a Array) Trials(axes string) ([]series.Trial, error) {
 	n, apart := length['s'], stride['s']
 	if length['p']*length['r'] > mostSeries || length['p'] > 1<<20 {
 		return nil, errors.New("the array would be " + reader.Count(length['p'], "process") + " in " + reader.Count(length['r'], "trial") + ", which is too many; check --axes")
+	}
+	if apart != 1 {
+		if err := f.Reserve(float64(len(a.Values)), reader.SaveASmallOne); err != nil {
+			return nil, err
+		}
 	}
 	trials := make([]series.Trial, length['r'])
 	for r := range trials {

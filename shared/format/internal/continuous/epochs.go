@@ -120,7 +120,7 @@ func (r *Recording) whole(f *reader.File) (cuts []cut, err error) {
 		for _, g := range r.Segments {
 			add(g)
 		}
-		if len(r.Conditions) > 1 {
+		if slices.ContainsFunc(r.Conditions, func(e Event) bool { return e.Name != r.Conditions[0].Name }) {
 			f.Notef("conditions for --epochs: %s", catalogue(r.Conditions))
 		}
 		return cuts, nil
@@ -145,4 +145,9 @@ func (t *Triggers) Add(code, sample int) {
 		t.Events = append(t.Events, Event{Name: fmt.Sprint(code), Sample: sample})
 	}
 	t.last, t.started = code, true
+}
+
+// Condition names an epoch for Recording.Conditions. As in MNE, each part of a name such as left/loud selects it too.
+func Condition(name string, segment int) Event {
+	return Event{Name: name, Aliases: strings.Split(name, "/"), Sample: segment}
 }

@@ -2,6 +2,7 @@ package continuous
 
 import (
 	"io"
+	"sort"
 
 	"github.com/headwater-net/headwater/shared/format/internal/array"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
@@ -46,24 +47,62 @@ type Raw struct {
 
 // Reader returns a Recording.Read for the wanted channels.
 func (r Raw) Reader(wanted []int) func(out [][]float64, from int) error {
-	return r.ReaderIn(&Window{File: r.File}, wanted)
+	w := &Window{File: r.File}
+	return func(out [][]float64, from int) error { return r.read(w, out, wanted, from) }
 }
 
-// ReaderIn is Reader through a window that many pieces of a file share.
-func (r Raw) ReaderIn(w *Window, wanted []int) func(out [][]float64, from int) error {
-	size := r.Type.Size
+func (r Raw) read(w *Window, out [][]float64, wanted []int, from int) error {
+	n, size := len(out[0]), r.Type.Size
+	for p, channel := range wanted {
+		start, length, first, stride := from*r.Channels, n*r.Channels, channel, r.Channels
+		if r.ByChannel {
+			start, length, first, stride = channel*r.Samples+from, n, 0, 1
+		}
+		b, err := w.At(r.Offset+int64(start*size), length*size)
+		if err != nil {
+			return err
+		}
+		r.Type.Gather(out[p], b[first*size:], stride*size)
+	}
+	return nil
+}
+
+// Pieces are runs of bare samples that follow each other. One without a File was not recorded.
+type Pieces struct {
+	// Samples counts those of all the pieces.
+	Samples int
+	list    []Raw
+	starts  []int
+}
+
+// Add appends a piece.
+func (s *Pieces) Add(r Raw) {
+	s.list, s.starts = append(s.list, r), append(s.starts, s.Samples)
+	s.Samples += r.Samples
+}
+
+// Reader returns a Recording.Read for the wanted channels.
+func (s *Pieces) Reader(wanted []int) func(out [][]float64, from int) error {
+	w, part := new(Window), make([][]float64, len(wanted))
 	return func(out [][]float64, from int) error {
-		n := len(out[0])
-		for p, channel := range wanted {
-			start, length, first, stride := from*r.Channels, n*r.Channels, channel, r.Channels
-			if r.ByChannel {
-				start, length, first, stride = channel*r.Samples+from, n, 0, 1
+		for done := 0; done < len(out[0]); done += len(part[0]) {
+			i := sort.SearchInts(s.starts, from+done+1) - 1
+			r, first := s.list[i], from+done-s.starts[i]
+			for p := range part {
+				part[p] = out[p][done:min(len(out[p]), done+r.Samples-first)]
+				if r.File == nil {
+					copy(part[p], reader.Gaps(len(part[p])))
+				}
 			}
-			b, err := w.At(r.Offset+int64(start*size), length*size)
-			if err != nil {
+			if r.File == nil {
+				continue
+			}
+			if w.File != r.File {
+				w = &Window{File: r.File}
+			}
+			if err := r.read(w, part, wanted, first); err != nil {
 				return err
 			}
-			r.Type.Gather(out[p], b[first*size:], stride*size)
 		}
 		return nil
 	}

@@ -3,8 +3,11 @@ package hdf5
 import (
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/headwater-net/headwater/shared/format/internal/array"
+	"github.com/headwater-net/headwater/shared/format/internal/reader"
 )
 
 // Array reads a dataset of Numbers.
@@ -14,10 +17,29 @@ func (o *Object) Array() (a array.Array, err error) {
 		return a, errors.New("a dataset that should hold numbers does not")
 	}
 	a.Shape = o.Shape
-	o.read(func(n int) { a.Values = make([]float64, n) }, func(at int, b []byte) {
+	o.read(0, everyRow, func(n int) {
+		check(o.f.Reserve(float64(n), reader.SaveASmallOne))
+		a.Values = make([]float64, n)
+	}, func(at int, b []byte) {
 		o.element.number.Decode(a.Values[at:at+len(b)/o.element.size], b)
 	})
 	return a, nil
+}
+
+// Columns fills out with some columns of a dataset of Numbers with one or two axes, from a row on. It reads only those rows.
+func (o *Object) Columns(out [][]float64, columns []int, from int) (err error) {
+	defer catch(&err)
+	width, size, to := int(array.Size(o.Shape[1:])), o.element.size, from+len(out[0])
+	o.read(from, to, func(int) {}, func(at int, b []byte) {
+		for p, column := range columns {
+			// These are the rows in which the column lies within the run.
+			lo, hi := max(from, (at-column+width-1)/width), min(to, (at+len(b)/size-column+width-1)/width)
+			if lo < hi {
+				o.element.number.Gather(out[p][lo-from:hi-from], b[(lo*width+column-at)*size:], width*size)
+			}
+		}
+	})
+	return nil
 }
 
 // mostItems bounds the strings or references of a dataset.
@@ -29,7 +51,7 @@ func items[T any](o *Object, class Class, parse func(*cursor) T) (out []T, err e
 	if o.Class != class || array.Size(o.Shape) > mostItems {
 		return nil, fmt.Errorf("a dataset is not of the type expected, or has over %d items", mostItems)
 	}
-	o.read(func(n int) { out = make([]T, n) }, func(at int, b []byte) {
+	o.read(0, everyRow, func(n int) { out = make([]T, n) }, func(at int, b []byte) {
 		for c := (&cursor{o.f, b}); len(c.rest) > 0; at++ {
 			out[at] = parse(c.sub(o.element.size))
 		}
@@ -51,9 +73,12 @@ func (o *Object) Links() ([]Link, error) {
 	return links, err
 }
 
+const everyRow = math.MaxInt
+
 // read calls allocate once the dataset's size is known to be honest, and then
-// store for each run of elements, with the index of its first.
-func (o *Object) read(allocate func(n int), store func(at int, b []byte)) {
+// store for each run of elements, with the index of its first. It may leave out
+// what lies outside the rows from and to of the first axis.
+func (o *Object) read(from, to int, allocate func(n int), store func(at int, b []byte)) {
 	f, size := o.f, o.element.size
 	need := array.Size(o.Shape) * float64(size)
 	l := o.layout()
@@ -67,7 +92,10 @@ func (o *Object) read(allocate func(n int), store func(at int, b []byte)) {
 	case l.address == undefined && l.compact == nil:
 		stored = 0
 	case l.chunk != nil:
-		chunks = o.chunks(l)
+		if o.listed == nil {
+			o.listed = o.chunks(l)
+		}
+		chunks = o.listed
 		for _, c := range chunks {
 			stored, held = stored+float64(c.size), held+o.overlap(c.origin, l.chunk)*float64(size)
 		}
@@ -81,12 +109,25 @@ func (o *Object) read(allocate func(n int), store func(at int, b []byte)) {
 	if held < need && (fill == nil || l.chunk == nil && stored > 0 || l.compact != nil) {
 		check(fmt.Errorf("a dataset claims %s elements, more than the file holds; it is unfinished, truncated or corrupt", array.Spell(o.Shape)))
 	}
-	check(f.Expand(stored, max(need, float64(len(chunks))*array.Size(l.chunk)*float64(size))))
-	n := int(need) / size
+	rows := append(slices.Clip(o.Shape), 1)[0]
+	to = min(to, rows)
+	share := float64(to-from) / float64(rows)
+	if l.chunk != nil {
+		chunks = slices.DeleteFunc(slices.Clone(chunks), func(c chunk) bool { return c.origin[0] >= to || c.origin[0]+l.chunk[0] <= from })
+	}
+	if len(o.listed) > 0 {
+		stored *= float64(len(chunks)) / float64(len(o.listed))
+	}
+	// What is stored plainly does not expand.
+	if l.chunk != nil || held < need {
+		check(f.Expand(stored, max(share*need, float64(len(chunks))*array.Size(l.chunk)*float64(size))))
+	}
+	n := int(min(need, 1<<60)) / size
+	first, end := n/rows*from, n/rows*to
 	allocate(n)
 	if held < need {
 		f.Warnf("part of a dataset was never written, and holds the dataset's fill value")
-		for i := range n {
+		for i := first; i < end; i++ {
 			store(i, fill)
 		}
 	}
@@ -99,8 +140,8 @@ func (o *Object) read(allocate func(n int), store func(at int, b []byte)) {
 		store(0, l.compact[:n*size])
 	case stored > 0:
 		block := max(1, (1<<16)/size)
-		for at := 0; at < n; at += block {
-			store(at, f.bytes(l.address+int64(at*size), min(block, n-at)*size))
+		for at := first; at < end; at += block {
+			store(at, f.bytes(l.address+int64(at*size), min(block, end-at)*size))
 		}
 	}
 }
@@ -166,6 +207,9 @@ func (o *Object) layout() (l layout) {
 		unsupported("data in other files")
 	}
 	version := c.int(1)
+	if version == 1 || version == 2 {
+		return o.oldLayout(c)
+	}
 	if version < 3 || version > 5 {
 		unsupported("version %d of the dataset layout", version)
 	}
@@ -192,6 +236,22 @@ func (o *Object) layout() (l layout) {
 		l.address = c.address()
 	default:
 		unsupported("a virtual dataset")
+	}
+	return l
+}
+
+// oldLayout reads the versions 1 and 2, whose list of lengths ends with the size of an element.
+func (o *Object) oldLayout(c *cursor) (l layout) {
+	lengths, class := c.int(1), c.int(1)
+	c.skip(5)
+	switch class {
+	case 0:
+		l.compact = c.take(c.skip(4 * lengths).int(4))
+		l.size = len(l.compact)
+	case 1:
+		l.address, l.size = c.address(), int(min(array.Size(o.Shape)*float64(o.element.size), 1<<48))
+	default:
+		l.address, l.chunk = c.address(), o.chunkShape(c, lengths-1, 4)
 	}
 	return l
 }

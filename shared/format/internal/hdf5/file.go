@@ -24,6 +24,7 @@ type file struct {
 	offsetSize, lengthSize int
 	heaps                  map[int64]map[int64][]byte
 	objects                map[int64]*Object
+	root                   *Object
 	// metadata counts the bytes of structure read, which a loop would drive past the file's size.
 	metadata int64
 }
@@ -80,7 +81,8 @@ func Open(ctx context.Context, source *reader.File) (root *Object, err error) {
 	if version < 2 {
 		c.skip(2 * f.offsetSize)
 	}
-	return f.object(c.address()), nil
+	f.root = f.object(c.address())
+	return f.root, nil
 }
 
 // bytes reads from an address.

@@ -56,19 +56,9 @@ type Object struct {
 	messages map[int][][]byte
 	element  datatype
 	maxShape []int
-}
-
-// Link is a member of a group.
-type Link struct {
-	Name    string
-	f       *file
-	address int64
-}
-
-// Open returns the object that the link leads to.
-func (l Link) Open() (o *Object, err error) {
-	defer catch(&err)
-	return l.f.object(l.address), nil
+	// links and listed keep a group's members and a dataset's chunks, once they are read.
+	links  []Link
+	listed []chunk
 }
 
 func (o *Object) message(kind int) *cursor {
@@ -195,67 +185,6 @@ func (c *cursor) datatype() datatype {
 		}
 	}
 	return t
-}
-
-// Members lists a group's members by name, without soft and external links.
-func (o *Object) Members() (links []Link, err error) {
-	defer catch(&err)
-	add := func(c *cursor) {
-		if link, ok := c.link(); ok {
-			links = append(links, link)
-		}
-	}
-	for _, body := range o.messages[linkMessage] {
-		add(&cursor{o.f, body})
-	}
-	if c := o.message(linkInfoMessage); c != nil {
-		c.skip(c.skip(1).int(1) & 1 * 8)
-		o.f.dense(c.address(), c.address(), 4, 7, add)
-	}
-	if c := o.message(symbolTableMessage); c != nil {
-		links = append(links, o.f.symbolTable(c.address(), c.address())...)
-	}
-	slices.SortStableFunc(links, func(a, b Link) int { return reader.Natural(a.Name, b.Name) })
-	return links, nil
-}
-
-// Member opens the member with a name, or returns nil.
-func (o *Object) Member(name string) (*Object, error) {
-	links, err := o.Members()
-	if i := slices.IndexFunc(links, func(l Link) bool { return l.Name == name }); i >= 0 {
-		return links[i].Open()
-	}
-	return nil, err
-}
-
-func (c *cursor) link() (Link, bool) {
-	flags := c.skip(1).int(1)
-	kind := c.int(flags >> 3 & 1)
-	c.skip(flags>>2&1*8 + flags>>4&1)
-	name := reader.Text(c.take(c.int(1 << (flags & 3))))
-	if kind != 0 {
-		return Link{}, false
-	}
-	return Link{name, c.file, c.address()}, true
-}
-
-func (f *file) symbolTable(tree, heap int64) (links []Link) {
-	c := f.at(heap, 8+2*f.lengthSize+f.offsetSize).expect("HEAP").skip(4)
-	size := c.length()
-	names := f.at(c.skip(f.lengthSize).address(), size).rest
-	f.walkTree(tree, f.lengthSize, -1, func(_ *cursor, node int64) {
-		count := f.at(node, 8).expect("SNOD").skip(2).int(2)
-		entries := f.at(node+8, count*(2*f.offsetSize+24))
-		for range count {
-			name := (&cursor{f, names}).skip(entries.int(f.offsetSize)).rest
-			name, _, _ = bytes.Cut(name[:min(len(name), 1024)], []byte{0})
-			if address := entries.address(); address != undefined {
-				links = append(links, Link{reader.Text(name), f, address})
-			}
-			entries.skip(24)
-		}
-	})
-	return links
 }
 
 // Attribute is a small value attached to an object.

@@ -2,6 +2,7 @@
 package matlab
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -67,16 +68,25 @@ func rows(a array.Array, err error) ([]string, error) {
 	return out, nil
 }
 
+// zeros is the full matrix into which a sparse one expands.
+func zeros(f *reader.File, shape []int) (array.Array, error) {
+	a := array.Array{Shape: shape, Fortran: true}
+	err := cmp.Or(f.Expand(float64(f.Size()), 8*array.Size(shape)), f.Reserve(array.Size(shape), reader.SaveASmallOne))
+	if err == nil {
+		a.Values = make([]float64, int(array.Size(shape)))
+	}
+	return a, err
+}
+
 // expand makes a full matrix of a sparse one, stored by column.
 func expand(f *reader.File, shape []int, rows, starts, values []float64) (array.Array, error) {
-	a := array.Array{Shape: shape, Fortran: true}
 	if len(shape) != 2 || len(starts) != shape[1]+1 {
-		return a, errCorrupt
+		return array.Array{}, errCorrupt
 	}
-	if err := f.Expand(float64(f.Size()), 8*array.Size(shape)); err != nil {
+	a, err := zeros(f, shape)
+	if err != nil {
 		return a, err
 	}
-	a.Values = make([]float64, int(array.Size(shape)))
 	for column := range shape[1] {
 		lo, hi := starts[column], starts[column+1]
 		if !(lo >= 0 && lo <= hi && hi <= float64(min(len(rows), len(values)))) {
@@ -121,7 +131,7 @@ func version4(ctx context.Context, f *reader.File) (variables workspace.Struct, 
 			return nil, errClaim(v.Name, v.Shape)
 		}
 		load := func() (array.Array, error) {
-			values, err := array.Load(ctx, io.NewSectionReader(f, start, int64(size)), t, int(v.Size()))
+			values, err := array.Load(ctx, f, io.NewSectionReader(f, start, int64(size)), t, int(v.Size()))
 			return array.Array{Shape: v.Shape, Fortran: true, Values: values}, err
 		}
 		switch {
@@ -132,9 +142,43 @@ func version4(ctx context.Context, f *reader.File) (variables workspace.Struct, 
 		case kind == 1:
 			v.Text = func() ([]string, error) { return rows(load()) }
 		default:
-			v.Problem = errors.New("it is a sparse matrix of version 4; save it with -v7")
+			if v, err = sparse4(f, v, load); err != nil {
+				return nil, err
+			}
 		}
 		variables, at = append(variables, v), start+int64(size)
 	}
 	return variables, ctx.Err()
+}
+
+// sparse4 reads a table with the row, the column and the value of each element. Its last row has the matrix's shape.
+func sparse4(f *reader.File, v workspace.Value, load func() (array.Array, error)) (workspace.Value, error) {
+	n := v.Shape[0]
+	if v.Shape[1] == 4 {
+		v.Problem = errComplex
+		return v, nil
+	}
+	if v.Shape[1] != 3 || n == 0 {
+		return v, errCorrupt
+	}
+	table, err := load()
+	if err != nil {
+		return v, err
+	}
+	rows, columns, values := table.Values[:n], table.Values[n:2*n], table.Values[2*n:]
+	height, width := rows[n-1], columns[n-1]
+	if !(height >= 0 && height < 1<<32 && width >= 0 && width < 1<<32) {
+		return v, errCorrupt
+	}
+	shape := []int{int(height), int(width)}
+	return workspace.Value{Name: v.Name, Shape: shape, Numbers: func() (array.Array, error) {
+		a, err := zeros(f, shape)
+		for i := 0; i < n-1 && err == nil; i++ {
+			if !(rows[i] >= 1 && rows[i] <= height && columns[i] >= 1 && columns[i] <= width) {
+				return a, errCorrupt
+			}
+			a.Values[(int(columns[i])-1)*shape[0]+int(rows[i])-1] = values[i]
+		}
+		return a, err
+	}}, nil
 }

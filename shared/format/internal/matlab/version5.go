@@ -89,7 +89,7 @@ func (e *elements) numbers(most float64) ([]float64, error) {
 		return nil, errCorrupt
 	}
 	t.Big = e.order == binary.BigEndian
-	return array.Load(e.ctx, content.stream(), t, int(content.end-content.at)/t.Size)
+	return array.Load(e.ctx, e.File, content.stream(), t, int(content.end-content.at)/t.Size)
 }
 
 func (e *elements) bytes() ([]byte, error) {
@@ -147,6 +147,9 @@ func (e elements) compressed() (workspace.Value, error) {
 	size := 8 + int64(e.order.Uint32(head[4:]))
 	return elements{e.file5, bytes.NewReader(head), 8, size}.matrix(sync.OnceValues(func() (io.ReaderAt, error) {
 		if err := e.Expand(float64(e.end-e.at), float64(size)); err != nil {
+			return nil, err
+		}
+		if err := e.Reserve(float64(size)/8, reader.SaveASmallOne); err != nil {
 			return nil, err
 		}
 		all, err := inflate(size + 8) // past the end, where the checksum is verified

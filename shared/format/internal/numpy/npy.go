@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/headwater-net/headwater/shared/format/internal/array"
+	"github.com/headwater-net/headwater/shared/format/internal/continuous"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -112,7 +113,7 @@ func (h header) count(elementSize int) (int, error) {
 	return int(n), nil
 }
 
-func (h header) load(ctx context.Context, r io.Reader) (array.Array, error) {
+func (h header) load(ctx context.Context, f *reader.File, r io.Reader) (array.Array, error) {
 	a := array.Array{Shape: h.shape, Fortran: h.fortran}
 	t, err := element(h.descr)
 	if err != nil {
@@ -122,7 +123,7 @@ func (h header) load(ctx context.Context, r io.Reader) (array.Array, error) {
 	if err != nil {
 		return a, err
 	}
-	a.Values, err = array.Load(ctx, r, t, n)
+	a.Values, err = array.Load(ctx, f, r, t, n)
 	return a, err
 }
 
@@ -133,7 +134,7 @@ func Load(ctx context.Context, f *reader.File) (array.Array, error) {
 	if err != nil {
 		return array.Array{}, f.Wrap(err)
 	}
-	a, err := h.load(ctx, r)
+	a, err := h.load(ctx, f, r)
 	return a, f.Wrap(err)
 }
 
@@ -142,11 +143,43 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 	if err := f.Accept("a NumPy array", "axes", "spike-times"); err != nil {
 		return nil, err
 	}
+	h, err := readHeader(f.Stream(), f.Size())
+	if err != nil {
+		return nil, err
+	}
+	t, err := element(h.descr)
+	if err == nil && len(h.shape) == 2 && t.Size <= 8 && !f.WantsEvents() && !strings.ContainsAny(f.Axes, "rR") && len(f.Axes) != 1 && min(h.shape[0], h.shape[1]) > 1 {
+		return h.readMatrix(ctx, f, t)
+	}
 	a, err := Load(ctx, f)
 	if err != nil {
 		return nil, err
 	}
 	return a.Data(f)
+}
+
+// readMatrix reads only the processes and the span that are asked for, straight into their places.
+func (h header) readMatrix(ctx context.Context, f *reader.File, t array.Type) (*series.Data, error) {
+	if _, err := h.count(t.Size); err != nil {
+		return nil, err
+	}
+	axes, err := array.Array{Shape: h.shape}.Axes(f)
+	if err != nil {
+		return nil, err
+	}
+	p := strings.IndexByte(axes, 'p')
+	raw := continuous.Raw{File: f, Type: t, Offset: f.Size() - h.rest, Channels: h.shape[p], Samples: h.shape[1-p], ByChannel: (p == 0) != h.fortran}
+	if raw.Channels > 1<<20 {
+		return nil, f.Errorf("the array would be %d processes, which is too many; check --axes", raw.Channels)
+	}
+	names := series.DefaultNames(raw.Channels)
+	wanted, err := f.Wanted(names)
+	if err != nil {
+		return nil, err
+	}
+	f.Unnamed = true
+	r := &continuous.Recording{Names: continuous.Pick(names, wanted), Segments: continuous.Split(raw.Samples, nil), Read: raw.Reader(wanted)}
+	return r.Data(ctx, f)
 }
 
 // Write writes d as a float64 array with the axes sp or rsp.

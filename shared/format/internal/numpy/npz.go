@@ -70,7 +70,7 @@ func variable(ctx context.Context, f *reader.File, m *zip.File) (workspace.Value
 		}
 	} else if _, v.Problem = element(h.descr); v.Problem == nil {
 		v.Numbers = func() (a array.Array, err error) {
-			err = body(func(r io.Reader) (err error) { a, err = h.load(ctx, r); return err })
+			err = body(func(r io.Reader) (err error) { a, err = h.load(ctx, f, r); return err })
 			return a, err
 		}
 	}

@@ -1,12 +1,10 @@
-// Package nwb reads the units table of a Neurodata Without Borders file, and
-// the datasets of any other HDF5 file.
+// Package nwb reads the units table and the time series of a Neurodata Without
+// Borders file, and the datasets of any other HDF5 file.
 package nwb
 
 import (
 	"context"
 	"errors"
-	"math"
-	"strconv"
 
 	"github.com/headwater-net/headwater/shared/format/internal/hdf5"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
@@ -28,20 +26,29 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.Variable != "" || !version.Present {
-		return workspace.Read(ctx, f, "an HDF5 file", variables)
-	}
-	if err := f.Accept("an NWB file's units", "spike-times", "max-expanded"); err != nil {
-		return nil, err
-	}
 	units, err := variables.Get("units").Open()
 	if err != nil {
 		return nil, err
 	}
-	if !units.Has("spike_times", "spike_times_index", "id") {
-		return nil, f.Errorf("it has no units table with spike times; --variable reads any one dataset as it is stored, such as acquisition/NAME/data")
+	if f.Variable == "" && version.Present && units.Has("spike_times", "spike_times_index", "id") {
+		return readUnits(f, units, variables)
 	}
-	return readUnits(f, units)
+	found, err := findSeries(f, root, version.Present)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(found) == 1:
+		return found[0].read(ctx, f, root, variables)
+	case len(found) > 1:
+		var paths []string
+		for _, s := range found {
+			paths = append(paths, s.path)
+		}
+		return nil, f.Errorf("it holds several time series; choose with --variable: %s", reader.List(paths))
+	case f.Variable == "" && version.Present:
+		return nil, f.Errorf("it has neither a units table with spike times nor a time series of numbers; --variable reads any one dataset as it is stored")
+	}
+	return workspace.Read(ctx, f, "an HDF5 file", variables)
 }
 
 func members(group *hdf5.Object) (workspace.Struct, error) {
@@ -52,7 +59,7 @@ func members(group *hdf5.Object) (workspace.Struct, error) {
 		if o, err = links[i].Open(); err != nil {
 			break
 		}
-		v := workspace.Value{Name: links[i].Name, Shape: o.Shape}
+		v := workspace.Value{Name: links[i].Name, Shape: o.Shape, Alias: links[i].Soft != ""}
 		switch o.Class {
 		case hdf5.Group:
 			v.Fields = func() ([]workspace.Value, error) { return members(o) }
@@ -66,33 +73,4 @@ func members(group *hdf5.Object) (workspace.Struct, error) {
 		values[i] = v
 	}
 	return values, err
-}
-
-// readUnits reads a ragged column: all units' times in a row, and where each unit's end.
-func readUnits(f *reader.File, units workspace.Struct) (*series.Data, error) {
-	var columns [3][]float64
-	for i, name := range []string{"spike_times", "spike_times_index", "id"} {
-		a, err := units.Get(name).Array()
-		if err != nil {
-			return nil, err
-		}
-		columns[i] = a.Values
-	}
-	times, ends, ids := columns[0], columns[1], columns[2]
-	if len(ends) != len(ids) || len(ids) > 1<<20 {
-		return nil, f.Errorf("its units table has %d ids and %d spike trains; the file is corrupt", len(ids), len(ends))
-	}
-	d := &series.Data{Events: true, Trials: make([]series.Trial, 1)}
-	start := 0
-	for i, end := range ends {
-		if end != math.Trunc(end) || end < float64(start) || end > float64(len(times)) {
-			return nil, f.Errorf("unit %g claims spikes up to number %g, of %d; the file is corrupt", ids[i], end, len(times))
-		}
-		d.Names = append(d.Names, strconv.FormatFloat(ids[i], 'f', -1, 64))
-		d.Trials[0].Values, start = append(d.Trials[0].Values, times[start:int(end):int(end)]), int(end)
-	}
-	if d.Names = f.Distinct(d.Names); units.Has("obs_intervals") {
-		f.Warnf("the units table has observation intervals, which are not used; keep to a time in which all units were observed with --from and --to")
-	}
-	return d, nil
 }

@@ -32,6 +32,7 @@ type Options struct {
 	TrialColumn string `json:"trial_column,omitempty" help:"the name or number of the column that tells trials apart, or none"`
 	Dates       string `json:"dates,omitempty" enum:"day-first,month-first" help:"how to read a date such as 01/02/2024"`
 	Calendar    string `json:"calendar,omitempty" enum:"business,daily" help:"whether dates skip weekends and holidays (business) or every missing day is a gap (daily); detected by default"`
+	RowOrder    string `json:"row_order,omitempty" enum:"time,file" help:"file takes a table's rows as they stand, whatever its dates and times say (default time)"`
 	EmptyRows   string `json:"empty_rows,omitempty" enum:"gap,skip" help:"whether an empty row inside a table is a missing sample"`
 	MaxExpanded int    `json:"max_expanded,omitempty" min:"1" max:"1000000" help:"let a compressed file expand to this many MB"`
 

@@ -29,6 +29,10 @@ type column struct {
 	codes      map[string]int
 	// numeric is the kind being number, in a column that is not made of labels.
 	numeric bool
+	// sign is the percent or currency sign of its numbers, if any.
+	sign string
+	// mostLabels bounds the labels of a column that may be a signal, if not mostSymbols.
+	mostLabels int
 }
 
 func (c *column) take(r role) {
@@ -77,40 +81,27 @@ type bodyReader struct {
 
 func (t *table) readBody() error {
 	b := &bodyReader{table: t}
-	capacity := min(t.MostRows, t.MostCells/len(t.columns)+1)
 	for _, c := range t.columns {
 		if c.role == trialRole || c.role == channelRole {
 			c.kind = word
 		} else if c.role == timeRole && c.kind != clock {
 			c.kind = number
 		}
-		if c.numeric = c.kind == number; c.role != unused {
-			// Large slices all begin on a page, so unstaggered columns would compete for one set of the cache.
-			stagger := min(c.index%64*8, capacity/8)
-			c.values = make([]float64, stagger, stagger+capacity)
-			adviseHugePages(c.values)
-			c.values = c.values[stagger:]
-			if b.used = append(b.used, c); c.kind == clock {
-				c.monthFirst = make([]float64, 0, capacity)
-			}
+		// A bare number among percentages may be a fraction, so such a column needs the careful path.
+		c.numeric = c.kind == number && c.sign != "%"
+		if c.role != unused {
+			b.used = append(b.used, c)
 		}
-		if c.name != "" || c.kind != missing {
+		if (c.name != "" || c.kind != missing) && !t.mayBeLeftOut(c) {
 			b.need = c.index + 1
 		}
 	}
 	if t.Ragged || t.events && t.channel == nil && t.Delimiter != ' ' {
 		b.need = 0
 	}
-	// Rows of bare separators just below the header are gaps like any others.
-	from := t.head[t.first].line
-	if t.first > 0 && t.hasHeader {
-		from = t.head[t.first-1].line + 1
-	}
-	var err error
-	if t.Blocks != nil {
-		err = b.readBlocks(from)
-	} else {
-		err = t.each(from, func(row *Row) (bool, error) { return true, b.visit(row) })
+	done, err := b.readColumns()
+	if !done && err == nil {
+		err = b.readRows()
 	}
 	if err != nil {
 		return err
@@ -128,6 +119,46 @@ func (t *table) readBody() error {
 		t.f.Notef("skipped %s; --empty-rows gap takes them for missing samples", reader.Count(b.skipped, "blank "+t.RowWord))
 	}
 	return nil
+}
+
+// mayBeLeftOut reports whether rows may end before a column, as some programs write an empty last one.
+func (t *table) mayBeLeftOut(c *column) bool {
+	return c.index >= max(2, t.usualLength) && t.Delimiter != ' ' && (c.role == signal || c.role == unused || c.role == groupRole)
+}
+
+func (b *bodyReader) readRows() error {
+	capacity := min(b.MostRows, b.MostCells/len(b.columns)+1)
+	if b.f.Peek {
+		capacity, b.Blocks = min(capacity, reader.PeekSamples), nil
+	}
+	if err := b.f.Reserve(float64(capacity)*float64(len(b.used)), reader.ReadFewer); err != nil {
+		return err
+	}
+	for _, c := range b.used {
+		// Large slices all begin on a page, so unstaggered columns would compete for one set of the cache.
+		stagger := min(c.index%64*8, capacity/8)
+		c.values = make([]float64, stagger, stagger+capacity)
+		adviseHugePages(c.values)
+		c.values = c.values[stagger:]
+		if c.kind == clock {
+			c.monthFirst = make([]float64, 0, capacity)
+		}
+	}
+	// Rows of bare separators just below the header are gaps like any others.
+	from := b.head[b.first].line
+	if b.first > 0 && b.hasHeader {
+		from = b.head[b.first-1].line + 1
+	}
+	if b.Blocks != nil {
+		return b.readBlocks(from)
+	}
+	return b.each(from, func(row *Row) (bool, error) {
+		err := b.visit(row)
+		if b.rows > capacity && err == nil { // a workbook does not say how many rows it has
+			err = b.f.Reserve(float64(len(b.used)), reader.ReadFewer)
+		}
+		return !b.f.Peek || b.rows < reader.PeekSamples-1, err
+	})
 }
 
 func (b *bodyReader) visit(row *Row) error {
@@ -210,6 +241,9 @@ func (b *bodyReader) release(line int) error {
 
 func (b *bodyReader) add(row *Row) error {
 	cells := row.Cells
+	if len(cells) > len(b.columns) && isRemark(cells[len(b.columns):]) {
+		cells = cells[:len(b.columns)]
+	}
 	if len(cells) < b.need || len(cells) > len(b.columns) && !isEmpty(&Row{Cells: cells[len(b.columns):]}) {
 		return b.wrongLength(row)
 	}
@@ -233,6 +267,12 @@ func (b *bodyReader) add(row *Row) error {
 	}
 	b.count(row.Line, 1)
 	return nil
+}
+
+// isRemark reports whether the cells after a row's last are a comment, as LabChart adds.
+func isRemark(cells [][]byte) bool {
+	i := slices.IndexFunc(cells, func(cell []byte) bool { return len(Trim(cell)) > 0 })
+	return i >= 0 && Trim(cells[i])[0] == '#' && !IsMissing(cells[i])
 }
 
 // count records that so many rows were read, from a line on.
@@ -262,7 +302,8 @@ func (b *bodyReader) addCell(c *column, cell []byte, row *Row) (err error) {
 		if c.kind = kindOf(cell); c.kind == clock {
 			c.kind = word
 		}
-		c.numeric = c.kind == number
+		_, c.sign = cutSign(clean(cell))
+		c.numeric = c.kind == number && c.sign != "%"
 	}
 	v := math.NaN()
 	switch c.kind {
@@ -290,7 +331,7 @@ func (c *column) code(cell []byte) float64 {
 		return float64(code)
 	}
 	text := clean(cell)
-	if isMissingLabel(text) && (text == "" || c.role != channelRole) || c.role == signal && len(c.labels) > mostSymbols {
+	if isMissingLabel(text) && (text == "" || c.role != channelRole) || (c.role == signal || c.role == groupRole) && len(c.labels) > max(mostSymbols, c.mostLabels) {
 		return math.NaN()
 	}
 	if code, ok = c.codes[text]; !ok {
@@ -303,6 +344,9 @@ func (c *column) code(cell []byte) float64 {
 }
 
 func (b *bodyReader) number(c *column, cell []byte, row *Row) (float64, error) {
+	if at := bytes.Index(cell, []byte(" #")); at > 0 && c.index == len(b.columns)-1 && len(Trim(cell[:at])) > 0 {
+		cell = cell[:at] // a comment follows the row
+	}
 	if b.mark == 0 && bytes.ContainsAny(cell, ".,．，") && kindOf(cell) == number {
 		if err := b.findMark(c, cell, row.Line); err != nil {
 			return 0, err
@@ -313,7 +357,10 @@ func (b *bodyReader) number(c *column, cell []byte, row *Row) (float64, error) {
 		mark = '.'
 	}
 	v, ok := parseNumber(cell, mark)
+	_, sign := cutSign(clean(cell))
 	switch {
+	case ok && v != 0 && sign != c.sign && (sign == "%" || c.sign == "%" || sign != "" && c.sign != ""):
+		return 0, b.errorAt(row.Line, c, "%q is not in the unit of the other cells; write all with the same sign, or all without", shorten(cell))
 	case ok && math.IsInf(v, 0):
 		return 0, b.errorAt(row.Line, c, "%q is infinite; leave the cell empty to mark a gap", shorten(cell))
 	case ok:
@@ -337,7 +384,7 @@ func (b *bodyReader) number(c *column, cell []byte, row *Row) (float64, error) {
 func (b *bodyReader) findMark(c *column, cell []byte, line int) error {
 	err := b.each(line, func(row *Row) (bool, error) {
 		for _, c := range b.used {
-			if row.Comment == 0 && c.numeric && c.index < len(row.Cells) {
+			if row.Comment == 0 && c.kind == number && c.index < len(row.Cells) {
 				_, point := parseNumber(row.Cells[c.index], '.')
 				if _, comma := parseNumber(row.Cells[c.index], ','); point != comma {
 					b.mark = map[bool]byte{true: '.', false: ','}[point]

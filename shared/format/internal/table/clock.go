@@ -5,7 +5,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"time"
 )
 
 // moment is a date or a time of day, in seconds since 1970 or since midnight.
@@ -13,6 +12,13 @@ type moment struct {
 	// The two differ only for dates such as 01/02/2024. One that is impossible is NaN.
 	dayFirst, monthFirst float64
 	hasDate, hasTime     bool
+	// shortYear says that the century is a guess.
+	shortYear bool
+	// partial marks a form such as Dec-14. dayFirst then has its reading as a month
+	// of a year, and monthFirst that as a day of a month.
+	partial bool
+	// duration marks a number with a unit, such as 0.01 sec.
+	duration bool
 }
 
 // zones has hours from UTC. Only differences matter, so a name that two zones share does no harm.
@@ -21,20 +27,21 @@ var zones = map[string]float64{
 	"aest": 10, "aedt": 11, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
 }
 
-var monthNames = map[string]int{
-	"jan": 1, "feb": 2, "mar": 3, "apr": 4, "may": 5, "jun": 6, "jul": 7, "aug": 8, "sep": 9, "oct": 10, "nov": 11, "dec": 12,
-	"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12,
-}
-
 // parseClock reads a date, a time of day, both, or a duration as pandas writes it.
 func parseClock(cell []byte) (m moment, ok bool) {
-	if len(cell) > 64 || len(cell) < 4 {
+	if len(cell) > 64 || len(cell) < 3 {
 		return m, false
 	}
 	if seconds, ok := parseISO(cell); ok {
-		return moment{seconds, seconds, true, true}, true
+		return moment{dayFirst: seconds, monthFirst: seconds, hasDate: true, hasTime: true}, true
 	}
 	date, seconds := strings.ToLower(clean(cell)), 0.0
+	if seconds, ok := parseDuration(date); ok {
+		return moment{dayFirst: seconds, monthFirst: seconds, hasTime: true, duration: true}, true
+	}
+	if period, ok := parsePeriod(date); ok {
+		return period, true
+	}
 	if d := date; len(d) >= 15 && d[8] == 't' && allDigits(d[:8]+d[9:15]) { // 20240131T130509
 		date = d[:4] + "-" + d[4:6] + "-" + d[6:11] + ":" + d[11:13] + ":" + d[13:]
 	}
@@ -56,12 +63,21 @@ func parseClock(cell []byte) (m moment, ok bool) {
 		}
 	}
 	if date != "" {
-		m.hasDate = true
-		m.dayFirst, m.monthFirst = parseDate(date)
+		m.setDate(date)
 	}
 	m.dayFirst += seconds
 	m.monthFirst += seconds
 	return m, (m.hasDate || m.hasTime) && (!math.IsNaN(m.dayFirst) || !math.IsNaN(m.monthFirst))
+}
+
+// parseDuration reads a number, a space and a unit of time, as MATLAB writes a timetable.
+func parseDuration(s string) (float64, bool) {
+	text, unit, _ := strings.Cut(s, " ")
+	if secondsPer[unit] == 0 {
+		return 0, false
+	}
+	v, ok := parsePlain([]byte(strings.Replace(text, ",", ".", 1)), '.')
+	return seconds(v, secondsPer[unit]), ok
 }
 
 // parseISO is the fast path of parseClock, for 2024-01-31 13:05:09.25 in UTC or no zone.
@@ -122,56 +138,4 @@ func parseTime(s string) (seconds float64, ok bool) {
 		offset = -offset
 	}
 	return seconds - offset, err == nil && allDigits(zone) && len(zone) <= 4 && (rest[0] == '+' || rest[0] == '-')
-}
-
-func parseDate(s string) (dayFirst, monthFirst float64) {
-	none := math.NaN()
-	var n, width []int
-	month := 0
-	for field := range strings.FieldsFuncSeq(s, func(c rune) bool { return strings.ContainsRune("-/., 年月日", c) }) {
-		name := []rune(field)
-		v, err := strconv.Atoi(field)
-		switch prefix := string(name[:min(3, len(name))]); {
-		case err == nil && len(field) <= 4:
-			n, width = append(n, v), append(width, len(field))
-		case monthNames[prefix] > 0 && month == 0:
-			month = monthNames[prefix]
-		case len(prefix) < 3 || !strings.Contains("mon tue wed thu fri sat sun", prefix):
-			return none, none
-		}
-	}
-	var t float64
-	switch yearFirst := len(n) > 0 && width[0] == 4; {
-	case month > 0 && len(n) == 2 && yearFirst:
-		t = midnight(n[0], month, n[1])
-	case month > 0 && len(n) == 2:
-		t = midnight(n[1], month, n[0])
-	case month > 0 && len(n) == 1 && yearFirst:
-		t = midnight(n[0], month, 1)
-	case month > 0, strings.Contains(strings.Trim(s, "montuewdhfrisay, "), " "):
-		t = none
-	case len(n) == 2 && yearFirst && width[1] == 2:
-		t = midnight(n[0], n[1], 1)
-	case len(n) == 3 && yearFirst:
-		t = midnight(n[0], n[1], n[2])
-	case len(n) == 3 && width[2]%2 == 0:
-		return midnight(n[2], n[1], n[0]), midnight(n[2], n[0], n[1])
-	default:
-		t = none
-	}
-	return t, t
-}
-
-// midnight is the start of a day in seconds since 1970, or NaN if there is no such day.
-func midnight(year, month, day int) float64 {
-	if year < 69 {
-		year += 2000
-	} else if year < 100 {
-		year += 1900
-	}
-	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	if int(t.Month()) != month || t.Day() != day {
-		return math.NaN()
-	}
-	return float64(t.Unix())
 }

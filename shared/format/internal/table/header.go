@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,7 +55,7 @@ func texts(cells [][]byte) []string {
 }
 
 func (t *table) readHead() error {
-	t.head = nil
+	t.head, t.preamble = nil, nil
 	var comment []string
 	cells, comments, from := 0, 0, 0
 	if t.f.HeaderRow != nil && !t.transposed {
@@ -62,6 +63,9 @@ func (t *table) readHead() error {
 	}
 	err := t.each(from, func(row *Row) (bool, error) {
 		r := headRow{line: row.Line, cells: texts(row.Cells), length: len(row.Cells), comment: comment, alone: comments == 1}
+		if len(t.preamble) < preambleLines && len(r.cells) <= 16 {
+			t.preamble = append(t.preamble, r)
+		}
 		if row.Comment != 0 && row.Line != from {
 			if comment, comments = r.cells, comments+1; row.Comment == '%' && t.Delimiter == ' ' {
 				comment = nil
@@ -351,6 +355,9 @@ func (t *table) findHeader() error {
 }
 
 func (t *table) guessHeader(s shape) (header, units headRow) {
+	if header, units, ok := t.instrumentHeader(); ok {
+		return header, units
+	}
 	t.first = t.firstData(s)
 	for t.first > 0 && t.isDirty(s, t.first-1) {
 		t.first--
@@ -421,7 +428,7 @@ func (t *table) makeColumns(header, units headRow) error {
 	data := t.head[t.first:]
 	s := shapeOf(data)
 	width := max(len(header.cells), min(len(s.kinds), s.length))
-	t.hasHeader = header.cells != nil
+	t.hasHeader, t.usualLength = header.cells != nil, s.length
 	switch {
 	case t.Ragged || t.events && !t.hasHeader:
 		width = max(width, len(s.kinds))
@@ -441,10 +448,29 @@ func (t *table) makeColumns(header, units headRow) error {
 		if c < len(s.kinds) {
 			col.kind = s.kinds[c]
 		}
+		if col.kind == number {
+			col.sign = signIn(data, c)
+			col.unit = cmp.Or(col.unit, col.sign)
+		}
 		if col.unit == "-" {
 			col.unit = ""
 		}
 		t.columns = append(t.columns, col)
 	}
 	return nil
+}
+
+// signIn is the percent or currency sign that most of the first numbers in column c have, or "".
+func signIn(rows []headRow, c int) string {
+	votes, best := map[string]int{}, ""
+	for _, r := range rows[:min(len(rows), 50)] {
+		if r.kind(c) == number {
+			_, sign := cutSign(r.cell(c))
+			votes[sign]++
+			if votes[sign] > votes[best] {
+				best = sign
+			}
+		}
+	}
+	return best
 }

@@ -17,6 +17,8 @@ const (
 	indexRole // counts samples, so it shows gaps but gives no rate
 	trialRole
 	channelRole // names the process of each row, in long format or a spike table
+	partRole    // holds a part of a date, such as the month
+	groupRole   // is read only in case it names the members of a panel
 	unused
 )
 
@@ -33,21 +35,21 @@ var (
 		spiketime spiketimes eventtime zeit datum temps tiempo fecha tempo tijd`)
 	// These name a time only if the column rises: T may be a temperature.
 	doubtfulTimeNames = set("t ts s sec secs second seconds ms msec millis milliseconds minute minutes hour hours day year")
-	indexNames        = set("index idx sample samples sampleindex samplenumber frame row step timestep tr volume n no id unnamed0")
-	trialNames        = set("trial trials trialid trialno trialnr trialnum trialnumber trialindex epoch replication repetition")
-	channelNames      = set(`channel chan ch channelname variable signal process sensor electrode series name label roi region node
+	indexNames        = set("index idx sample samples sampleindex samplenumber frame row step timestep tr volume n no id unnamed0 obs observation")
+	// periodNames name an index that counts along a calendar.
+	periodNames  = map[string]string{"week": "week", "wk": "week", "month": "month", "quarter": "quarter", "qtr": "quarter", "period": ""}
+	trialNames   = set("trial trials trialid trialno trialnr trialnum trialnumber trialindex epoch replication repetition")
+	channelNames = set(`channel chan ch channelname variable signal process sensor electrode series name label roi region node
 		unit units unitid neuron neuronid cell cellid cluster clusterid train`)
 	subjectNames = set("subject subj subjectid participant participantid patient patientid session sessionid")
-	yearNames    = set("year yr yyyy jahr")
-	// calendarNames are the parts of a date that may follow a column of years.
-	calendarNames = set("month mon mo mm monat day dy dd tag doy week quarter hour hh minute second")
-	valueNames    = set("value values val amplitude reading measurement voltage data")
-	summaryNames  = set("total totals sum mean average avg sd std stdev min max median summe mittelwert")
+	yearNames    = set("year yr yyyy yy jahr année annee año ano anno jaar")
+	valueNames   = set("value values val amplitude reading measurement voltage data")
+	summaryNames = set("total totals sum mean average avg sd std stdev min max median summe mittelwert")
 
 	secondsPer = map[string]float64{
 		"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3, "millis": 1e-3, "milliseconds": 1e-3,
 		"us": 1e-6, "µs": 1e-6, "μs": 1e-6, "usec": 1e-6, "microseconds": 1e-6, "ns": 1e-9, "nanoseconds": 1e-9,
-		"min": 60, "minute": 60, "minutes": 60, "h": 3600, "hr": 3600, "hour": 3600, "hours": 3600,
+		"min": 60, "mins": 60, "hrs": 3600, "minute": 60, "minutes": 60, "h": 3600, "hr": 3600, "hour": 3600, "hours": 3600,
 		"d": 86400, "day": 86400, "days": 86400, "year": 31557600, "years": 31557600,
 	}
 	unitNames = set(`- % ° °c °f degc deg rad bpm mmhg cmh2o au a.u. a.u arb unit units count counts db rpm ppm z n/a none

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Trim removes the spaces and tabs around a cell.
@@ -36,12 +37,13 @@ func IsMissing(cell []byte) bool {
 	if len(cell) > 32 {
 		return false
 	}
-	switch strings.ToLower(clean(cell)) {
-	case "", "na", "n/a", "nan", "-nan", "+nan", "nat", "<na>", "null", "none", "missing", "-", "--", "–", "—", "?", ".",
+	text := strings.ToLower(clean(cell))
+	switch text {
+	case "", "na", "n/a", "nan", "-nan", "+nan", "nat", "<na>", "null", "none", "missing", "-", "--", "–", "—", "?", ".", "..", "...", "…", ":",
 		"#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?", "1.#qnan", "-1.#ind", "-nan(ind)":
 		return true
 	}
-	return false
+	return strings.HasPrefix(text, "#n/a ") // Bloomberg adds the reason
 }
 
 // isMissingLabel is IsMissing among words, where "none" or "-" may be a category.
@@ -54,7 +56,7 @@ func isMissingLabel(text string) bool {
 }
 
 // parseNumber reads a number as people write it, given the decimal mark: with
-// thousands separators, a typographic or trailing minus, full-width digits, or as a truth
+// thousands separators, a percent or currency sign, a typographic or trailing minus, full-width digits, or as a truth
 // value. It may return an infinity.
 func parseNumber(cell []byte, mark byte) (float64, bool) {
 	if v, ok := parsePlain(Trim(cell), mark); ok {
@@ -63,7 +65,8 @@ func parseNumber(cell []byte, mark byte) (float64, bool) {
 	if len(cell) > 100 {
 		return 0, false
 	}
-	text := strings.Map(plainRune, clean(cell))
+	text, _ := cutSign(clean(cell))
+	text = strings.Map(plainRune, text)
 	sign := 1.0
 	switch {
 	case text == "":
@@ -95,6 +98,21 @@ func parseNumber(cell []byte, mark byte) (float64, bool) {
 	}
 	v, err := strconv.ParseFloat(whole+"."+fraction+"e"+exponent, 64)
 	return sign * v, err == nil || math.IsInf(v, 0)
+}
+
+// cutSign takes a percent or currency sign off a number, as in 5%, -$3, ($3.50) or 3 €.
+func cutSign(text string) (number, sign string) {
+	at := strings.IndexFunc(text, func(c rune) bool { return c == '%' || unicode.Is(unicode.Sc, c) })
+	if at < 0 {
+		return text, ""
+	}
+	_, size := utf8.DecodeRuneInString(text[at:])
+	before, after := strings.TrimRightFunc(text[:at], unicode.IsSpace), strings.TrimSpace(text[at+size:])
+	sign = text[at : at+size]
+	if after == "" || after == ")" || sign != "%" && strings.Trim(before, "-−+(") == "" {
+		return before + after, sign
+	}
+	return text, ""
 }
 
 func plainRune(c rune) rune {

@@ -14,6 +14,10 @@ type pace struct {
 	gapless, repeats bool
 	// mean is the best estimate of the step, and doubt its relative error.
 	mean, doubt float64
+	// rough says that many steps are far from the mean, for another cause than rounding.
+	rough bool
+	// resolution is what the times were rounded to, if that is coarser than the step.
+	resolution float64
 }
 
 // usualStep is the median of the steps, or of a fixed random sample of them.
@@ -81,7 +85,9 @@ func measure(trials [][]float64) pace {
 			tick = c.finest
 		}
 		if mean := c.total / float64(c.all); mean > 1e-30 && mean < 1e30 && straying(trials, mean) <= 1.01*tick {
-			return pace{step: mean, gapless: true, mean: mean, doubt: max(c.longest, c.high) * float64(len(trials)) / c.total}
+			p = pace{step: mean, gapless: true, mean: mean, doubt: max(c.longest, c.high) * float64(len(trials)) / c.total, resolution: tick}
+			p.rough = p.isRough(trials)
+			return p
 		}
 	}
 	if uneven || !(p.step > 1e-30 && c.longest < 1e12*p.step && p.step < 1e30 && c.keptTotal > 0) {
@@ -89,7 +95,34 @@ func measure(trials [][]float64) pace {
 	}
 	p.gapless, p.repeats = c.jumps == 0, c.zeros > 0
 	p.mean, p.doubt = c.keptTotal/c.kept, (c.high-c.low)*float64(c.jumps+len(trials))/c.keptTotal
+	p.rough = c.high-c.low > 0.2*p.mean && p.isRough(trials)
 	return p
+}
+
+// isRough reports whether over a tenth of the steps miss the mean by a fifth, unless rounding explains it.
+func (p pace) isRough(trials [][]float64) bool {
+	all, far, low, high := 0, 0, math.Inf(1), 0.0
+	for _, times := range trials {
+		for i := 1; i < len(times); i++ {
+			step := times[i] - times[i-1]
+			if !p.gapless && p.skipped(times, i) > 0 {
+				continue
+			}
+			all, low, high = all+1, min(low, step), max(high, step)
+			if math.Abs(step-p.mean) > 0.2*p.mean {
+				far++
+			}
+		}
+	}
+	// Rounded steps differ by one in the last digit: of a number, or of a clock.
+	spread := high - low
+	isDigit := func(unit float64) bool { return math.Abs(spread/unit-1) < 0.01 }
+	return 10*far > all && far > 2 && !isDigit(math.Pow(10, math.Round(math.Log10(spread)))) && !isDigit(60) && !isDigit(day)
+}
+
+// isBursty reports whether times that should be a step apart are uneven, or mostly much closer with jumps between.
+func (p pace) isBursty(step float64) bool {
+	return p.step == 0 || p.rough || !p.gapless && p.mean < step/2
 }
 
 // straying is the farthest that a time lies from where equal steps would put it.

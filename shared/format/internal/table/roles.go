@@ -25,8 +25,9 @@ func headNumbers(rows []headRow, c int) []float64 {
 }
 
 // rises reports whether column c mostly goes up, or down, in equal steps.
-func rises(rows []headRow, c int) bool {
-	values := headNumbers(rows, c)
+func rises(rows []headRow, c int) bool { return isSteady(headNumbers(rows, c)) }
+
+func isSteady(values []float64) bool {
 	if len(values) < 2 {
 		return false
 	}
@@ -91,7 +92,12 @@ func (t *table) assignRoles() (err error) {
 	for _, c := range t.signals(clock) {
 		if named(c.name, channelNames) {
 			c.kind = word // a spreadsheet may have made a date of a name such as 1-2-24
+		} else if t.isMeasuredDuration(c) {
+			c.kind = word
 		}
+	}
+	if t.f.RowOrder == "file" {
+		t.f.TimeColumn = "none"
 	}
 	switch t.f.TrialColumn {
 	case "none":
@@ -106,7 +112,7 @@ func (t *table) assignRoles() (err error) {
 	switch t.f.TimeColumn {
 	case "none":
 	case "":
-		t.findCalendar()
+		t.findParts()
 		t.findTime()
 	default:
 		if t.time, err = t.chosen("time-column", t.f.TimeColumn); err != nil {
@@ -122,10 +128,17 @@ func (t *table) assignRoles() (err error) {
 	} else {
 		t.findChannel()
 	}
+	if t.f.Calendar != "" && (t.events || t.time == nil && t.parts == [partCount]*column{}) {
+		return t.errNoCalendar()
+	}
 	if t.f.Dates != "" && (t.time == nil || t.time.kind != clock) {
 		return t.f.Errorf("--dates does not apply, because the table has no column of dates")
 	}
-	return t.nameSignals()
+	if err := t.nameSignals(); err != nil {
+		return err
+	}
+	t.findGroupers()
+	return nil
 }
 
 // isOuterIndex reports whether c is the first of two nameless columns of trials and samples, as pandas writes them.
@@ -134,46 +147,42 @@ func (t *table) isOuterIndex(c *column) bool {
 		t.isLabelling(c) && t.repeats(c) && (t.columns[1].kind == clock || rises(t.head[t.first:], 1))
 }
 
-// findCalendar sets aside a date that is spread over columns such as year, month and day.
-func (t *table) findCalendar() {
-	year := t.find(func(c *column) bool {
-		years := headNumbers(t.head[t.first:], c.index)
-		return named(c.name, yearNames) && len(years) > 0 && t.isLabelling(c) && slices.Min(years) > 1000 && slices.Max(years) < 3000
-	})
-	if year == nil || t.events {
-		return
+// form is the first date or time in a column, which shows how they are written.
+func (t *table) form(c *column) moment {
+	data := t.head[t.first:]
+	i := slices.IndexFunc(data, func(r headRow) bool { return r.kind(c.index) == clock })
+	if i < 0 {
+		return moment{}
 	}
-	titles := []string{year.title()}
-	for _, c := range t.signals(number, word) {
-		if named(c.name, calendarNames) && t.isLabelling(c) && !slices.Contains(t.f.Processes, c.name) {
-			c.role, titles = unused, append(titles, c.title())
-		}
-	}
-	if len(titles) > 1 {
-		year.role = unused
-		t.f.Notef("columns %s hold the date, so they are not signals; --time-column none keeps them", reader.List(titles))
-	}
+	m, _ := parseClock([]byte(data[i].cells[c.index]))
+	return m
+}
+
+// isMeasuredDuration reports whether a column of cells such as "512 ms" is a measurement, not the time.
+func (t *table) isMeasuredDuration(c *column) bool {
+	keys, isTime := t.orderKeys(c)
+	return t.form(c).duration && !isTime && !isSteady(keys)
 }
 
 func (t *table) findTime() {
 	data := t.head[t.first:]
-	has := func(c *column) moment {
-		i := slices.IndexFunc(data, func(r headRow) bool { return r.kind(c.index) == clock })
-		m, _ := parseClock([]byte(data[i].cells[c.index]))
-		return m
-	}
 	if t.time = t.find(func(c *column) bool { return c.kind == clock }); t.time != nil {
 		t.time.take(timeRole)
-		first := has(t.time)
+		first := t.form(t.time)
 		t.clockTime = t.find(func(c *column) bool {
-			return c.kind == clock && has(c).hasDate != first.hasDate && has(c).hasTime != first.hasTime
+			return c.kind == clock && t.form(c).hasDate != first.hasDate && t.form(c).hasTime != first.hasTime
 		})
 		t.clockTime.take(timeRole)
 	}
+	dated := t.time != nil && t.form(t.time).hasDate || t.parts != [partCount]*column{}
 	numeric := t.find(func(c *column) bool {
-		sure, doubtful, _ := timeName(c.name)
-		return sure && (c.kind != word || t.time == nil) ||
-			doubtful && (rises(data, c.index) && len(data) > 2 || t.isKeyed(c) && (t.events || c.name == "t"))
+		sure, doubtful, unit := timeName(c.name)
+		if dated && !sure && unit >= 3600 {
+			return false // a year, a day or an hour beside a date only repeats a part of it
+		}
+		return sure && (c.kind != word || t.time == nil && !dated) ||
+			doubtful && (rises(data, c.index) && len(data) > 2 || t.isKeyed(c) && (t.events || c.name == "t")) ||
+			t.time == nil && !dated && !t.events && c.kind == number && t.countsDates(c)
 	})
 	if numeric != nil {
 		// A count of seconds is finer than a clock beside it.
@@ -182,6 +191,15 @@ func (t *table) findTime() {
 		t.time, t.clockTime = numeric, nil
 		t.time.take(timeRole)
 	}
+}
+
+// countsDates reports whether a column holds years, which may repeat as in a panel, or dates such as 20240131.
+func (t *table) countsDates(c *column) bool {
+	values := headNumbers(t.head[t.first:], c.index)
+	if !named(c.name, yearNames) || len(values) == 0 {
+		return isPackedDate(values)
+	}
+	return slices.Min(values) > 1000 && slices.Max(values) < 3000 && isSteady(slices.Compact(values))
 }
 
 // isKeyed reports whether a column other than c names channels or units.
@@ -202,6 +220,7 @@ func (t *table) findIndex() {
 			continue
 		case t.hasHeader && first && (c.name == "" || key(c.name) == "unnamed0") && (c.kind == word || rises(data, c.index)):
 		case named(c.name, indexNames) && counts(data, c.index):
+		case t.countsPeriods(c):
 		case (sure || doubtful && isRamp(data, c.index)) && t.f.TimeColumn != "none" && !t.events:
 		case t.hasHeader || !first || t.events || t.time != nil || t.f.TimeColumn == "none" || !t.isOnlyRamp(c):
 			continue
@@ -210,11 +229,34 @@ func (t *table) findIndex() {
 		}
 		c.role = unused
 		if t.time == nil && c.kind == number && !t.events && t.f.TimeColumn != "none" && (c.name != "" || !t.hasHeader || !counts(data, c.index) || t.transposed) {
-			if t.time, c.role = c, timeRole; counts(data, c.index) {
+			t.time, c.role = c, timeRole
+			if counts(data, c.index) || t.countsPeriods(c) {
 				c.role = indexRole
+			}
+			if t.goesRound(c) {
+				t.time, c.role = nil, unused
 			}
 		}
 	}
+}
+
+// countsPeriods reports whether a column such as Week counts up or down, or one such as sample counts down.
+func (t *table) countsPeriods(c *column) bool {
+	_, isPeriod := periodNames[key(c.name)]
+	backwards := slices.Clone(t.head[t.first:])
+	slices.Reverse(backwards)
+	isCounter := isPeriod || named(c.name, indexNames) && !slices.Contains([]string{"n", "no", "id", "volume"}, key(c.name))
+	if !isCounter || strings.HasPrefix(c.name, "'") || t.events || t.f.TimeColumn == "none" {
+		return false
+	}
+	return isPeriod && counts(t.head[t.first:], c.index) || len(backwards) >= 8 && counts(backwards, c.index)
+}
+
+// goesRound reports whether a column holds the months or weeks of years that the table does not name.
+func (t *table) goesRound(c *column) bool {
+	ends := map[string][]float64{"week": {52, 53}, "month": {12}, "quarter": {4}}[periodNames[key(c.name)]]
+	values := headNumbers(t.head[t.first:], c.index)
+	return len(values) > 0 && slices.Contains(ends, slices.Max(values)) && !slices.IsSorted(values)
 }
 
 // counts reports whether column c holds whole numbers that mostly go up by one.

@@ -110,6 +110,12 @@ func (t *table) samples() (*series.Data, error) {
 	if err := t.settleTimes(); err != nil {
 		return nil, err
 	}
+	if members := t.panel(); members != nil {
+		trials = members
+	}
+	if t.time == nil || t.time.role == indexRole {
+		trials = t.oldestFirst(trials)
+	}
 	if t.channel != nil {
 		if trials, err = t.widen(trials); err != nil {
 			return nil, err
@@ -129,9 +135,16 @@ func (t *table) samples() (*series.Data, error) {
 	if !slices.ContainsFunc(signals, func(c *column) bool { return c.labels != nil }) {
 		d.Symbols = nil
 	}
+	// The rows of trials that are interleaved are copied.
+	if trials[0].rows != nil {
+		if err := t.f.Reserve(float64(t.rows)*float64(len(signals)), reader.ReadFewer); err != nil {
+			return nil, err
+		}
+	}
 	if t.time != nil {
 		return d, t.placeInTime(d, signals, trials)
 	}
+	t.useStatedRate(d)
 	for _, s := range trials {
 		d.Trials = append(d.Trials, s.trial(signals))
 	}

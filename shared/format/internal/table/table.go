@@ -15,7 +15,7 @@ import (
 )
 
 // Flags are the options that apply to any table.
-var Flags = []string{"axes", "spike-times", "decimal", "header-row", "time-column", "trial-column", "dates", "empty-rows"}
+var Flags = append([]string{"axes", "decimal", "header-row", "empty-rows"}, FrameFlags...)
 
 // Row is one row of cells. A blank line has none.
 type Row struct {
@@ -46,6 +46,9 @@ type Source struct {
 	Ragged bool
 	// RowWord is what messages call a row.
 	RowWord string
+
+	// frame is set if the table is stored by column.
+	frame *Frame
 }
 
 // table is the state of one reading.
@@ -59,9 +62,16 @@ type table struct {
 	// first is the index in head of the first row of data.
 	first   int
 	columns []*column
+	// usualLength is the number of cells that most rows have.
+	usualLength int
 	// The columns with a role, or nil. clockTime is a time of day beside a date.
 	time, clockTime, trial, channel *column
 	hasHeader, events               bool
+	// parts are the columns over which a date is split, and groupers those that may tell a panel's members apart.
+	parts    [partCount]*column
+	groupers []*column
+	// preamble has the first lines, comments too, where an instrument states its rate.
+	preamble []headRow
 
 	// mark is the decimal mark, or 0 until a cell needs it.
 	mark byte
@@ -74,6 +84,9 @@ type table struct {
 func Read(ctx context.Context, f *reader.File, source Source) (*series.Data, error) {
 	t := &table{ctx: ctx, f: f, Source: source, events: f.WantsEvents()}
 	t.mark = map[string]byte{"point": '.', "comma": ','}[f.Decimal]
+	if f.RowOrder == "file" && f.TimeColumn != "" && f.TimeColumn != "none" {
+		return nil, f.Errorf("--row-order file ignores the times, so it cannot go with --time-column %s", f.TimeColumn)
+	}
 	if err := t.readHead(); err != nil {
 		return nil, err
 	}

@@ -104,7 +104,7 @@ func (c *content) survey(ctx context.Context) (valid bool, err error) {
 		block := b[:end]
 		if i := bytes.IndexByte(block, 0); i >= 0 {
 			return valid, c.file.Errorf("line %d holds binary data, so the file is corrupt or in no known format; the formats are %s",
-				c.lines+bytes.Count(block[:i], []byte{'\n'}), "text tables, xlsx, NumPy, MATLAB, EEGLAB, EDF, BDF, BrainVision, Phy and NWB")
+				c.lines+bytes.Count(block[:i], []byte{'\n'}), "text tables, xlsx, NumPy, MATLAB, EEGLAB, EDF, BDF, BrainVision, FIF, Parquet, HDF5, Phy and NWB")
 		}
 		valid = valid && utf8.Valid(block)
 		c.lines += bytes.Count(block, []byte{'\n'})

@@ -16,6 +16,8 @@ import (
 type Value struct {
 	Name  string
 	Shape []int
+	// Alias marks a second name of a variable, which is read only if it is asked for.
+	Alias bool
 
 	Numbers func() (array.Array, error)
 	// Text returns the rows of a character array, or the strings of an array of them.

@@ -1,6 +1,7 @@
 package workspace
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/headwater-net/headwater/shared/format/internal/array"
+	"github.com/headwater-net/headwater/shared/format/internal/continuous"
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -49,37 +51,14 @@ func Read(ctx context.Context, f *reader.File, kind string, variables Struct) (*
 	return w.readVectors(vectors, siblings)
 }
 
-// lookUp follows a path such as subject.eeg or acquisition/lfp. The value is named by its path.
-func (w workspace) lookUp(s Struct, path string) (v Value, siblings Struct, err error) {
-	for rest := strings.TrimPrefix(path, "/"); ; {
-		name := rest
-		i := slices.IndexFunc(s, func(v Value) bool { return v.Name == name })
-		if end := strings.IndexAny(rest, "./"); i < 0 && end >= 0 {
-			name = rest[:end]
-			i = slices.IndexFunc(s, func(v Value) bool { return v.Name == name })
-		}
-		if i < 0 {
-			return v, nil, w.f.Errorf("--variable: there is no %q; there are %s", name, reader.List(s.describe()))
-		}
-		if v = s[i]; name == rest {
-			v.Name = path
-			return v, s, nil
-		}
-		if v.Fields == nil {
-			return v, nil, w.f.Errorf("--variable: %s has no fields", v.describe())
-		}
-		if s, err = v.Fields(); err != nil {
-			return v, nil, err
-		}
-		rest = rest[len(name)+1:]
-	}
-}
-
 func (w workspace) readStruct(s Struct, prefix string, depth int) (*series.Data, error) {
 	switch {
-	case s.Has("trial", "label"):
+	case s.isRecording() && s.isSeveral():
+		name := strings.TrimSuffix(prefix, ".")
+		return nil, w.f.Errorf("%s holds several recordings; choose one, as with --variable '%[1]s(1)'", name)
+	case s.isFieldTrip():
 		return w.fieldTrip(s)
-	case s.Has("data", "srate", "nbchan", "pnts"):
+	case s.isEEGLAB():
 		return w.eeglab(s)
 	}
 	var candidates, unreadable Struct
@@ -88,12 +67,21 @@ func (w workspace) readStruct(s Struct, prefix string, depth int) (*series.Data,
 		isTime := slices.Contains(timeNames, strings.ToLower(v.Name)) && v.isVector() && !w.f.WantsEvents()
 		v.Name = prefix + v.Name
 		switch {
+		case v.Alias:
 		case v.Problem != nil:
 			unreadable = append(unreadable, v)
 		case describes && (v.Numbers == nil || v.isVector()), isTime && len(s) > 1:
 		case v.Fields != nil && depth < 8, v.Cells != nil && v.Size() > 0, v.Numbers != nil && v.Size() > 1:
 			candidates = append(candidates, v)
 		}
+	}
+	recordings, err := candidates.recordings()
+	if err != nil {
+		return nil, err
+	}
+	if len(recordings) == 1 && len(candidates) > 1 {
+		candidates = recordings
+		w.f.Notef("read the variable %s", candidates[0].Name)
 	}
 	switch {
 	case len(candidates) == 1:
@@ -114,6 +102,30 @@ func (w workspace) readStruct(s Struct, prefix string, depth int) (*series.Data,
 		return nil, w.f.Errorf("it holds no variables")
 	}
 	return nil, w.f.Errorf("no variable holds a series of numbers; there are %s", reader.List(s.describe()))
+}
+
+func (s Struct) isEEGLAB() bool { return s.Has("data", "srate", "nbchan", "pnts") }
+
+func (s Struct) isRecording() bool { return s.isFieldTrip() || s.isEEGLAB() }
+
+// isSeveral tells an array of recordings from one, whose labels are text and whose count of channels is a number.
+func (s Struct) isSeveral() bool {
+	first, err := s.Get("nbchan", "label").Items()
+	return s.isArray() && err == nil && len(first) > 1 && first[0].Text == nil
+}
+
+// recordings returns those of several variables that are FieldTrip's or EEGLAB's structures.
+func (s Struct) recordings() (found Struct, err error) {
+	for i := 0; i < len(s) && len(s) > 1 && len(found) < 2; i++ {
+		fields, err := s[i].Open()
+		if err != nil {
+			return nil, err
+		}
+		if fields.isRecording() {
+			found = append(found, s[i])
+		}
+	}
+	return found, nil
 }
 
 func (w workspace) accept(flags ...string) error {
@@ -160,6 +172,9 @@ func (w workspace) readCells(v Value) (*series.Data, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(cells) > 0 && cells[0].Fields != nil {
+		return nil, w.f.Errorf("the cells of %s hold structures; choose one, as with --variable '%[1]s{1}'", v.Name)
+	}
 	if w.f.WantsEvents() {
 		for i, name := range series.DefaultNames(len(cells)) {
 			cells[i].Name = name
@@ -180,7 +195,7 @@ func (w workspace) readCells(v Value) (*series.Data, error) {
 		if len(a.Shape) != len(axes) || len(a.Values) == 0 || !fits(a.Shape, axes) {
 			return nil, w.f.Errorf("%s is not shaped like the first cell, %s", cell.describe(), array.Spell(cells[0].Shape))
 		}
-		trials, err := a.Trials(axes)
+		trials, err := a.Trials(w.f, axes)
 		if err != nil {
 			return nil, err
 		}
@@ -240,8 +255,8 @@ func (w workspace) findRate(d *series.Data, siblings Struct) error {
 		if err != nil {
 			return err
 		}
-		own := evenRate(a.Values)
-		if math.IsNaN(own) {
+		own := w.followTimes(d, a.Values, time.Name)
+		if own == 0 {
 			w.f.Warnf("the times in %s are not evenly spaced; the samples are taken as consecutive", time.Name)
 		} else if !(rate > 0) {
 			rate, source = own, time
@@ -257,19 +272,33 @@ func (w workspace) findRate(d *series.Data, siblings Struct) error {
 	return nil
 }
 
-// evenRate is the rate of evenly spaced times in seconds, or NaN.
-func evenRate(times []float64) float64 {
-	if len(times) < 2 {
-		return math.NaN()
-	}
-	step := (times[len(times)-1] - times[0]) / float64(len(times)-1)
-	for i := 1; i < len(times); i++ {
-		if !(math.Abs(times[i]-times[i-1]-step) < step/4) {
-			return math.NaN()
+// followTimes puts d's samples in the order of their times, which it sorts too, and splits
+// a lone trial where they pause. It returns their rate, or 0 if they are uneven.
+func (w workspace) followTimes(d *series.Data, times []float64, name string) float64 {
+	if times[0] > times[len(times)-1] && slices.IsSortedFunc(times, func(a, b float64) int { return cmp.Compare(b, a) }) {
+		w.f.Warnf("the samples were not in order of time, and were sorted by %s", name)
+		slices.Reverse(times)
+		for _, t := range d.Trials {
+			for _, values := range t.Values {
+				slices.Reverse(values)
+			}
 		}
 	}
-	if whole := math.Round(1 / step); math.Abs(whole*step-1) < 1e-6 {
-		return whole
+	rate, segments := continuous.Timed(times)
+	if len(segments) == 1 {
+		return rate
 	}
-	return 1 / step
+	whole := d.Trials[0]
+	if len(d.Trials) > 1 || slices.ContainsFunc(whole.Values, func(v []float64) bool { return len(v) != len(times) }) {
+		return 0
+	}
+	d.Trials = make([]series.Trial, len(segments))
+	for i, g := range segments {
+		for _, values := range whole.Values {
+			d.Trials[i].Values = append(d.Trials[i].Values, values[g.Stored:][:g.Length:g.Length])
+		}
+	}
+	times[0] = 0 // the pieces have no common start
+	w.f.Notef("the times in %s jump, so the %d pieces are read as trials", name, len(segments))
+	return rate
 }

@@ -213,12 +213,13 @@ func (w *workbook) loadStyles(name string) error {
 	}
 	// The built-in formats are those of ECMA-376, part 1, 18.8.30.
 	kinds := map[int]style{14: date, 15: date, 16: date, 17: date, 22: date, 18: timeOfDay, 19: timeOfDay, 20: timeOfDay,
-		21: timeOfDay, 45: timeOfDay, 46: timeOfDay, 47: timeOfDay, 30: date, 31: date, 57: date, 58: date}
+		21: timeOfDay, 45: timeOfDay, 46: timeOfDay, 47: timeOfDay, 27: date, 28: date, 29: date, 30: date, 31: date,
+		32: timeOfDay, 33: timeOfDay, 36: date, 50: date, 51: date, 54: date, 57: date, 58: date}
 	for _, f := range styles.Formats {
 		switch code := decoration.ReplaceAllString(strings.ToLower(f.Code), ""); {
-		case strings.ContainsAny(code, "dy"):
+		case strings.ContainsAny(code, "dy"), strings.Contains(code, "mmm"):
 			kinds[f.ID] = date
-		case strings.ContainsAny(code, "hs"):
+		case strings.ContainsAny(code, "hs"), strings.Contains(code, "[m"):
 			kinds[f.ID] = timeOfDay
 		default:
 			kinds[f.ID] = plain
