@@ -52,6 +52,7 @@ class Shared(TypedDict, total=False):
     trial_column: Annotated[Text, "the name or number of the column that tells trials apart, or none"]
     dates: Annotated[Literal["day-first", "month-first"] | None, "how to read a date such as 01/02/2024 [day-first|month-first]"]
     calendar: Annotated[Literal["business", "daily"] | None, "whether dates skip weekends and holidays (business) or every missing day is a gap (daily); detected by default [business|daily]"]
+    row_order: Annotated[Literal["time", "file"] | None, "file takes a table's rows as they stand, whatever its dates and times say (default time) [time|file]"]
     empty_rows: Annotated[Literal["gap", "skip"] | None, "whether an empty row inside a table is a missing sample [gap|skip]"]
     max_expanded: Annotated[int | None, "let a compressed file expand to this many MB"]
     backend: Annotated[Literal["auto", "cpu", "webgpu", "cuda"] | None, "where neighbour searches run [auto|cpu|webgpu|cuda] (default auto)"]
