@@ -28,7 +28,7 @@ func (l *Link) Effect() Effect {
 	y := floats.AddScaledTo(make([]float64, len(x)), l.after, m.weights[i], x)
 	e := Effect{Lag: principal.Lag, Shape: shape(x, y)}
 	curved := l.curve.z >= clearCurve && l.curve.share > l.line.share
-	if !contested && !curved && e.Shape != nil && strongest(y, x).z >= clearLine {
+	if !contested && !curved && e.Shape != nil && along(y, x).z >= clearLine {
 		e.Sign = int(math.Copysign(1, m.weights[i]))
 	}
 	return e

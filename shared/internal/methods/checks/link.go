@@ -36,7 +36,7 @@ func (t *Target) Link(source, given []lagged.Var) *Link {
 	l := &Link{target: t, source: source, given: given, model: m, after: m.residuals}
 	l.before = newFit(m.products, m.indices(given)).residuals(m.target(), m.columns)
 	l.gain = floats.SubTo(make([]float64, len(l.after)), l.before, l.after)
-	l.line = strongest(l.before, l.gain)
+	l.line = along(l.before, l.gain)
 	l.weighCurves(m)
 	return l
 }
@@ -85,6 +85,14 @@ const (
 	clearLine  = 2
 	clearCurve = 3.5
 )
+
+// along returns the evidence of a line. The search has tested that already, so a
+// line that shows in only a few blocks still counts.
+func along(y, term []float64) evidence {
+	e := strongest(y, term)
+	e.z = rowMean(e.rows).z()
+	return e
+}
 
 // straight reports whether a linear model does the link justice.
 func (l *Link) straight() bool {

@@ -35,12 +35,18 @@ func blockMean(x []float64) mean {
 	return mean{value, math.Sqrt(squares*count/max(count-1, 1)) / n}
 }
 
+// rowMean takes the rows to be uncorrelated.
+func rowMean(x []float64) mean {
+	n := float64(len(x))
+	value := floats.Sum(x) / n
+	return mean{value, math.Sqrt(max(floats.Dot(x, x)/n-value*value, 0) / n)}
+}
+
 // meanOf takes the larger of the blocks' standard error and that of independent
 // rows, since twenty blocks can agree by chance.
 func meanOf(x []float64) mean {
-	m, n := blockMean(x), float64(len(x))
-	variance := max(floats.Dot(x, x)/n-m.value*m.value, 0)
-	m.standardError = max(m.standardError, math.Sqrt(variance/n))
+	m := blockMean(x)
+	m.standardError = max(m.standardError, rowMean(x).standardError)
 	return m
 }
 
