@@ -17,7 +17,11 @@ CASES = [
     ("var --processes 10", GAUSSIAN, 9),
     ("eeg-like", GAUSSIAN, 3),
     ("var --processes 100 --samples 10000", GAUSSIAN, 2),
-    ("ar --samples 600 --onset 0", "ensemble --estimator gaussian --windows 100:600 --width 100 --delays 1:20", 3),
+    (
+        "ar --samples 600 --onset 0",
+        "ensemble --estimator gaussian --windows 100:600 --width 100 --delays 1:20",
+        3,
+    ),
 ]
 
 
@@ -25,11 +29,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         data = Path(folder) / "data.csv"
         for system, analysis, rounds in CASES:
-            subprocess.run([sys.argv[1], "simulate", *system.split(), "-o", data], check=True, capture_output=True)
+            subprocess.run(
+                [sys.argv[1], "simulate", *system.split(), "-o", data], check=True, capture_output=True
+            )
             run = partial(command, *analysis.split(), data)
             checked, bare = in_turns(rounds, run, partial(run, *OFF))
             added = checked / bare - 1
-            report(f"{system}, {analysis}: the checks add {added:.0%} to {bare:.2f} s", "at most 33%", added <= 1 / 3)
+            report(
+                f"{system}, {analysis}: the checks add {added:.0%} to {bare:.2f} s",
+                "at most 33%",
+                added <= 1 / 3,
+            )
 
 
 if __name__ == "__main__":

@@ -10,9 +10,10 @@ from mne_connectivity import spectral_connectivity_epochs
 from scipy import signal
 
 HEADWATER = Path(__file__).parents[2] / "bin" / "headwater"
-RATE, TRIALS, SAMPLES = 200, 100, 600
+RATE, TRIALS, SAMPLES = 200, 100, 400
 
 
+@pytest.mark.filterwarnings("ignore:divide by zero")  # MNE divides by fmin to word a message
 @pytest.mark.parametrize("shared_noise", [0, 0.5])
 def test_a_pair_agrees_with_mne(tmp_path, shared_noise):
     noise = np.random.default_rng(1).normal(size=(2, TRIALS, SAMPLES + 200))
@@ -22,10 +23,20 @@ def test_a_pair_agrees_with_mne(tmp_path, shared_noise):
     np.save(tmp_path / "pair.npy", trials)
 
     flags = f"--axes rps --rate {RATE} --estimator gaussian --max-lag 15 --targets x2 --spectrum --json"
-    done = subprocess.run([HEADWATER, "infer", tmp_path / "pair.npy", *flags.split()], capture_output=True, check=True)
+    done = subprocess.run(
+        [HEADWATER, "infer", tmp_path / "pair.npy", *flags.split()], capture_output=True, check=True
+    )
     (link,) = json.loads(done.stdout)["links"]
+    # MNE fits its model to the frequencies that it keeps, so it must keep them all.
     peer = spectral_connectivity_epochs(
-        trials, method="gc", indices=([[0]], [[1]]), sfreq=RATE, mode="fourier", fmin=2, gc_n_lags=15, verbose="error"
+        trials,
+        method="gc",
+        indices=([[0]], [[1]]),
+        sfreq=RATE,
+        mode="fourier",
+        fmin=0,
+        gc_n_lags=15,
+        verbose="error",
     )
 
     # MNE gives the logarithm of a ratio of variances, which is twice the nats.
@@ -33,6 +44,6 @@ def test_a_pair_agrees_with_mne(tmp_path, shared_noise):
     ours = np.interp(peer.freqs, link["spectrum"]["frequencies"], link["spectrum"]["values"])
     assert np.abs(ours - theirs).max() < 0.1 * theirs.max()
     assert link["spectrum"]["peak"] == pytest.approx(peer.freqs[theirs.argmax()], abs=2)
-    assert np.trapezoid(link["spectrum"]["values"], link["spectrum"]["frequencies"]) / (RATE / 2) == pytest.approx(
-        link["value"]
-    )
+    assert np.trapezoid(link["spectrum"]["values"], link["spectrum"]["frequencies"]) / (
+        RATE / 2
+    ) == pytest.approx(link["value"])

@@ -4,7 +4,7 @@ package doubt
 var (
 	SharedSource = Kind{
 		Name:   "shared_source",
-		Reason: "One of the two signals moves with another within a sample, and the link does not clearly turn round when time is reversed, as happens when sensors share a source or a reference.",
+		Reason: "One of the two signals moves with another within a sample, and no clear delay tells the link from that, as happens when sensors share a source or a reference.",
 		Remedy: "Analyse sources or bipolar pairs in place of sensors, and see whether the link remains.",
 	}
 	NoisySource = Kind{
