@@ -35,11 +35,8 @@ def main() -> None:
             run = partial(command, *analysis.split(), data)
             checked, bare = in_turns(rounds, run, partial(run, *OFF))
             added = checked / bare - 1
-            report(
-                f"{system}, {analysis}: the checks add {added:.0%} to {bare:.2f} s",
-                "at most 33%",
-                added <= 1 / 3,
-            )
+            figure = f"{system}, {analysis}: the checks add {added:.0%} to {bare:.2f} s"
+            report(figure, "at most 33%", added <= 1 / 3)
 
 
 if __name__ == "__main__":

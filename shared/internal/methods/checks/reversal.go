@@ -16,7 +16,7 @@ import (
 // let more mixtures pass.
 func (s *survey) direction(source lagged.Var, target int) int {
 	// The level is corrected over ordered pairs, and as for ten where there are fewer.
-	const level, fewestPairs, margin, longest = 0.05, 10, 2, 250
+	const level, fewestPairs, margin, longest = 0.02, 10, 2, 250
 	if source.Lag > longest {
 		return 0
 	}
