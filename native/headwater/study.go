@@ -80,7 +80,7 @@ func planStudy(cmd *cobra.Command, args []string, request analysis.Request, o st
 	if err != nil {
 		return nil, err
 	}
-	plan, err := study.NewPlan(request, recordings, o)
+	plan, err := study.NewPlan(request, args[0], recordings, o)
 	if err != nil {
 		return nil, err
 	}

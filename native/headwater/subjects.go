@@ -115,10 +115,7 @@ func compareCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		contrast, err := newContrast(request, stored, a, b)
-		if err != nil {
-			return err
-		}
+		contrast := newContrast(request, stored, a, b)
 		contrast.Paired = paired
 		out := &output{analysis: contrast.About().Name}
 		out.files, _ = cmd.Flags().GetStringArray("output") // analysisCommand made both flags
@@ -131,20 +128,18 @@ func compareCommand() *cobra.Command {
 }
 
 // newContrast names the conditions as asked, or else after their folders.
-func newContrast(r *analysis.Compare, o storedOptions, a, b []string) (*analysis.Contrast, error) {
+func newContrast(r *analysis.Compare, o storedOptions, a, b []string) *analysis.Contrast {
 	c := &analysis.Contrast{
 		Alpha: r.Alpha, Surrogates: r.Surrogates, Seed: r.Seed, NoFDR: r.NoFDR, Test: o.Test,
 		AcrossSubjects: analysis.AcrossSubjects{Baseline: o.Baseline, AllowMixed: o.AllowMixed, Off: strings.Join(r.Off, ","), Defaults: r.Defaults},
 	}
 	switch x, y := sharedFolder(a), sharedFolder(b); {
-	case len(r.Conditions) == 2:
-		c.NameA, c.NameB = r.Conditions[0], r.Conditions[1]
 	case len(r.Conditions) > 0:
-		return nil, fault.Inputf("--conditions takes two names, and has %d", len(r.Conditions))
+		c.SetConditions(r.Conditions...)
 	case x != "" && y != "" && x != y:
-		c.NameA, c.NameB = x, y
+		c.SetConditions(x, y)
 	}
-	return c, nil
+	return c
 }
 
 // sharedFolder is the name of the folder that holds all the files, or "".

@@ -22,6 +22,8 @@ type Study struct {
 	Analysis string              `json:"analysis"`
 	Settings json.RawMessage     `json:"settings"`
 	Varied   map[string][]string `json:"varied,omitempty"`
+	// Command has the arguments of `headwater study`, if that made the result.
+	Command []string `json:"command,omitempty"`
 	// Warnings, Doubts and Decisions count the subjects' own, the commonest first.
 	Warnings  []Remark `json:"warnings,omitempty"`
 	Doubts    []Remark `json:"doubts,omitempty"`

@@ -3,9 +3,11 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"encoding/csv"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,9 +25,8 @@ type Contrast struct {
 	Seed       *int    `json:"seed,omitempty" default:"1" min:"0" max:"9007199254740991" help:"seed of all random choices"`
 	NoFDR      bool    `json:"no_fdr" help:"test each link at alpha, without correcting over links"`
 
-	Test  string `json:"test,omitempty" default:"auto" enum:"auto,scores,values" help:"scores compares every pair's scores, and values those of links, counting 0 for a subject without; auto takes scores where it can"`
-	NameA string `json:"name_a,omitempty" default:"A" help:"name of the first condition"`
-	NameB string `json:"name_b,omitempty" default:"B" help:"name of the second condition"`
+	Test       string `json:"test,omitempty" default:"auto" enum:"auto,scores,values" help:"scores compares every pair's scores, and values those of links, counting 0 for a subject without; auto takes scores where it can"`
+	Conditions string `json:"conditions,omitempty" help:"names for the two conditions, such as patients,controls (default A,B)"`
 	AcrossSubjects
 }
 
@@ -54,6 +55,10 @@ func (r *Contrast) Run(ctx context.Context, a, b []Subject) (*Result, error) {
 		_, err := r.check(len(a), len(b))
 		return nil, cmp.Or(err, fault.Inputf("a contrast needs results on both sides"))
 	}
+	names, err := r.names()
+	if err != nil {
+		return nil, err
+	}
 	c, err := newCohort(r, r.AllowMixed, a, b)
 	if err != nil {
 		return nil, err
@@ -67,7 +72,7 @@ func (r *Contrast) Run(ctx context.Context, a, b []Subject) (*Result, error) {
 	}
 	c.listPlaces()
 	result := c.outline
-	result.Study.Conditions = []Condition{{r.NameA, len(a)}, {r.NameB, len(b)}}
+	result.Study.Conditions = []Condition{{names[0], len(a)}, {names[1], len(b)}}
 	if r.Test == scoresTest {
 		result.Differences, err = r.testScores(ctx, c, len(a))
 	} else {
@@ -81,9 +86,24 @@ func (r *Contrast) Run(ctx context.Context, a, b []Subject) (*Result, error) {
 	if r.Paired {
 		among = fmt.Sprintf("Within %d subjects", len(a))
 	}
-	result.Verdict = differenceVerdict(result, among, r.NameA, r.NameB)
+	result.Verdict = differenceVerdict(result, among, names[0], names[1])
 	result.finish()
 	return result, nil
+}
+
+// SetConditions names the two conditions.
+func (r *Contrast) SetConditions(names ...string) {
+	var line strings.Builder
+	_ = csv.NewWriter(&line).WriteAll([][]string{names}) // a Builder takes all
+	r.Conditions = strings.TrimSuffix(line.String(), "\n")
+}
+
+func (r *Contrast) names() ([]string, error) {
+	names, err := csv.NewReader(strings.NewReader(cmp.Or(r.Conditions, "A,B"))).Read()
+	if err != nil || len(names) != 2 {
+		return nil, fault.Inputf("--conditions takes two names, as in patients,controls, and has %q", r.Conditions)
+	}
+	return names, nil
 }
 
 // check returns the smallest p-value that so many subjects allow.
@@ -123,9 +143,9 @@ func (r *Contrast) settle(c *cohort, a, b []Subject) error {
 
 // shareBaseline repeats the one window of a side for each window of the other.
 func (r *Contrast) shareBaseline(c *cohort, a, b []Subject) error {
-	windows, baseline, findings, name := a[0].Result.Windows, b[0].Result.Windows, c.findings[len(a):], r.NameB
+	windows, baseline, findings := a[0].Result.Windows, b[0].Result.Windows, c.findings[len(a):]
 	if len(baseline) != 1 {
-		windows, baseline, findings, name = baseline, windows, c.findings[:len(a)], r.NameA
+		windows, baseline, findings = baseline, windows, c.findings[:len(a)]
 	}
 	if len(baseline) != 1 || windows == nil || !r.Paired || r.Baseline != "" {
 		return fault.Inputf("%s and %s have different windows; analyse all with the same --windows, "+
@@ -145,7 +165,7 @@ func (r *Contrast) shareBaseline(c *cohort, a, b []Subject) error {
 		}
 	}
 	c.windows = windows
-	c.outline.Notes = append(c.outline.Notes, fmt.Sprintf("each window is compared with the window %d:%d of %s", base.Start, base.End, name))
+	c.outline.Notes = append(c.outline.Notes, fmt.Sprintf("each window is compared with the other side's one window, %d:%d", base.Start, base.End))
 	return nil
 }
 

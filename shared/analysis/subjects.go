@@ -161,15 +161,17 @@ func findings(r *Result) map[place]finding {
 	if s, ok := r.Settings.(interface{ candidateSources() []string }); ok && len(s.candidateSources()) > 0 {
 		sources = s.candidateSources()
 	}
-	addFindings(found, Window{Links: r.Links}, r.Targets, sources)
+	if r.Windows == nil {
+		addFindings(found, Window{Links: r.Links, Targets: r.Targets}, sources)
+	}
 	for _, w := range r.Windows {
-		addFindings(found, w, nil, sources)
+		addFindings(found, w, sources)
 	}
 	return found
 }
 
 // addFindings adds one window's. In a network, a link that was not selected has the value 0.
-func addFindings(found map[place]finding, w Window, targets []Target, sources []string) {
+func addFindings(found map[place]finding, w Window, sources []string) {
 	at := func(source, target string) place { return place{w.Start, w.End, source, target} }
 	for _, s := range w.Scans {
 		f := finding{lag: s.Lag, value: s.Value, score: math.NaN()}
@@ -178,9 +180,9 @@ func addFindings(found map[place]finding, w Window, targets []Target, sources []
 		}
 		found[at(s.Source, s.Target)] = f
 	}
-	for _, t := range targets {
+	for _, t := range w.Targets {
 		for _, s := range t.Scores {
-			found[at(s.Source, t.Name)] = finding{score: s.Value}
+			found[at(s.Source, t.Name)] = finding{lag: s.Lag, score: s.Value}
 		}
 		for _, source := range sources {
 			if t.Scores == nil && source != t.Name {

@@ -61,8 +61,10 @@ func (a *AcrossSubjects) chooseTest(c *cohort, test *string, plain, needs string
 		r.Notes = append(r.Notes, fmt.Sprintf("test: %s, because %d subjects are too few to test their scores", plain, len(c.findings)))
 	default:
 		*test = scoresTest
-		r.Decisions = append(r.Decisions, Decision{Rule: rules.GroupScores.Name,
-			Text: "Every pair was tested, whether or not any one subject showed it as a link."})
+	}
+	if *test == scoresTest && set.On(rules.GroupScores) {
+		const text = "Every pair was tested, whether or not any one subject showed it as a link."
+		r.Decisions = append(r.Decisions, Decision{Rule: rules.GroupScores.Name, Text: text})
 	}
 	return nil
 }

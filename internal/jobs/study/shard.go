@@ -93,5 +93,6 @@ func (p *Plan) Conclude(ctx context.Context, results []*analysis.Result) (*analy
 	}
 	result.Run = shard.JoinRuns(runs)
 	result.Run.Files = files
-	return result, nil
+	result.Study.Command, err = p.command()
+	return result, err
 }

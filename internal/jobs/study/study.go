@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/internal/jobs/identity"
 	"github.com/headwater-net/headwater/shared/analysis"
@@ -25,12 +26,14 @@ type Options struct {
 	Correlate  string   `json:"correlate,omitempty" help:"test whether scores go with this column of the table, such as age"`
 }
 
-// Plan is a study. It survives JSON, but for the names of its files.
+// Plan is a study. It survives JSON, but for the names of its recordings' files.
 type Plan struct {
 	Release  string          `json:"release"`
 	Analysis string          `json:"analysis"`
 	Settings json.RawMessage `json:"settings"`
-	Options  Options         `json:"options"`
+	// Table is the name of the table as it was given.
+	Table   string  `json:"table"`
+	Options Options `json:"options"`
 	// Recordings has the first condition's, and then any second's. If Paired, both
 	// have the same subjects in the same order.
 	Recordings []Recording `json:"recordings"`
@@ -38,7 +41,7 @@ type Plan struct {
 }
 
 // NewPlan finds the design in a table's recordings.
-func NewPlan(request analysis.Request, recordings []Recording, o Options) (*Plan, error) {
+func NewPlan(request analysis.Request, table string, recordings []Recording, o Options) (*Plan, error) {
 	// Threads change no result, and each machine has its own.
 	threads := request.Base().Threads
 	request.Base().Threads = 0
@@ -47,7 +50,7 @@ func NewPlan(request analysis.Request, recordings []Recording, o Options) (*Plan
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{Release: release.Version, Analysis: request.About().Name, Settings: settings, Options: o}
+	p := &Plan{Release: release.Version, Analysis: request.About().Name, Settings: settings, Table: table, Options: o}
 	if err := p.chooseConditions(recordings); err != nil {
 		return nil, err
 	}
@@ -135,9 +138,24 @@ func (p *Plan) Request() (analysis.Request, error) {
 
 // Key is a short name for the plan.
 func (p *Plan) Key() string {
-	text, _ := json.Marshal(p) // it holds only text
+	unnamed := *p
+	unnamed.Table = ""
+	text, _ := json.Marshal(unnamed) // it holds only text
 	sum := sha256.Sum256(text)
 	return hex.EncodeToString(sum[:16])
+}
+
+// command returns the arguments that run the study.
+func (p *Plan) command() ([]string, error) {
+	request, err := p.Request()
+	if err != nil {
+		return nil, err
+	}
+	o := p.Options
+	if slices.Equal(o.Conditions, []string{""}) {
+		o.Conditions = nil
+	}
+	return slices.Concat([]string{"study", p.Analysis}, option.Args(&o), option.Args(request), []string{"--", p.Table}), nil
 }
 
 // Kind names the analysis whose result Test gives.
@@ -180,7 +198,8 @@ func (p *Plan) Test(ctx context.Context, results []*analysis.Result) (*analysis.
 		group := analysis.Group{Alpha: common.Alpha, Seed: common.Seed, Test: o.Test, Correlate: o.Correlate, Numbers: Numbers(p.Recordings), AcrossSubjects: shared}
 		return group.RunContext(ctx, subjects)
 	}
-	contrast := analysis.Contrast{Paired: p.Paired, Alpha: common.Alpha, Seed: common.Seed, Test: o.Test, NameA: o.Conditions[0], NameB: o.Conditions[1], AcrossSubjects: shared}
+	contrast := analysis.Contrast{Paired: p.Paired, Alpha: common.Alpha, Seed: common.Seed, Test: o.Test, AcrossSubjects: shared}
+	contrast.SetConditions(o.Conditions...)
 	first := len(in(o.Conditions[0], p.Recordings))
 	return contrast.Run(ctx, subjects[:first], subjects[first:])
 }
