@@ -1,5 +1,6 @@
 import functools
 import os
+import shutil
 import sys
 from typing import NamedTuple
 
@@ -77,6 +78,29 @@ def cases(folder):
         "direction": ("rhythms.csv", {}),
     }
     return functools.cache(lambda name: make(name, folder / every[name][0], **every[name][1]))
+
+
+@pytest.fixture(scope="session")
+def subjects(folder):
+    """The table of eight subjects at rest and in a task, in which x1 drives x2."""
+    rows = ["subject,condition,file,age"]
+    for i in range(8):
+        for condition, coupling, seed in (("task", 0.5, i), ("rest", 0, 100 + i)):
+            name = f"s{i}-{condition}.csv"
+            system = ["--processes=3", "--samples=200", "--links=x1-x2:2", f"--coupling={coupling}"]
+            run("simulate", "var", *system, f"--seed={seed}", "-o", folder / name)
+            rows.append(f"s{i},{condition},{name},{20 + 5 * i}")
+    (folder / "subjects.csv").write_text("\n".join(rows) + "\n")
+    return folder / "subjects.csv"
+
+
+@pytest.fixture
+def old_checkpoint(tmp_path):
+    """A folder with data.csv, and a run of `infer` that release 0.1.0 left after one unit."""
+    samples = ROOT / "internal/jobs/checkpoint/testdata"
+    shutil.copytree(samples / "format1-defaults", tmp_path / "headwater-infer-0123abcd/checkpoint")
+    shutil.copy(samples / "data.csv", tmp_path)
+    return tmp_path
 
 
 @pytest.fixture(params=["infer", "estimate", "ensemble", "compare", "spikes", "direction"])

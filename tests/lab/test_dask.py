@@ -29,6 +29,20 @@ def test_every_analysis_equals_one_process(client, case, monkeypatch):
     assert outside_run(result.to_dict()) == case.want
 
 
+def test_an_earlier_releases_checkpoint_resumes(client, old_checkpoint):
+    data, folder = old_checkpoint / "data.csv", old_checkpoint / "headwater-infer-0123abcd/checkpoint"
+    result = headwater.infer(data, client=client, checkpoint=folder)
+    assert result.run["resumed"] == 1
+    assert outside_run(result.to_dict()) == outside_run(headwater.infer(data, defaults="0.1.0").to_dict())
+
+
+def test_study_equals_one_process(client, subjects):
+    data = {f"s{i}": pd.read_csv(subjects.parent / f"s{i}-task.csv") for i in range(8)}
+    shared = headwater.study(data, estimator="gaussian", client=client, shards=3)
+    assert shared.run["shards"] == 3
+    assert outside_run(shared.to_dict()) == outside_run(headwater.study(data, estimator="gaussian").to_dict())
+
+
 def test_faults_and_warnings_come_home(client):
     data = {"a": [1, 2, 4, 3] * 50, "b": [1, 3, 2, 2, 5] * 40, "c": [0] * 200}
     with pytest.raises(ValueError, match=r"^max_lag must be"):

@@ -141,3 +141,18 @@ def test_faults_are_found_before_anything_is_queued(cases, tmp_path):
     assert not list(tmp_path.iterdir())
     assert "partition" in run(*arguments, "--", "-p", "none", status=1, cwd=tmp_path).stderr
     assert not ask("squeue", "-h")
+
+
+def test_an_earlier_releases_folder_is_found_and_resumed(old_checkpoint):
+    jobs = submit("infer", "data.csv", cwd=old_checkpoint)
+    finish()
+    result = json.loads((old_checkpoint / "headwater-infer-0123abcd/result.json").read_text())
+    assert result["run"]["resumed"] == 1, jobs
+    assert outside_run(result) == answer("infer", "data.csv", "--defaults=0.1.0", cwd=old_checkpoint)
+
+
+def test_study(subjects, tmp_path):
+    arguments = ["study", "infer", subjects, "--estimator=gaussian"]
+    jobs = submit(*arguments, "--shards=2", "--dir", tmp_path)
+    finish()
+    assert outside_run(Path(jobs["result"]).read_text()) == answer(*arguments)

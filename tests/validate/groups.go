@@ -17,7 +17,7 @@ func studied(r *trial, weight float64, size simulate.Size, request analysis.Requ
 	t, study := tally{}, r.seed
 	for i := range studySubjects {
 		r.seed = study*studySubjects + i
-		system := &simulate.VAR{Network: simulate.Network{Size: size, Seeded: r.seeded(), Links: []string{"x1-x2:2"}}, Coupling: &weight}
+		system := &simulate.VAR{Network: simulate.Network{Size: size, Seeded: r.seeded(), Links: []string{"x1-x2:2"}, Coupling: &weight}}
 		data, _ := r.simulate(system)
 		result := r.analyse(request, data)
 		subjects = append(subjects, analysis.Subject{Name: fmt.Sprint(i), Result: result})

@@ -89,6 +89,14 @@ func newJournal(f *Folder, backend search.Backend) *journal {
 	return j
 }
 
+// Concurrency passes on how many units a device wants at once.
+func (j *journal) Concurrency() int {
+	if device, ok := j.Backend.(interface{ Concurrency() int }); ok {
+		return device.Concurrency()
+	}
+	return 1
+}
+
 // ForUnit is called by Job.Run as a unit starts.
 func (j *journal) ForUnit(unit int) search.Backend {
 	j.mutex.Lock()
