@@ -7,7 +7,7 @@ from typing import Annotated, Literal, TypedDict
 
 from ._flags import Items, Text
 
-View = Literal["correlograms", "course", "delays", "effects", "intervals", "map", "matrix", "network", "spectrum", "tests"]
+View = Literal["correlograms", "course", "delays", "effects", "intervals", "map", "matrix", "network", "spectrum", "subjects", "tests"]
 
 
 class Shared(TypedDict, total=False):
