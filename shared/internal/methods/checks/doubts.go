@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/doubt"
-	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
 // Doubts returns the names of the checks that the link fails.
@@ -19,64 +18,6 @@ func (l *Link) Doubts() []string {
 		}
 	}
 	return names
-}
-
-// mixture doubts a link between signals that move together within a sample,
-// unless reversing time confirms its direction.
-func (l *Link) mixture() *doubt.Kind {
-	t, source := l.target, l.source[0]
-	if source.Lag == 0 {
-		return &doubt.SameTime
-	}
-	s := t.recording.survey(t.window)
-	if !l.suspect(s) || !l.straight() && l.endsApart() {
-		return nil
-	}
-	switch s.direction(source, t.variable.Process) {
-	case 1:
-		return nil
-	case -1:
-		return &doubt.NoisySource
-	}
-	return &doubt.SharedSource
-}
-
-// suspect reports whether either end is touched. Rare artefacts tie two signals only
-// weakly over all samples, so with some in common a hint of a tie is enough.
-func (l *Link) suspect(s *survey) bool {
-	const hint = 0.05
-	source, target := l.source[0].Process, l.target.variable.Process
-	return s.touched(source) || s.touched(target) || s.between(source, target).p <= hint && l.sharedArtefacts() != nil
-}
-
-// endsApart clears a link that reversal, being linear, cannot see. Its two ends must
-// not be tied within a sample once the curve is taken out of the target. Smooth shared
-// pulses can pass that, so if the signals themselves go together, the curve must be
-// strong and they must have no artefacts in common.
-func (l *Link) endsApart() bool {
-	const tied, related, strongCurve = 0.01, 0.05, 5
-	t, source := l.target, l.source[0].Process
-	if t.against(t.unpredicted(slices.Concat(l.source, l.given)), source).p <= tied {
-		return false
-	}
-	if max(l.curve.z, l.spread.z) >= strongCurve && l.sharedArtefacts() == nil {
-		return true
-	}
-	present := func(process int) []float64 {
-		return centred(withoutGaps(lagged.Column(t.rows, t.recording.signals[process].induced(), 0, nil)))
-	}
-	return t.recording.correlate(present(source), present(t.variable.Process)).p > related
-}
-
-// withoutGaps copies a standardised signal, with its mean in the gaps.
-func withoutGaps(x []float64) []float64 {
-	filled := slices.Clone(x)
-	for i, v := range filled {
-		if math.IsNaN(v) {
-			filled[i] = 0
-		}
-	}
-	return filled
 }
 
 // narrowBase doubts a link that is gone without a small part of the rows.

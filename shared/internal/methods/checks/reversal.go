@@ -9,27 +9,22 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
-// direction returns 1 if the flow from source to target turns round when time is
-// reversed, −1 if the opposite flow does, and 0 if neither is clear. A delayed
-// influence turns round; a mixture of unrelated sources looks the same both ways
-// (Haufe et al. 2013; Winkler et al. 2016). The pair is taken alone, as conditions
-// let more mixtures pass.
-func (s *survey) direction(source lagged.Var, target int) int {
-	// The level is corrected over ordered pairs, and as for ten where there are fewer.
-	const level, fewestPairs, margin, longest = 0.02, 10, 2, 250
+// direction says whether reversing time shows a flow from source to target or the
+// opposite one, with the one-sided p-value of that. A delayed influence turns round,
+// while a mixture of unrelated sources looks the same both ways (Haufe et al. 2013;
+// Winkler et al. 2016). The pair is taken alone, as conditions let more mixtures pass.
+func (s *survey) direction(source lagged.Var, target int) (forwards bool, p float64) {
+	// The model's time grows as the cube of its lags.
+	const margin, longest = 2, 250
 	if source.Lag > longest {
-		return 0
+		return false, 1
 	}
-	h, found := s.longestHistory([]int{source.Process, target}, max(source.Lag, 1), max(usualOrder, source.Lag+margin), s.window)
+	h, found := s.longestHistory([]int{source.Process, target}, source.Lag, max(usualOrder, source.Lag+margin), s.window)
 	if !found {
-		return 0
+		return false, 1
 	}
 	m := blockMean(asymmetry(h))
-	orderedPairs := float64(max(len(s.used)*(len(s.used)-1), fewestPairs))
-	if studentP(m.z(), blocks-1)/2*orderedPairs > level {
-		return 0
-	}
-	return int(math.Copysign(1, m.value))
+	return m.value > 0, studentP(m.z(), blocks-1) / 2
 }
 
 // asymmetry returns each row's share of the net Granger causality from the first
