@@ -48,7 +48,7 @@ web_lint() {
 
 web_test() {
 	need_browser
-	need_debian mesa-vulkan-drivers libvulkan1
+	need_debian mesa-vulkan-drivers libvulkan1 firefox-esr webkit2gtk-driver xvfb
 	GOOS=js GOARCH=wasm go test -tags wasmsimd -exec "node '$web_modules/exec.mjs'" -run 'SIMD|KernelsAgree' ./shared/internal/{kernels/kernel,methods/spikes}
 	node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js
 }

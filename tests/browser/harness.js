@@ -1,4 +1,4 @@
-// What the Chromium tests share: a static server on loopback, a browser, and the command.
+// What the browser tests share: a static server on loopback, a browser, and the command.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -13,6 +13,9 @@ import { fileURLToPath } from "node:url";
 export const root = fileURLToPath(new URL("../../", import.meta.url));
 export const require = createRequire(join(root, "frontend/package.json"));
 const { chromium } = require("playwright-core");
+
+/** How long anything is waited for, in milliseconds. HEADWATER_PATIENCE sets it, in seconds. */
+export const patience = 1000 * Number(process.env.HEADWATER_PATIENCE ?? 120);
 
 /** A folder that goes when the process ends. */
 export const scratch = mkdtempSync(join(tmpdir(), "headwater-browser-"));
@@ -95,7 +98,7 @@ export async function open(browser, url, { init, beside, ...options } = {}) {
   const context =
     beside?.context() ?? (await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options }));
   const page = await context.newPage();
-  page.setDefaultTimeout(Number(process.env.HEADWATER_PATIENCE ?? 120) * 1000);
+  page.setDefaultTimeout(patience);
   page.problems = [];
   page.on("console", (message) => message.type() === "error" && page.problems.push(`console: ${message.text()}`));
   page.on("pageerror", (error) => page.problems.push(`uncaught: ${error.stack}`));

@@ -76,7 +76,7 @@ export async function startTunnel(t, companion) {
 /** Closes a page whose only problems are Chromium's own reports of connections that failed. */
 export async function finishAfterFailures(page) {
   await page.context().close();
-  const expected = /^console: (WebSocket connection to|Failed to load resource|Access to fetch at)/;
+  const expected = /^console: (WebSocket connection to|Failed to load resource|Access to (fetch|script|font) at)/;
   assert.deepEqual(
     page.problems.filter((problem) => !expected.test(problem)),
     [],
