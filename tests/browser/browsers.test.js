@@ -46,7 +46,7 @@ for (const [name, drive] of Object.entries(drivers)) {
         const value = await browser.evaluate(...call);
         if (holds(value)) return value;
       }
-      assert.fail(`${call} never held; the page says: ${await browser.evaluate(() => document.body.innerText)}`);
+      assert.fail(`${call} never held; the page says: ${await browser.evaluate(() => document.body.textContent)}`);
     };
     const shows = (selector, words) => until((value) => value?.includes(words), text, selector);
     const finished = '.result[aria-busy="false"]:not(:has(.old))';

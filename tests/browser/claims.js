@@ -16,6 +16,9 @@ const verdict =
     pairs[0].verdict === want;
 const significant = ({ p }) => p <= 0.05;
 
+const isSure = ({ doubts = [] }) => doubts.length === 0;
+const allDoubted = ({ links }) => !links.some(isSure);
+
 const switchesOn =
   (onset, delay) =>
   ({ windows }) =>
@@ -83,11 +86,49 @@ export const claims = {
       [{}, "x1 is found to drive x2", verdict("a->b")],
       [{ "system-coupling12": "0" }, "there is no coupling", verdict("none")],
       [{ "system-coupling21": "0.05" }, "the arrow turns round", verdict("b->a")],
+      [{ "system-coupling12": "0.05" }, "each drives the other", verdict("both")],
       [
-        { "system-coupling21": "0", "system-coupling12": "0.4" },
+        { "system-coupling21": "0", "system-coupling12": "0.25" },
+        "the index falls although the pull grows",
+        ({ pairs }) => pairs[0].index < 0.8,
+      ],
+      [
+        { "system-coupling12": "0.4" },
         "they are too synchronised",
         ({ pairs, warnings }) => pairs[0].synchronised && /synchronised/.test(warnings),
       ],
     ],
   },
+  mixing: {
+    leak: [
+      [{}, "there are no links", only()],
+      [{ "system-leak": "0.5" }, "links appear", ({ links }) => links.length > 0],
+      [{}, "every one of these links is doubted", allDoubted],
+    ],
+    sure: [
+      [{}, "x1 → x4 usually stands without a doubt", ({ links }) => has("x1>x4")({ links: links.filter(isSure) })],
+      [{ sure: true }, "the doubted ones are left out", ({ links }) => links.every(isSure)],
+    ],
+  },
 };
+
+/** What the text prepares for at every position of a slider: lesson, element, slider, and whether a result fits. */
+export const everywhere = [
+  ["correlation", "correlation", "system-coupling", (at) => (at > 0 ? only("x1>x2", "x2>x1") : only())],
+  ["correlation", "transfer", "system-coupling", (at) => (at > 0 ? only("x1>x2") : only())],
+  ["spikes", "pair", "system-spikes", () => (result) => significant(result) && Math.abs(result.value - 0.5) <= 0.2],
+  [
+    "oscillators",
+    "rossler",
+    "system-coupling12",
+    (at) =>
+      ({ pairs: [{ verdict, index, synchronised }] }) =>
+        at === 0 ? verdict === "none" : synchronised ? at > 0.25 : verdict === "a->b" && index > (at < 0.15 ? 0.8 : 0),
+  ],
+  [
+    "mixing",
+    "leak",
+    "system-leak",
+    (at) => (at > 0 ? (result) => result.links.length > 0 && allDoubted(result) : only()),
+  ],
+];

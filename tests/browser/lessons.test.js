@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { claims } from "./claims.js";
+import { claims, everywhere } from "./claims.js";
 import { assertAccessible, changeControl, elementResult, finish, open, start } from "./harness.js";
+import { attributesOf, runNatively } from "./natively.js";
 
 const { site, browser } = await start();
 
@@ -24,6 +25,9 @@ for (const [lesson, elements] of Object.entries(claims)) {
     assert.equal(await page.locator("headwater-analysis").count(), Object.keys(elements).length);
     for (const [id, steps] of Object.entries(elements)) {
       const element = page.locator(`headwater-analysis#${id}`);
+      const attributes = attributesOf(lesson, id);
+      for (const control of attributes.controls.split(" "))
+        assert.ok(attributes[`hint-${control.split("=")[0]}`], `${control} has only the command's help`);
       let result = await elementResult(element);
       for (const [changes, words, holds] of steps) {
         for (const [name, value] of Object.entries(changes)) result = await changeControl(element, name, value);
@@ -35,5 +39,16 @@ for (const [lesson, elements] of Object.entries(claims)) {
     assert.ok(!site.requests.some(({ path }) => path.includes("heavy")));
     await assertAccessible(page);
     await finish(page);
+  });
+}
+
+for (const [lesson, id, slider, expected] of everywhere) {
+  test(`the text of ${lesson} prepares for every position of ${id}'s slider`, () => {
+    const attributes = attributesOf(lesson, id);
+    const [min, max, step] = attributes.controls.match(`${slider}=(\\S+)`)[1].split(":").map(Number);
+    for (let i = 0; min + i * step < max + step / 2; i++) {
+      const at = Number((min + i * step).toFixed(6));
+      assert.ok(expected(at)(runNatively({ ...attributes, [slider]: at })), `at ${at}`);
+    }
   });
 }

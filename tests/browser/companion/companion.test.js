@@ -18,7 +18,7 @@ import {
   start,
   upload,
 } from "../harness.js";
-import { finishAfterFailures, startCompanion, startTunnel } from "./helpers.js";
+import { connect, connected, finishAfterFailures, startCompanion, startTunnel } from "./helpers.js";
 
 const { site, browser } = await start();
 
@@ -27,7 +27,6 @@ simulate("var --processes 2 --samples 20 --trials 40 --links x1-x2:2 --coupling 
 const network = essence(command("infer network.csv"));
 assert.equal(network.links.length, 2);
 
-const connected = (page) => page.locator('.companion-line[data-state="on"]').first().waitFor();
 const waiting = (page) => page.locator(".progress", { hasText: "on the companion" }).waitFor();
 
 /** Opens the app at an address that a companion printed, lets its example finish, and loads a file. */
@@ -43,13 +42,6 @@ site.files["/course.html"] = `<!doctype html><html lang="en"><title>Course</titl
   <script type="module" src="${site.dist}headwater.js"></script>
   <script>addEventListener("result", (event) => { window.result = event.detail; });</script>
   <main><h1>Course</h1><headwater-analysis src="network.csv" controls="max-lag=1:5"></headwater-analysis></main>`;
-
-async function paste(page, address) {
-  const box = page.getByRole("textbox", { name: "The companion's address" });
-  if (!(await box.isVisible())) await page.getByRole("button", { name: "Connect a companion" }).click();
-  await box.fill(address);
-  await box.press("Enter");
-}
 
 // The first test spends most of its time waiting for the page to give up, so the others run meanwhile.
 describe("the companion", { concurrency: 2 }, () => {
@@ -183,7 +175,7 @@ describe("the companion", { concurrency: 2 }, () => {
     const page = await open(browser, `${site.origin}/course.html?token=of-another-server`);
     await page.locator(".companion-line", { hasText: "Runs in this tab" }).waitFor();
     assert.ok(page.url().includes("token"));
-    await paste(page, tunnel.address);
+    await connect(page, tunnel.address);
     await page.locator(".activity", { hasText: /(second|Roughly .*) on the companion/ }).waitFor();
     assert.ok(tunnel.sent < 2000, "only the handshake has gone up");
     await assertAccessible(page);
@@ -220,10 +212,10 @@ describe("the companion", { concurrency: 2 }, () => {
       [`${admitting.address}A`, "token is missing or wrong"],
       [`${site.origin}/?token=A`, "not a Headwater companion"],
     ]) {
-      await paste(page, address);
+      await connect(page, address);
       await told(words);
     }
-    await paste(page, admitting.address);
+    await connect(page, admitting.address);
     await connected(page);
     admitting.process.kill("SIGINT");
     await told("The companion was stopped.");

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { connect, createServer } from "node:net";
+import { createConnection, createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { root } from "../harness.js";
@@ -38,7 +38,7 @@ export async function startTunnel(t, companion) {
   };
   const server = createServer((near) => {
     if (tunnel.down) return near.destroy();
-    const far = connect(companion.port, "127.0.0.1");
+    const far = createConnection(companion.port, "127.0.0.1");
     for (const [socket, other] of [
       [near, far],
       [far, near],
@@ -82,3 +82,13 @@ export async function finishAfterFailures(page) {
     [],
   );
 }
+
+/** Pastes a companion's address into the page. */
+export async function connect(page, address) {
+  const box = page.getByRole("textbox", { name: "The companion's address" });
+  if (!(await box.isVisible())) await page.getByRole("button", { name: "Connect a companion" }).click();
+  await box.fill(address);
+  await box.press("Enter");
+}
+
+export const connected = (page) => page.locator('.companion-line[data-state="on"]').first().waitFor();
