@@ -94,7 +94,7 @@ pack_wheel() {
 pack_element() {
 	say "packing the element"
 	mkdir "$stage/element"
-	cp -R dist/{headwater.js,headwater.d.ts,shared-*.js,worker-*.js,*.wasm.gz,types,licences.txt} "$stage/element"
+	cp -R dist/{headwater.js,headwater.d.ts,shared-*.js,worker-*.js,*.wasm.gz,*.brotli,types,licences.txt} "$stage/element"
 	cat >"$stage/element/package.json" <<-JSON
 		{
 		  "name": "headwater",

@@ -4,8 +4,8 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { copyFile, mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { promisify } from "node:util";
-import { gzip } from "node:zlib";
-import { type BuildOptions, build } from "esbuild";
+import { brotliCompress, constants, gzipSync } from "node:zlib";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 import { assembleKernel } from "./kernel.ts";
 import { writeLicences } from "./licences.ts";
 import { writeService } from "./offline.ts";
@@ -25,17 +25,39 @@ function hashed(name: string, content: Uint8Array, extension: string): string {
   return `${name}-${createHash("sha256").update(content).digest("hex").slice(0, 10)}.${extension}`;
 }
 
-/** Compression is slow, so the last outcome is kept beside the module. */
-async function packModule(name: string): Promise<string> {
+/**
+ * Brotli packs the modules into a fifth less than gzip. It is slow, so the last outcome is kept beside the module.
+ * The extension is not .br, which some hosts would declare as an encoding that browsers take over https only.
+ */
+async function packModule(name: string, quality: number): Promise<string> {
   const content = await readFile(`${modules}/${name}.wasm`);
-  const file = hashed(name, content, "wasm.gz");
+  const file = hashed(name, content, "brotli");
   if (!existsSync(`${modules}/${file}`)) {
     for (const old of await readdir(modules)) if (old.startsWith(`${name}-`)) await rm(`${modules}/${old}`);
-    await writeFile(`${modules}/${file}`, await promisify(gzip)(content, { level: name === "engine" ? 9 : 6 }));
+    const params = { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_LGWIN]: 24 };
+    await writeFile(`${modules}/${file}`, await promisify(brotliCompress)(content, { params }));
   }
   await copyFile(`${modules}/${file}`, `${out}/${file}`);
   return file;
 }
+
+async function packUnpacker(): Promise<string> {
+  const content = await readFile("node_modules/brotli-dec-wasm/pkg/brotli_dec_wasm_bg.wasm");
+  const file = hashed("unpacker", content, "wasm.gz");
+  await writeFile(`${out}/${file}`, gzipSync(content, { level: 9 }));
+  return file;
+}
+
+/** The unpacker's script names a file that the site does not have, which a user's bundler would look for. */
+const withoutDefaultAddress: Plugin = {
+  name: "without the unpacker's default address",
+  setup(build) {
+    build.onLoad({ filter: /brotli_dec_wasm\.js$/ }, async ({ path }) => {
+      const script = await readFile(path, "utf8");
+      return { contents: script.replace(/new URL\("brotli_dec_wasm_bg\.wasm",\s*import\.meta\.url\)/, "undefined") };
+    });
+  },
+};
 
 async function bundleWorker(): Promise<string> {
   const host = {
@@ -54,7 +76,13 @@ async function bundleWorker(): Promise<string> {
 
 await rm(out, { recursive: true, force: true });
 await mkdir(out, { recursive: true });
-const [engine, heavy, worker] = await Promise.all([packModule("engine"), packModule("heavy"), bundleWorker()]);
+const [engine, heavy, unpacker, worker] = await Promise.all([
+  packModule("engine", 9),
+  packModule("heavy", 5),
+  packUnpacker(),
+  bundleWorker(),
+]);
+const assets = Object.entries({ engine, heavy, unpacker, worker });
 const { metafile } = await build({
   ...common,
   entryPoints: {
@@ -69,7 +97,8 @@ const { metafile } = await build({
   chunkNames: "shared-[hash]",
   outdir: out,
   loader: { ".woff2": "file" },
-  define: { "ASSETS.engine": `"./${engine}"`, "ASSETS.heavy": `"./${heavy}"`, "ASSETS.worker": `"./${worker}"` },
+  define: Object.fromEntries(assets.map(([name, file]) => [`ASSETS.${name}`, `"./${file}"`])),
+  plugins: [withoutDefaultAddress],
   metafile: true,
 });
 await writeLicences(`${out}/licences.txt`, Object.keys(metafile.inputs));

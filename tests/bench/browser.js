@@ -1,7 +1,6 @@
 // Measures the page in headless Chromium without a GPU, from a static server on loopback.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
 import { claims } from "../browser/claims.js";
 import {
   appResult,
@@ -12,6 +11,7 @@ import {
   essence,
   finish,
   launch,
+  megabytes,
   open,
   scratch,
   serve,
@@ -47,9 +47,9 @@ async function download() {
     site.requests.length = 0;
     const page = await open(browser, site.dist + path);
     await (path ? elementResult(page.locator("headwater-analysis").first()) : appResult(page));
+    await page.waitForFunction(() => navigator.serviceWorker.controller);
     await finish(page);
-    const files = new Map(site.requests.map((request) => [request.path, request.body]));
-    const size = [...files.values()].reduce((sum, body) => sum + Math.min(body.length, gzipSync(body).length), 0) / 1e6;
+    const size = megabytes(site.requests);
     report(`download of ${path || "the app"}: ${size.toFixed(2)} MB with gzip`, "under 3 MB", size < 3);
   }
 }

@@ -11,6 +11,7 @@ import {
   download,
   essence,
   headwater,
+  megabytes,
   open,
   paste,
   root,
@@ -50,6 +51,11 @@ test("the page opens on an example and finds its network", async () => {
     site.requests.every(({ path, body }) => body && path.startsWith("/course/dist/") && !path.includes("heavy")),
   );
   await assertAccessible(page);
+});
+
+test("the first download, with all that is kept for use offline, is under 3 MB", async () => {
+  await page.waitForFunction(() => navigator.serviceWorker.controller);
+  assert.ok(megabytes(site.requests) < 3, `${megabytes(site.requests)} MB`);
 });
 
 test("the copied command repeats the example", async () => {

@@ -9,6 +9,7 @@ import { tmpdir } from "node:os";
 import { basename, delimiter, extname, join, resolve } from "node:path";
 import { after } from "node:test";
 import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
 
 export const root = fileURLToPath(new URL("../../", import.meta.url));
 export const require = createRequire(join(root, "frontend/package.json"));
@@ -65,6 +66,12 @@ export async function serve({ files = {}, headers = {} } = {}) {
     server.close();
   };
   return { origin, dist: origin + prefix, files, requests, close };
+}
+
+/** The size of the files that were requested, from a host that compresses with gzip. */
+export function megabytes(requests) {
+  const files = new Map(requests.map(({ path, body }) => [path, body]));
+  return [...files.values()].reduce((sum, body) => sum + Math.min(body.length, gzipSync(body).length), 0) / 1e6;
 }
 
 /** Finds a program on the PATH. */

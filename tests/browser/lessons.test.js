@@ -13,7 +13,7 @@ test("the contents list the lessons whose claims are tested", async () => {
     files,
     Object.keys(claims).map((lesson) => `${lesson}.html`),
   );
-  assert.ok(!site.requests.some(({ path }) => path.includes("wasm")), "a page without an analysis loads no engine");
+  assert.ok(!site.requests.some(({ path }) => path.includes("engine")), "a page without an analysis loads no engine");
   await assertAccessible(page);
   await finish(page);
 });

@@ -73,10 +73,15 @@ test("the hosted site takes up a new release, and then opens without its server"
   assert.deepEqual(await savedResult(page), example);
   assert.deepEqual(await page.evaluate(() => caches.keys()), [`headwater ${site.dist} next`]);
 
+  await page.getByText("Work offline").click();
+  await page.getByRole("button", { name: "Fetch it now" }).click();
+  await page.locator('[data-said="Done"]').waitFor();
   site.close();
   await page.reload();
   assert.equal(await release(), "next");
   await analyse(page);
+  await page.getByText("More", { exact: true }).click();
+  assert.match(String(await download(page, "Graphviz")), /digraph/);
   await page.getByRole("link", { name: "Lessons" }).click();
   await page.getByRole("link", { name: "Correlation is not transfer" }).click();
   assert.equal((await elementResult(page.locator("#correlation"))).links.length, 2);

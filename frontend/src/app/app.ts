@@ -45,7 +45,7 @@ class App extends View {
   protected override render(): TemplateResult {
     const work = this.#work;
     const { store, viewer } = work;
-    const apart = store.shown("apart") || viewer.session.running || viewer.subjects.length > 0;
+    const apart = store.shown("apart") || viewer.session.running;
     const recording = apart ? undefined : store.recording;
     return html`<headwater-companion class="card"></headwater-companion>
       <div class="column side">${dataPanel(work)} ${setupPanel(work)} ${jobsPanel(work)} ${historyPanel(work)}</div>

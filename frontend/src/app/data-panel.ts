@@ -31,7 +31,7 @@ export function dataPanel(work: Work): TemplateResult {
     <h2 id="data-title"><span class="step">1</span>Data</h2>
     <div class="drop">
       <p><b>Drop or paste a recording</b></p>
-      <p class="hint">CSV, Excel, NumPy, MATLAB, EDF, BrainVision, Phy, NWB, or saved results. ${link.state === "off" ? "It stays on this computer." : "It goes only to your companion."}</p>
+      <p class="hint">CSV, Excel, NumPy, MATLAB, EDF, BrainVision, FIF, Phy, NWB, or saved results. ${link.state === "off" ? "It stays on this computer." : "It goes only to your companion."}</p>
       <p class="choosers">
         <label class="button">Choose files<input id="files" type="file" multiple @change=${choose}></label>
         <label class="button">Folder<input id="folder" type="file" webkitdirectory @change=${choose}></label>

@@ -2,6 +2,7 @@ import { html, nothing, type TemplateResult } from "lit";
 import { guard } from "lit/directives/guard.js";
 import { live } from "lit/directives/live.js";
 import type { Recording } from "../engine/recording.ts";
+import { length } from "../views/clock.ts";
 import { remarks } from "../views/status.ts";
 import { traces } from "../views/traces.ts";
 import { count, short } from "../words.ts";
@@ -46,7 +47,7 @@ function shape(recording: Recording): string {
     events ? count(names.length, "unit") : count(names.length, "process", "processes"),
     events ? count(values, "spike") : count(values / names.length, "sample"),
     count(trials.length, "trial"),
-    rate > 0 && `${short(rate)} Hz`,
+    rate > 0 && (rate < 1 ? `one every ${length({ data: recording.shape }, 1)}` : `${short(rate)} Hz`),
     !events && (gaps > 0 ? count(gaps, "missing value") : "no gaps"),
   ]
     .filter(Boolean)

@@ -50,7 +50,7 @@ export function apartPanel(work: Work): TemplateResult | typeof nothing {
   const back = runs.session.running ? "Back to the run" : data ? `Back to ${titleOf(data.origin)}` : "Close";
   const tools = html`<p class="choices">
     ${draft ? html`<button @click=${() => editor.adopt(draft, id)}>Use its data and settings</button>` : nothing}
-    <button @click=${() => viewer.editStudy()}>${back}</button>
+    <button @click=${() => viewer.close()}>${back}</button>
   </p>`;
   return card(false, html`Result <span class="whence">${title}</span>`, tools, resultView(shown.finding));
 }

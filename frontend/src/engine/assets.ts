@@ -1,12 +1,14 @@
+import startUnpacker, { decompress } from "brotli-dec-wasm/web";
 import { asError, HeadwaterError } from "../errors.ts";
 
 /** File names beside the bundle, which the build fills in. They hold a hash of the content. */
-declare const ASSETS: Record<"engine" | "heavy" | "worker", string>;
+declare const ASSETS: Record<"engine" | "heavy" | "unpacker" | "worker", string>;
 
 // A user's bundler takes these files along only where it sees `new URL("./name", import.meta.url)`.
 const addresses = {
   engine: new URL(ASSETS.engine, import.meta.url),
   heavy: new URL(ASSETS.heavy, import.meta.url),
+  unpacker: new URL(ASSETS.unpacker, import.meta.url),
   worker: new URL(ASSETS.worker, import.meta.url),
 };
 
@@ -33,19 +35,30 @@ export const engineLoaded = new Promise<void>((resolve) => {
 
 /** A copy of the worker's script, which needs no server. */
 let workerCopy: string | undefined;
+let tools: Promise<void> | undefined;
 
-/** Modules are stored gzipped, since many static hosts do not compress WebAssembly. */
-export async function compile(name: ModuleName): Promise<WebAssembly.Module> {
-  const [blob, script] = await Promise.all([downloadModule(name), workerCopy ? undefined : download(addresses.worker)]);
-  if (script) workerCopy ??= URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
-  announce();
-  const [first] = new Uint8Array(await blob.slice(0, 1).arrayBuffer());
+/** Fetches the two small files that every module needs. */
+async function loadTools(): Promise<void> {
+  const [script, packed] = await Promise.all([download(addresses.worker), download(addresses.unpacker)]);
+  workerCopy = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+  const [first] = new Uint8Array(await packed.slice(0, 1).arrayBuffer());
   // Some hosts declare the file's encoding, and the browser has then unpacked it.
-  const stream = first === 0x1f ? blob.stream().pipeThrough(new DecompressionStream("gzip")) : blob.stream();
-  return WebAssembly.compileStreaming(new Response(stream, { headers: { "Content-Type": "application/wasm" } }));
+  const stream = first === 0x1f ? packed.stream().pipeThrough(new DecompressionStream("gzip")) : packed.stream();
+  await startUnpacker({ module_or_path: await new Response(stream).arrayBuffer() });
 }
 
-export async function downloadModule(name: ModuleName): Promise<Blob> {
+/** Modules are stored packed, since many static hosts do not compress WebAssembly. */
+export async function compile(name: ModuleName): Promise<WebAssembly.Module> {
+  tools ??= loadTools().catch((thrown) => {
+    tools = undefined;
+    throw thrown;
+  });
+  const [packed] = await Promise.all([downloadModule(name), tools]);
+  announce();
+  return WebAssembly.compile(decompress(new Uint8Array(await packed.arrayBuffer())) as Uint8Array<ArrayBuffer>);
+}
+
+async function downloadModule(name: ModuleName): Promise<Blob> {
   try {
     return await download(addresses[name]);
   } catch (thrown) {

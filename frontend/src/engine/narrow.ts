@@ -47,7 +47,7 @@ const perSecond: Record<string, number> = { ms: 1000, s: 1, min: 1 / 60, h: 1 / 
 function usedSpan(recording: Recording, text: unknown): { from: number; to: number; timed: boolean } | undefined {
   const { events, rate, start, trials } = recording;
   const ends = String(text).match(/^(?:([\d.]+)([a-z]*))?:(?:([\d.]+)([a-z]*))?$/);
-  if (!ends || events) return undefined;
+  if (!ends || events || recording.header.step) return undefined;
   const [, first, firstUnit, second, secondUnit] = ends;
   const timed = Boolean(firstUnit || secondUnit);
   const sample = (number: string, unit = "") =>

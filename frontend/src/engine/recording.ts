@@ -1,5 +1,5 @@
 import type { Settings } from "../catalog.ts";
-import type { Truth } from "../result.ts";
+import type { Shape, Truth } from "../result.ts";
 
 /** Where a recording came from. */
 export interface Origin {
@@ -20,6 +20,7 @@ export interface Header {
   rate?: number;
   start?: number;
   units?: string[];
+  step?: NonNullable<Shape["step"]>;
   symbols?: (string[] | null)[];
   notes?: string[];
   warnings?: string[];
@@ -79,6 +80,12 @@ export class Recording {
   /** The true network, if the data was simulated. */
   get truth(): Truth | undefined {
     return this.origin.truth;
+  }
+
+  /** @internal What a result would say of its first trial. */
+  get shape(): Shape {
+    const { rate, start, header } = this;
+    return { trials: 1, samples: this.values(0).length, rate, start, ...(header.step && { step: header.step }) };
   }
 
   /** A view of one process in one trial, not to be changed. NaN marks a gap. */

@@ -2,7 +2,7 @@
 import type { Settings } from "../catalog.ts";
 import { commandLine } from "../command.ts";
 import type { Result } from "../result.ts";
-import { callEither } from "./pool.ts";
+import { callEither, heavyPool } from "./pool.ts";
 import type { Subject } from "./protocol.ts";
 
 interface Stored {
@@ -51,4 +51,9 @@ export type ResultFormat = keyof typeof resultFormats;
 export async function writeResult(result: Result, format: ResultFormat): Promise<Blob> {
   const { bytes } = await callEither(undefined, (thread) => thread.call("export", { result, format }));
   return new Blob([bytes], { type: resultFormats[format] });
+}
+
+/** Loads the second module ahead of its use. */
+export async function loadHeavy(): Promise<void> {
+  await heavyPool.use({}, async () => {});
 }

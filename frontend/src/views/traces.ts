@@ -3,6 +3,7 @@ import { html, nothing, type PropertyValues, type TemplateResult } from "lit";
 import { guard } from "lit/directives/guard.js";
 import type { Recording } from "../engine/recording.ts";
 import { clip, count } from "../words.ts";
+import { timeScale } from "./clock.ts";
 import { plot } from "./plot.ts";
 import { define, View } from "./view.ts";
 
@@ -73,8 +74,9 @@ function draw(
   to: number,
   width: number,
 ): Plot.PlotOptions {
-  const { events, rate, start } = recording;
-  const time = (sample: number) => (rate > 0 && !events ? start + sample / rate : sample);
+  const { events } = recording;
+  const { unit, at } = timeScale({ data: recording.shape });
+  const time = (sample: number) => (events ? sample : at(sample));
   const labels = names.map((name) => clip(name, width < 500 ? 8 : 16));
   const rowHeight = events
     ? Math.max(11, Math.min(24, 150 / rows.length))
@@ -92,7 +94,7 @@ function draw(
     marginLeft: 14 + 7 * Math.max(...labels.map((label) => label.length)),
     x: {
       domain: [time(from), time(to)],
-      label: events ? "time" : rate > 0 ? "seconds" : "sample",
+      label: events ? "time" : unit,
       labelArrow: false,
       ticks: width / 100,
     },

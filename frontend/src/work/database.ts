@@ -21,7 +21,10 @@ export type Database = IDBPDatabase<Schema>;
 export const stores = ["desks", "entries", "findings", "recordings", "files", "units"] as const;
 export type Writing = IDBPTransaction<Schema, typeof stores, "readwrite">;
 
-/** Each step upgrades the version before it. Add steps, and never change one: browsers hold every version. */
+/**
+ * Each step upgrades the version before it. Add steps, and never change one: browsers hold every version.
+ * Findings are drawn as they were stored, so a new format of results needs a step too.
+ */
 const upgrades: ((database: Database) => void)[] = [
   (database) => {
     for (const name of ["desks", "entries", "findings", "recordings", "files", "units"] as const)
@@ -44,7 +47,7 @@ export async function openDatabase(outdated: () => void): Promise<Database> {
 }
 
 const mostDesks = 8;
-const mostEntries = 20;
+export const mostEntries = 20;
 /** Older entries keep their results, but lose their recordings, once those of the newer ones take this much. */
 const mostHistoryBytes = 512 * 2 ** 20;
 
@@ -56,9 +59,8 @@ export function newestFirst<T extends { time: number }>(all: readonly T[]): T[] 
 export async function sweep(writing: Writing): Promise<void> {
   const retain = async (name: (typeof stores)[number], wanted: readonly unknown[]) => {
     const store = writing.objectStore(name);
-    for (const key of await store.getAllKeys()) {
-      if (!wanted.includes(Array.isArray(key) ? key[0] : key)) await store.delete(key);
-    }
+    const unwanted = (await store.getAllKeys()).filter((key) => !wanted.includes(Array.isArray(key) ? key[0] : key));
+    await Promise.all(unwanted.map((key) => store.delete(key)));
   };
   const tabs = await writing.objectStore("desks").getAllKeys();
   const all = (await writing.objectStore("desks").getAll()).map((desk, i) => ({ ...desk, tab: tabs[i] }));

@@ -100,7 +100,7 @@ export class Editor {
     const read = await this.reader.read(wanted, options);
     if (!read) return false;
     const { choice, recording } = read;
-    const { draft, desk, shelf } = this.#store;
+    const { draft, shelf } = this.#store;
     const { bytes, origin, events, names } = recording;
     const same = sameSource(choice, draft.data?.choice);
     // Samples need a method for samples. Only a new kind of data calls for spikes, since the others take them in bins.
@@ -114,7 +114,7 @@ export class Editor {
       method: flips ? methodFor(events) : draft.method,
       ...more?.(draft),
     };
-    this.#store.change({ draft: changed, apart: same && !more ? desk.apart : undefined }, recording);
+    this.#store.change({ draft: changed }, recording);
     if ("files" in choice) shelf.saveFiles(choice.files);
     return true;
   }

@@ -36,7 +36,6 @@ export class Runs {
     const { draft, recording } = this.#store;
     if (!recording) return;
     if (beside) this.session.leave();
-    this.#store.change({ apart: undefined });
     this.#run(draft, recording, false);
   }
 

@@ -11,6 +11,8 @@ import type { Data } from "./draft.ts";
 
 /** Anything larger is used, but not stored. */
 export const mostStoredBytes = 256 * 2 ** 20;
+/** What is no longer wanted is deleted once the work has been left alone for this long. */
+const quietMilliseconds = 2000;
 const later = "a later release of Headwater has stored its work here; reload the page";
 
 /**
@@ -23,6 +25,9 @@ export class Shelf {
   readonly #database: Promise<Database>;
   readonly #files = new Map<string, readonly File[]>();
   readonly #unstored = new Map<string, Finding>();
+  /** The recordings that came from the shelf, and need not be stored again. */
+  readonly #loaded = new WeakSet<Recording>();
+  #sweeping: ReturnType<typeof setTimeout> | undefined;
   readonly #changed: () => void;
 
   constructor(changed: () => void) {
@@ -45,7 +50,9 @@ export class Shelf {
 
   async recording({ digest, origin }: Data): Promise<Recording | undefined> {
     const buffer = await this.#use((db) => db.get("recordings", digest));
-    return buffer && new Recording(new Uint8Array(buffer), origin);
+    const recording = buffer && new Recording(new Uint8Array(buffer), origin);
+    if (recording) this.#loaded.add(recording);
+    return recording;
   }
 
   /** Gives a name for files, which are stored only by `saveFiles`. */
@@ -70,26 +77,22 @@ export class Shelf {
     });
   }
 
-  /** Stores the desk. With its recording, that is stored in the same step, so that no sweep comes between them. */
+  /** Stores the desk. A new recording is stored in the same step, so that neither is ever there without the other. */
   async saveDesk(desk: Desk, recording?: Recording): Promise<void> {
     const key = desk.draft.data?.digest;
-    await this.#write(desk, async (writing) => {
-      if (!recording || !key) return;
-      await sweep(writing);
-      const store = writing.objectStore("recordings");
-      const wanted = recording.bytes.length <= mostStoredBytes && (await store.count(key)) === 0;
-      if (wanted) await store.put(recording.bytes.buffer, key);
-    });
+    const fresh = key && recording && !this.#loaded.has(recording) && recording.bytes.length <= mostStoredBytes;
+    await this.#write(desk, (writing) =>
+      fresh ? [writing.objectStore("recordings").put(recording.bytes.buffer, key)] : [],
+    );
   }
 
-  /** Stores a new entry, in place of one that it repeats, with the desk that shows it. */
+  /** Stores an entry with the desk that shows it. */
   async saveEntry(desk: Desk, entry: Entry, finding: Finding): Promise<void> {
     this.#unstored.set(entry.id, finding);
-    const stored = await this.#write(desk, async (writing) => {
-      await writing.objectStore("entries").put(entry, entry.id);
-      await writing.objectStore("findings").put(finding, entry.id);
-      await sweep(writing);
-    });
+    const stored = await this.#write(desk, (writing) => [
+      writing.objectStore("entries").put(entry, entry.id),
+      writing.objectStore("findings").put(finding, entry.id),
+    ]);
     if (stored) this.#unstored.delete(entry.id);
   }
 
@@ -127,11 +130,15 @@ export class Shelf {
     await this.#use((db) => Promise.all(stores.map((name) => db.clear(name))));
   }
 
-  #write(desk: Desk, more: (writing: Writing) => Promise<void>): Promise<true | undefined> {
+  /** It commits without waiting for any answer, so that the page may be left at once. */
+  #write(desk: Desk, more: (writing: Writing) => Promise<unknown>[]): Promise<true | undefined> {
+    clearTimeout(this.#sweeping);
+    this.#sweeping = setTimeout(() => this.#use((db) => sweep(db.transaction(stores, "readwrite"))), quietMilliseconds);
     return this.#use(async (db) => {
       const writing = db.transaction(stores, "readwrite");
-      const put = writing.objectStore("desks").put({ ...desk, time: Date.now() }, this.#tab);
-      await Promise.all([put, more(writing), writing.done]);
+      const puts = [writing.objectStore("desks").put({ ...desk, time: Date.now() }, this.#tab), ...more(writing)];
+      writing.commit();
+      await Promise.all([...puts, writing.done]);
       return true as const;
     });
   }

@@ -2,6 +2,7 @@ import type { ReactiveControllerHost } from "lit";
 import type { Recording } from "../engine/recording.ts";
 import { digest, newName } from "../names.ts";
 import type { Finding } from "../session.ts";
+import { mostEntries } from "./database.ts";
 import { type Desk, type Entry, emptyDesk } from "./desk.ts";
 import { type Draft, questionOf } from "./draft.ts";
 import { Shelf } from "./shelf.ts";
@@ -74,7 +75,9 @@ export class Store {
   async add(place: "result" | "apart", about: Omit<Entry, "id" | "time">, finding: Finding): Promise<void> {
     const id = about.draft ? digest(new TextEncoder().encode(questionOf(about.draft))) : newName();
     const entry = { ...about, id, time: Date.now() };
-    this.history = [entry, ...this.history.filter((other) => other.id !== id)];
+    this.history = [entry, ...this.history.filter((other) => other.id !== id)].filter(
+      (other, i) => i < mostEntries || other.id === this.desk.result,
+    );
     this.desk = { ...this.desk, [place]: id, ...(place === "result" && { pending: undefined }) };
     for (const key of this.#findings.keys()) {
       if (key !== this.desk.result && key !== this.desk.apart) this.#findings.delete(key);
@@ -82,9 +85,6 @@ export class Store {
     this.#findings.set(id, finding);
     this.#host.requestUpdate();
     await this.shelf.saveEntry(this.desk, entry, finding);
-    const stored = await this.shelf.entries();
-    if (stored && !this.shelf.problem && this.history[0] === entry) this.history = stored;
-    this.#host.requestUpdate();
   }
 
   async clear(): Promise<void> {

@@ -1,5 +1,4 @@
 import type { ReactiveControllerHost } from "lit";
-import { commandLine } from "../command.ts";
 import type { Listed } from "../companion/protocol.ts";
 import { openStored, testSubjects } from "../engine/stored.ts";
 import { spell } from "../engine/tab.ts";
@@ -34,7 +33,7 @@ export class Viewer {
 
   close(): void {
     this.stop();
-    this.#store.change({ apart: undefined });
+    if (this.#store.desk.apart) this.#store.change({ apart: undefined });
   }
 
   open(file: File): void {
@@ -53,9 +52,8 @@ export class Viewer {
     const title = titleOf({ files, reading: {} }) || "Data without a file";
     this.#show(title, "collected from the companion", async () => {
       const finding = await this.session.collect({ id: job, command: "" });
-      if (!finding) return undefined;
-      const { analysis, settings } = finding.result;
-      return { ...finding, command: commandLine(analysis, files, spell(settings)) };
+      // Only the engine knows the flags that repeat a result.
+      return finding && this.session.perform((signal) => openStored(JSON.stringify(finding.result), signal));
     });
   }
 

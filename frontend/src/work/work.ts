@@ -1,6 +1,7 @@
 import type { ReactiveControllerHost } from "lit";
 import { watchLink } from "../companion/watch.ts";
 import { backends } from "../place.ts";
+import { emptyDesk } from "./desk.ts";
 import { whyOld } from "./draft.ts";
 import { Editor } from "./editor.ts";
 import { type Example, examples } from "./examples.ts";
@@ -48,13 +49,13 @@ export class Work {
       this.#keepBackendPossible();
       await Promise.all([this.editor.recover(), this.viewer.restore()]);
       await this.runs.resume();
-    } else if (!this.store.draft.data && !this.editor.reader.attempt && !this.viewer.session.running) {
+    } else if (this.store.desk === emptyDesk && !this.editor.reader.attempt && !this.viewer.session.running) {
       await this.pick(examples[0]);
     }
   }
 
   async pick(example: Example): Promise<void> {
-    this.viewer.stop();
+    this.viewer.close();
     const loaded = await this.editor.pick(example);
     if (loaded) this.runs.request();
   }
@@ -64,18 +65,17 @@ export class Work {
     const [first] = files;
     if (!first) return;
     if (!files.every(({ name }) => /\.json$/i.test(name))) {
-      this.viewer.stop();
+      this.viewer.close();
       this.editor.open(files);
       return;
     }
-    if (!this.store.recording) this.editor.reader.drop();
     if (files.length > 1) this.viewer.addSubjects(files);
     else this.viewer.open(first);
   }
 
   run(): void {
     if (!this.editor.ready) return;
-    this.viewer.stop();
+    this.viewer.close();
     this.runs.request();
   }
 
