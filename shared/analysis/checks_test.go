@@ -1,7 +1,6 @@
 package analysis_test
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -143,11 +142,13 @@ func TestASpectrumPeaksAtItsDriversRhythm(t *testing.T) {
 
 // BenchmarkChecks is for profiles. tests/bench/checks.py gives the checks' share of an analysis.
 func BenchmarkChecks(b *testing.B) {
-	data := simulated(b, "eeg-like")
-	for _, off := range []string{"", " off=link_doubts,link_effects,same_time"} {
-		b.Run(fmt.Sprintf("on=%t", off == ""), func(b *testing.B) {
+	for name, system := range map[string]string{
+		"small": "var processes=10", "wide": "var processes=100 samples=10000", "mixed": "eeg-like",
+	} {
+		b.Run(name, func(b *testing.B) {
+			data := simulated(b, "%s", system)
 			for b.Loop() {
-				b.ReportMetric(float64(len(analysed(b, data, "%s threads=1", quick+off).Links)), "links")
+				analysed(b, data, "%s threads=1", quick)
 			}
 		})
 	}

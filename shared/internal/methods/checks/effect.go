@@ -25,7 +25,7 @@ func (l *Link) Effect() Effect {
 	principal, contested := l.peakResponse()
 	i := slices.Index(m.vars, principal)
 	x := newFit(m.products, slices.Delete(sequence(0, len(m.vars), 1), i, i+1)).residuals(i, m.columns)
-	y := floats.AddScaledTo(make([]float64, len(x)), l.after, m.weights[i], x)
+	y := floats.AddScaledTo(l.target.scratch()[0], l.after, m.weights[i], x)
 	e := Effect{Lag: principal.Lag, Shape: shape(x, y)}
 	curved := l.curve.z >= clearCurve && l.curve.share > l.line.share
 	if !contested && !curved && e.Shape != nil && along(y, x).z >= clearLine {
@@ -108,7 +108,7 @@ func shape(xs, ys []float64) []Point {
 // sortedSample stands in for x where rough quantiles will do. Steps of the golden
 // ratio spread it evenly, and fall in with no cycle of the data.
 func sortedSample(x []float64) []float64 {
-	const size = 400
+	const size = 200
 	var sample []float64
 	if len(x) <= size {
 		sample = slices.Clone(x)
@@ -138,7 +138,8 @@ func (l *Link) GaussianInterval(value float64) (low, high float64) {
 	if value <= 0 {
 		return value, value
 	}
-	local := make([]float64, len(l.after))
+	local := l.target.scratch()[0]
+	clear(local)
 	addSurprise(local, 1, l.before)
 	addSurprise(local, -1, l.after)
 	reach := z95 * meanOf(local).standardError / (2 * math.Sqrt(value))

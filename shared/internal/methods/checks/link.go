@@ -41,42 +41,60 @@ func (t *Target) Link(source, given []lagged.Var) *Link {
 	return l
 }
 
-// weighCurves tries a few forms of effect that a line cannot follow.
+// weighCurves tries a few forms of effect that a line cannot follow. They take
+// turns in one array, since fresh memory would cost more than the sums.
 func (l *Link) weighCurves(m *model) {
 	const mostPartners, edge = 3, 3
-	x := m.columns[slices.Index(m.vars, l.source[0])]
-	terms := newMatrix(4, len(x))
-	straight, size, square, wave := terms[0], terms[1], terms[2], terms[3]
-	spread := make([]float64, len(x))
-	for i, v := range x {
+	arrays := l.target.scratch()
+	x, term, spread := arrays[0], arrays[1], arrays[2]
+	for i, v := range m.columns[slices.Index(m.vars, l.source[0])] {
 		// Values far out are drawn in, so that a few of them cannot make a curve.
-		u := max(-edge, min(v, edge))
-		straight[i], size[i], square[i], wave[i] = u, math.Abs(u), u*u, math.Abs(math.Abs(u)-1.5)
-		spread[i] = math.Abs(l.after[i])
+		x[i], spread[i] = max(-edge, min(v, edge)), math.Abs(l.after[i])
 	}
+	centred(spread)
+	for i, v := range x {
+		term[i] = math.Abs(v)
+	}
+	l.curve.consider(l.after, centred(term))
+	l.spread.consider(spread, term)
+	for i, v := range x {
+		term[i] = math.Abs(math.Abs(v) - edge/2.0)
+	}
+	l.curve.consider(l.after, centred(term))
+	l.curve.consider(l.after, centred(floats.MulTo(term, x, x)))
 	for _, partner := range m.indices(leading(l.given, mostPartners)) {
-		terms = append(terms, floats.MulTo(make([]float64, len(x)), straight, m.columns[partner]))
+		l.curve.consider(l.after, centred(floats.MulTo(term, x, m.columns[partner])))
 	}
-	for _, term := range terms {
-		centred(term)
-	}
-	l.curve, l.spread = strongest(l.after, terms[1:]...), strongest(centred(spread), straight, size)
+	l.spread.consider(spread, centred(x))
 }
 
-// strongest returns the evidence of the term that follows y most closely. All have mean 0.
-func strongest(y []float64, terms ...[]float64) evidence {
-	var e evidence
-	best, sign, size := terms[0], 1.0, floats.Dot(y, y)
-	for _, term := range terms {
-		dot := floats.Dot(term, y)
-		if share := dot * dot / floats.Dot(term, term) / size; share > e.share {
-			e.share, best, sign = share, term, math.Copysign(1, dot)
-		}
+// consider takes a term's evidence if it follows y more closely than those before. Both have mean 0.
+func (e *evidence) consider(y, term []float64) {
+	// Most terms are so far from clear that their rows are not worth keeping.
+	const negligible = 2.5 * 2.5
+	if share := sharedVariance(y, term); share > max(e.share, negligible/float64(len(y))) {
+		*e = along(y, term)
+		e.z = meanOf(e.rows).z()
 	}
-	e.rows = floats.MulTo(make([]float64, len(y)), best, y)
-	floats.Scale(sign, e.rows)
-	e.z = meanOf(e.rows).z()
-	return e
+}
+
+func sharedVariance(y, term []float64) float64 {
+	dot := floats.Dot(term, y)
+	if dot == 0 {
+		return 0
+	}
+	return dot * dot / floats.Dot(term, term) / floats.Dot(y, y)
+}
+
+// along returns the evidence of a term, taking its rows to be uncorrelated. That
+// suits a line, which the search has tested already and which may show in only a few blocks.
+func along(y, term []float64) evidence {
+	rows := floats.MulTo(make([]float64, len(y)), term, y)
+	m := rowMean(rows)
+	if m.value < 0 {
+		floats.Scale(-1, rows)
+	}
+	return evidence{rows, sharedVariance(y, term), math.Abs(m.z())}
 }
 
 // Evidence counts from these sizes, in standard errors. A curve is the best of
@@ -85,14 +103,6 @@ const (
 	clearLine  = 2
 	clearCurve = 3.5
 )
-
-// along returns the evidence of a line. The search has tested that already, so a
-// line that shows in only a few blocks still counts.
-func along(y, term []float64) evidence {
-	e := strongest(y, term)
-	e.z = rowMean(e.rows).z()
-	return e
-}
 
 // straight reports whether a linear model does the link justice.
 func (l *Link) straight() bool {

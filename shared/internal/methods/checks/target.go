@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
 
 // Target checks the links into one process. It is for one goroutine.
@@ -16,7 +17,8 @@ type Target struct {
 	window    lagged.Window
 	variable  lagged.Var
 	// last is kept since a multivariate search gives all links of a target the same variables.
-	last *model
+	last   *model
+	arrays matrix
 }
 
 // Target starts on a variable at some rows, which lie in a window.
@@ -26,6 +28,14 @@ func (r *Recording) Target(variable lagged.Var, rows *lagged.Rows, w lagged.Wind
 
 func (t *Target) column(v lagged.Var) []float64 {
 	return lagged.Column(t.rows, t.recording.signals[v.Process].standard(), v.Lag, nil)
+}
+
+// scratch returns three arrays with a value for each row, which the next call reuses.
+func (t *Target) scratch() matrix {
+	if t.arrays == nil {
+		t.arrays = newMatrix(3, t.rows.Len)
+	}
+	return t.arrays
 }
 
 // model is the linear regression of a target on some variables.
@@ -118,26 +128,26 @@ type Tie struct {
 	Value, P float64
 }
 
-// Ties returns those with a p-value of at most level. The selected variables, the
-// most telling first, must not account for a tie either.
+// Ties returns those with a p-value of at most level, unless all could be chance.
+// The selected variables, the most telling first, must not account for a tie either.
 func (t *Target) Ties(selected []lagged.Var, level float64) []Tie {
 	s := t.recording.survey(t.window)
 	var ties []Tie
-	var unpredicted []float64
+	var ps []float64
 	for _, other := range s.used {
-		if other == t.variable.Process {
-			continue
-		}
-		c := s.direct(t.variable.Process, other)
-		if c.p > level {
-			continue
-		}
-		if unpredicted == nil {
-			unpredicted = t.unpredicted(selected)
-		}
-		if p := max(c.p, t.against(unpredicted, other).p); p <= level {
-			ties = append(ties, Tie{other, -0.5 * math.Log(max(1-c.r*c.r, explained)), p})
+		if other != t.variable.Process {
+			c := s.direct(t.variable.Process, other)
+			ties, ps = append(ties, Tie{other, -0.5 * math.Log(max(1-c.r*c.r, explained)), c.p}), append(ps, c.p)
 		}
 	}
-	return ties
+	if !slices.ContainsFunc(significance.Adjust(ps), func(q float64) bool { return q <= level }) {
+		return nil
+	}
+	unpredicted := t.unpredicted(selected)
+	for i, tie := range ties {
+		if tie.P <= level {
+			ties[i].P = max(tie.P, t.against(unpredicted, tie.Process).p)
+		}
+	}
+	return slices.DeleteFunc(ties, func(tie Tie) bool { return tie.P > level })
 }
