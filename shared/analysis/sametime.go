@@ -28,14 +28,14 @@ func concludeSameTime(r *Result, parts []Part, log *rules.Log) {
 	}
 	log.Decide(rules.SameTime, "", "Dependence within one sample was tested as the partial correlation of the innovations of a linear model, with the false discovery rate controlled over pairs.")
 	for _, l := range r.Links {
-		if l.Lag > 0 {
+		if l.Lag > 0 && len(l.Doubts) == 0 {
 			across += l.Value
 		}
 	}
 	// A correlation of 0.3 has this many nats. Less is not worth a warning.
 	const notable = 0.047
 	if within > max(across, notable) {
-		log.Warnf("most of the dependence lies within one sample (%.2g nats, against %.2g in the links), and lags cannot give its direction; "+
+		log.Warnf("most of the dependence lies within one sample (%.2g nats, against %.2g in links without doubts), and lags cannot give its direction; "+
 			"the signals share a source or act faster than they were sampled, so read same_time as a network without arrows", within, across)
 	}
 }
