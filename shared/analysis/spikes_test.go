@@ -161,15 +161,14 @@ func evoked(seed uint64) *series.Data {
 func TestSpikesSharedResponseIsNoLink(t *testing.T) {
 	links := map[string]int{}
 	for seed := range uint64(20) {
-		for _, mode := range []string{"auto", "ignored"} {
-			request := spikePair("a", "b")
-			request.TrialTime = mode
-			if *runSpikes(t, request, evoked(seed)).P <= 0.05 {
+		// The paper's test with the time ignored shows that the response is strong enough to mislead.
+		for _, mode := range []string{"", "test=paper", "test=paper trial-time=ignored"} {
+			if *analysed(t, evoked(seed), "spikes source=a target=b surrogates=20 %s", mode).P <= 0.05 {
 				links[mode]++
 			}
 		}
 	}
-	if links["auto"] > 4 || links["ignored"] < 15 {
+	if links[""] > 4 || links["test=paper"] > 4 || links["test=paper trial-time=ignored"] < 15 {
 		t.Errorf("false links in 20 runs: %v", links)
 	}
 }
@@ -241,6 +240,8 @@ func TestSpikesBadRequests(t *testing.T) {
 		`{"source": "x1", "target": "x2", "k": 100}`:          "a target needs 306",
 		`{"source": "x1", "target": "x2", "surrogates": 5}`:   "at least 20",
 		`{"source": "x1", "target": "x2", "min_spikes": 999}`: "too few spikes",
+		`{"given_history": 2}`:                                "--given-history is for the units in --given",
+		`{"sure": true, "off": "spike_synchrony"}`:            "--sure needs the rule",
 		`{"trial_time": "given"}`:                             "several trials",
 		`{"sources": "x1", "targets": "x1"}`:                  "no target has a source",
 		`{"processes": "x1,x4"}`:                              `"x4" has too few spikes`,

@@ -8,6 +8,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/internal/methods/spikes"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 )
 
 // longestHistory is the most intervals of one train, as in the options' tags.
@@ -22,18 +23,22 @@ func (j *spikeJob) settleUnits(s *setup) error {
 	if err := j.keepUnits(s, histories); err != nil {
 		return err
 	}
-	if j.recording, err = spikes.NewRecording(s.data); err != nil {
+	if j.recording, err = spikes.NewRecording(s.data, s.On(rules.SpikeClock)); err != nil {
 		return err
 	}
 	s.Warnings = append(s.Warnings, j.recording.Warnings...)
 	if j.recording.OnGrid {
 		s.Notef("the times lie on a grid of %.4g; spikes in the same step do not count as each other's past", j.recording.Tick)
+		s.Decide(rules.SpikeClock, "", "Times were counted in steps of the recording's clock (%.4g), and spikes in one step were not taken as each other's past.", j.recording.Tick)
 	}
 	j.Given = nil
 	for unit, name := range s.data.Names {
 		if n := histories[name]; n > 0 {
 			j.given, j.Given = append(j.given, spikes.History(unit, n)...), append(j.Given, fmt.Sprintf("%s:%d", name, n))
 		}
+	}
+	if j.Given == nil {
+		j.GivenHistory = 1 // the given units were left out, and the settings must still repeat the run
 	}
 	if err := j.settleTrialTime(s); err != nil {
 		return err
@@ -115,8 +120,9 @@ func (j *spikeJob) settleTrialTime(s *setup) error {
 	case j.TrialTime == "given" && trials < 2:
 		return fault.Inputf("--trial-time given needs several trials, and only one has spikes")
 	case j.TrialTime != "auto":
-	case trials >= enough && aligned:
+	case trials >= enough && aligned && s.On(rules.TrialTime):
 		j.TrialTime = "given"
+		s.Decide(rules.TrialTime, "", "The %d trials shared a time axis, so the time within the trial was conditioned on.", trials)
 		s.Notef("the time within the trial is conditioned on, so that a response which units share is less likely to pass for a link")
 	default:
 		if j.TrialTime = "ignored"; trials > 1 {

@@ -37,10 +37,12 @@ func spikeTestsFigure(r *analysis.Result, g *graph) *figure.Figure {
 
 func spikesMethods(p *prose, r *analysis.Result) {
 	s := r.Settings.(*analysis.Spikes)
+	// Release 0.1.0 had only the paper's test, and does not name it.
+	paper := s.Test == "" || s.Test == "paper"
 	p.sayf("We estimated transfer entropy %s in continuous time (%s), in nats per unit of time, with Headwater.",
 		choose(isSingle(r), "from "+s.Source+" to "+s.Target, "between spike trains"), p.cite(shorten2021))
 	p.data(r)
-	p.sayf("Histories held %s%s of the target and %s of %s, compared %s.", when(!isSingle(r), "up to "), count(s.TargetHistory, "interval"),
+	p.sayf("Histories held %s%s of the target and %s of %s, compared %s.", when(!isSingle(r) && paper, "up to "), count(s.TargetHistory, "interval"),
 		when(!isSingle(r), "up to ")+fmt.Sprint(s.SourceHistory), choose(isSingle(r), "the source", "each source"),
 		choose(s.Scale == "linear", "on a linear scale", "on a scale that stresses short intervals"))
 	var given []string
@@ -54,8 +56,12 @@ func spikesMethods(p *prose, r *analysis.Result) {
 		p.sayf("Estimates were conditioned on %s.", listed(given))
 	}
 	p.sayf("The estimator used at least k = %d neighbours, and sample times at a ratio of %g to the target's spikes.", s.K, s.SampleRatio)
-	p.sayf("Tests used %d local-permutation surrogates (k_perm = %d, sample ratio %g), and corrected values have their mean subtracted.",
-		s.Surrogates, s.KPerm, s.SurrogateRatio)
+	p.sayf("%s %d local-permutation surrogates (k_perm = %d, sample ratio %g), and corrected values have their mean subtracted.",
+		choose(s.Test == "regression", "It had up to", "Its tests used"), s.Surrogates, s.KPerm, s.SurrogateRatio)
+	if !paper {
+		p.sayf("Links were %stested by a point-process regression: the target's rate was modelled as a product of step functions of the times since "+
+			"the last spikes of the target and of each conditioning unit, and a source's cross-correlogram was compared with that model's.", when(s.Test == "both", "also "))
+	}
 	if isSingle(r) {
 		p.sayf("The significance level was %g.", s.Alpha)
 		return
@@ -63,7 +69,11 @@ func spikesMethods(p *prose, r *analysis.Result) {
 	p.sayf("For each target%s, a greedy search (%s) selected among the intervals of %s; units with fewer than %d spikes were left out.",
 		when(len(s.Targets) < len(r.Processes), " ("+listed(s.Targets)+")"), p.cite(novelli2019),
 		choose(len(s.Sources) < len(r.Processes), listed(s.Sources), "the other units"), s.MinSpikes)
-	p.greedyTests(s.Alpha)
+	if paper {
+		p.greedyTests(s.Alpha)
+	} else {
+		p.sayf("Each step was tested at %g with Bonferroni's correction over candidates and lags, and each selected source was tested again given all the others.", s.Alpha)
+	}
 	p.correction(r, s.Alpha, !s.NoFDR)
 	p.shortcuts(stoppedEarly(r))
 }

@@ -3,6 +3,7 @@ package render
 import (
 	"bufio"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/headwater-net/headwater/shared/analysis"
@@ -35,10 +36,17 @@ func spikesText(w *bufio.Writer, r *analysis.Result) {
 		given = " given " + Printable(strings.Join(s.Given, ", "))
 	}
 	test := fmt.Sprintf("k = %d, %d local permutations", s.K, s.Surrogates)
+	switch s.Test {
+	case "both":
+		test = "point-process regression and nearest neighbours (" + test + ")"
+	case "regression":
+		test = "point-process regression"
+	}
 	if r.Value != nil {
 		fmt.Fprintf(w, "Transfer entropy %s -> %s%s\n%s\n\n", Printable(s.Source), Printable(s.Target), given, test)
 		_ = spikesReading(r).table(r.Edges).WriteText(w)
 		doubtsText(w, r)
+		sameTimeText(w, r)
 	} else {
 		correction := "false discovery rate controlled over targets"
 		if s.NoFDR {
@@ -50,4 +58,7 @@ func spikesText(w *bufio.Writer, r *analysis.Result) {
 		sameTimeText(w, r)
 	}
 	fmt.Fprintln(w, "\nValues are in nats per unit of time; corrected has the surrogates' mean taken off.")
+	if slices.ContainsFunc(r.Links, func(l analysis.Link) bool { return l.ValueFrom == "regression" }) {
+		fmt.Fprintln(w, "A link too weak for the nearest-neighbour estimate has the regression's value, corrected for its bias.")
+	}
 }

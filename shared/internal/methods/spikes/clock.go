@@ -20,13 +20,13 @@ const (
 // recording's own clock. gaps holds the positive gaps between successive spikes
 // of all trains together, and span their sum. Counting in ticks makes every
 // later step blind to the unit of time.
-func findTick(gaps []float64, span float64) (tick float64, onGrid bool) {
+func findTick(gaps []float64, span float64, seekGrid bool) (tick float64, onGrid bool) {
 	slices.Sort(gaps)
 	fine := max(gaps[len(gaps)/2]/ticksPerGap, span/mostTicks)
 	// Gaps far below the finest tick are rounding errors between equal times.
 	first, _ := slices.BinarySearch(gaps, min(fine/16, gaps[len(gaps)-1]))
 	gaps = gaps[first:]
-	for parts := 1.0; gaps[0]/parts > fine; parts++ {
+	for parts := 1.0; seekGrid && gaps[0]/parts > fine; parts++ {
 		if step, ok := fitGrid(gaps, gaps[0]/parts); ok {
 			return step, true
 		}

@@ -14,7 +14,7 @@ import (
 	"github.com/headwater-net/headwater/shared/simulate"
 )
 
-var usual = Settings{K: 4, KPerm: 10, SampleRatio: 1, SurrogateRatio: 10, Surrogates: 19, Threads: 1}
+var usual = Settings{K: 4, KPerm: 10, SampleRatio: 1, SurrogateRatio: 10, Surrogates: 19, Threads: 1, Paced: true}
 
 func trains(spikes, trials int, grid float64, seed int) simulate.Trains {
 	return simulate.Trains{Spikes: spikes, Trials: trials, Grid: grid, Seeded: simulate.Seeded{Seed: &seed}}
@@ -22,7 +22,7 @@ func trains(spikes, trials int, grid float64, seed int) simulate.Trains {
 
 func record(t testing.TB, d *series.Data) *Recording {
 	t.Helper()
-	r, err := NewRecording(d)
+	r, err := NewRecording(d, true)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -52,7 +52,7 @@ const kneeShare = 0.25
 const clockWeight = 10
 
 func (t *Target) embed(intervals []Interval) embedding {
-	end := t.trials[len(t.trials)-1].last
+	end := t.end()
 	e := embedding{end: end, coarse: bits.Len64(uint64(end) >> 31)}
 	for _, v := range intervals {
 		a := axis{train: &t.trains[v.Process], index: v.Lag, unit: 1, noise: uint64(t.key.Sub(noiseStream, v.Process, v.Lag))}

@@ -55,13 +55,17 @@ type Test struct {
 
 // Test estimates the transfer from source to the target.
 func (t *Target) Test(ctx context.Context, source, given []Interval) (*Test, error) {
-	all, err := t.versions(ctx, [][]Interval{source}, given, t.Surrogates+1)
+	return t.test(ctx, source, given, t.Surrogates)
+}
+
+func (t *Target) test(ctx context.Context, source, given []Interval, surrogates int) (*Test, error) {
+	all, err := t.versions(ctx, [][]Interval{source}, given, surrogates+1)
 	if err != nil {
 		return nil, err
 	}
-	values := rates(all[0])
+	values := rates(all[0][:surrogates+1])
 	test := &Test{Table: &significance.Table{Observed: values[:1]}, Corrected: values[0]}
-	if t.Surrogates > 0 {
+	if surrogates > 0 {
 		test.Null = slices.Collect(slices.Chunk(values[1:], 1))
 		test.Corrected -= stat.Mean(values[1:], nil)
 	}

@@ -1,8 +1,8 @@
 package spikes
 
 const (
-	// fewestPaced given trains say enough about a rate that they share.
-	fewestPaced = 3
+	// FewestPaced given trains say enough about a rate that they share.
+	FewestPaced = 3
 	// paceSpikes is how far back each train's part of the pace reaches.
 	paceSpikes = 2
 	paceWeight = 2
@@ -19,9 +19,10 @@ func (s *space) paced(h *histories) *histories {
 			trains = append(trains, a.train)
 		}
 	}
-	if len(trains) < fewestPaced || s.Linear {
+	if len(trains) < FewestPaced || s.Linear || !s.Paced {
 		return h
 	}
+	s.UsedPace = true
 	paced := &histories{h.dims + 1, h.times, make([]float32, 0, len(h.values)+len(h.times)), h.windows}
 	for i, now := range h.times {
 		var pace float64

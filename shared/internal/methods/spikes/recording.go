@@ -1,11 +1,13 @@
 // Package spikes estimates transfer entropy between spike trains in continuous
 // time, and tests it against local permutations (Shorten, Spinney and Lizier 2021).
+// Beside it, a point-process regression finds the effects that are too weak for that.
 package spikes
 
 import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/series"
@@ -24,6 +26,8 @@ type Recording struct {
 
 	trains []train
 	trials []span
+	// firing describes each unit when first asked.
+	firing []func() *firing
 	// lead is the number of ticks from the earliest spike of any trial to the first
 	// of each, if the trials share a time axis, and else nil.
 	lead []int64
@@ -32,9 +36,9 @@ type Recording struct {
 // span runs from the first to the last spike of a trial, in any train.
 type span struct{ first, last int64 }
 
-// NewRecording sorts the trains of d, drops repeated times and finds the clock.
-// It leaves d as it is.
-func NewRecording(d *series.Data) (*Recording, error) {
+// NewRecording sorts the trains of d, drops repeated times and finds the clock,
+// if seekGrid lets it. It leaves d as it is.
+func NewRecording(d *series.Data, seekGrid bool) (*Recording, error) {
 	r := &Recording{Names: append(slices.Clone(d.Names), "trial time"), trains: make([]train, len(d.Names)+1)}
 	trials := r.tidyAll(d)
 	pooled := make([][]float64, len(trials))
@@ -55,7 +59,7 @@ func NewRecording(d *series.Data) (*Recording, error) {
 	if math.IsInf(length, 0) || length < 1e-200 {
 		return nil, fault.Inputf("the spike times span %g, which is out of range; rescale them", length)
 	}
-	r.Tick, r.OnGrid = findTick(gaps, length)
+	r.Tick, r.OnGrid = findTick(gaps, length, seekGrid)
 	for i, trains := range trials {
 		if len(pooled[i]) > 0 {
 			r.appendTrial(trains, pooled[i])
@@ -63,7 +67,8 @@ func NewRecording(d *series.Data) (*Recording, error) {
 	}
 	r.align(slices.DeleteFunc(pooled, func(times []float64) bool { return len(times) == 0 }))
 	for i := range r.trains {
-		r.trains[i].seal(r.trials[len(r.trials)-1].last)
+		r.trains[i].seal(r.end())
+		r.firing = append(r.firing, sync.OnceValue(func() *firing { return r.newFiring(i) }))
 	}
 	r.warnOfSilence(d.Names)
 	return r, nil
@@ -71,7 +76,7 @@ func NewRecording(d *series.Data) (*Recording, error) {
 
 // warnOfSilence names the units whose rate is plainly not steady.
 func (r *Recording) warnOfSilence(names []string) {
-	end := r.trials[len(r.trials)-1].last
+	end := r.end()
 	for unit, name := range names {
 		var last, longest int64
 		t := &r.trains[unit]
@@ -126,7 +131,7 @@ func (r *Recording) tidyAll(d *series.Data) [][][]float64 {
 func (r *Recording) appendTrial(trains [][]float64, pooled []float64) {
 	ticks := make([]int64, len(pooled))
 	if len(r.trials) > 0 {
-		ticks[0] = r.trials[len(r.trials)-1].last + 1
+		ticks[0] = r.end() + 1
 	}
 	for j := 1; j < len(pooled); j++ {
 		// On a grid, rounding each gap keeps an error in the step from adding up.
@@ -161,6 +166,9 @@ func (r *Recording) align(trials [][]float64) {
 		r.lead = append(r.lead, int64(math.Round((times[0]-earliest)/r.Tick)))
 	}
 }
+
+// end is the last tick.
+func (r *Recording) end() int64 { return r.trials[len(r.trials)-1].last }
 
 // Trials returns the number of trials that have spikes, and whether they share a time axis.
 func (r *Recording) Trials() (n int, aligned bool) { return len(r.trials), r.lead != nil }

@@ -75,7 +75,7 @@ func TestFindsTheClock(t *testing.T) {
 
 func TestRefusesTimesWithoutIntervals(t *testing.T) {
 	for _, times := range [][]float64{nil, {1, 1}, {-1e308, 1e308}, {0, 1e-300}} {
-		if _, err := NewRecording(series.New(nil, times)); !fault.IsInput(err) {
+		if _, err := NewRecording(series.New(nil, times), true); !fault.IsInput(err) {
 			t.Errorf("%v: got %v", times, err)
 		}
 	}

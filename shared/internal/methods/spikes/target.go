@@ -1,6 +1,7 @@
 package spikes
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/mathext"
@@ -18,6 +19,12 @@ type Settings struct {
 	Linear     bool
 	Surrogates int
 	Threads    int
+	// Kernel names the inner loops; the default is the fastest.
+	Kernel string
+	// Paced matches a surrogate's moments by the given trains' joint pace too.
+	Paced bool
+	// MostSpikes, if set, is about the most of the target's spikes that an estimate uses.
+	MostSpikes int
 	// Progress, if set, is told of estimates as they are made, from any goroutine.
 	Progress func(estimates float64)
 }
@@ -30,11 +37,14 @@ type Target struct {
 	// Lonely is the most spikes that added nothing to an estimate so far, for
 	// want of k neighbours whose histories miss their own.
 	Lonely int
+	// Thinned says that MostSpikes left spikes out, and UsedPace that Paced made a difference.
+	Thinned, UsedPace bool
 
 	*Recording
 	train                      int
 	key                        random.Key
 	events, samples, poolTimes []int64
+	wholeDuration              float64 // of the stretches in which it is watched, in the data's unit
 	digamma                    []float64
 	space                      *space // the one last used
 	known                      map[string][]estimate
@@ -54,11 +64,30 @@ const mostBytes = 4 << 30
 // Enough refuses a target that has too few spikes.
 func (r *Recording) Enough(train int, s Settings) error {
 	_, events := r.observe(train)
-	if fewest := int(math.Ceil(3 * float64(s.K+2) / min(1, s.SampleRatio))); len(events) < fewest {
+	if fewest := s.fewest(); len(events) < fewest {
 		return fault.Inputf("unit %q has %d usable spikes (the first in a trial only starts its history), "+
 			"and a target needs %d at this --k and --sample-ratio", r.Names[train], len(events), fewest)
 	}
 	return nil
+}
+
+// Budget is a MostSpikes for a network. The estimator looks at every source, so
+// with many it gets fewer spikes, and its time hardly grows.
+func Budget(sources int) int { return max(2000, 100000/sources) }
+
+// most is the number of spikes to thin to, or 0. It leaves what Enough asks for.
+func (s Settings) most() int {
+	if s.MostSpikes == 0 {
+		return 0
+	}
+	return max(s.MostSpikes, 2*s.fewest())
+}
+
+func (s Settings) fewest() int { return int(math.Ceil(3 * float64(s.K+2) / min(1, s.SampleRatio))) }
+
+// Used is about the number of a target's spikes that an estimate takes.
+func (r *Recording) Used(train int, s Settings) int {
+	return min(r.Spikes(train), cmp.Or(s.most(), math.MaxInt))
 }
 
 // Check refuses a target that has too few spikes, or too many for histories of dims intervals.
@@ -66,7 +95,7 @@ func (r *Recording) Check(train, dims int, s Settings) error {
 	every := poolFactor(s.SurrogateRatio)
 	points := 1 + s.SampleRatio + s.SurrogateRatio*float64(every)
 	perSpike := points*float64(12*dims+84) + float64(12*poolWidth(s.KPerm, every)+64*(dims+5))
-	if bytes := float64(r.Spikes(train)) * perSpike; bytes > mostBytes {
+	if bytes := float64(r.Used(train, s)) * perSpike; bytes > mostBytes {
 		return fault.Inputf("the %d spikes of unit %q would need about %.0f GiB, and the limit is %d; "+
 			"read less with --from and --to, or lower --surrogate-ratio", r.Spikes(train), r.Names[train], math.Ceil(bytes/(1<<30)), mostBytes>>30)
 	}
@@ -76,9 +105,14 @@ func (r *Recording) Check(train, dims int, s Settings) error {
 // NewTarget prepares estimates into a train that has passed Check.
 func NewTarget(r *Recording, train int, s Settings, key random.Key) *Target {
 	stretches, events := r.observe(train)
+	duration := float64(totalTicks(stretches)) * r.Tick
+	thinned := s.most() > 0 && len(events) > s.most()
+	if thinned {
+		stretches, events = thin(stretches, events, s.most())
+	}
 	share := func(ratio float64) int { return roundUp(ratio * float64(len(events))) }
 	t := &Target{
-		Settings: s, Recording: r, train: train, key: key, events: events, known: map[string][]estimate{},
+		Settings: s, Recording: r, train: train, key: key, events: events, known: map[string][]estimate{}, wholeDuration: duration, Thinned: thinned,
 		Rate:      float64(len(events)) / (float64(totalTicks(stretches)) * r.Tick),
 		samples:   scatter(key.Sub(sampleStream), stretches, share(s.SampleRatio)),
 		poolTimes: scatter(key.Sub(poolStream), stretches, share(s.SurrogateRatio)*poolFactor(s.SurrogateRatio)),
@@ -89,6 +123,33 @@ func NewTarget(r *Recording, train int, s Settings, key random.Key) *Target {
 	}
 	return t
 }
+
+// thin keeps about n of the events, with their stretches: the first part of each
+// of a few runs of them, so that all of the recording is represented.
+func thin(stretches []span, events []int64, n int) (keptStretches []span, kept []int64) {
+	const runs = 8
+	for i := range runs {
+		// As in a trial, the spikes that bound a run are not counted.
+		run := events[i*len(events)/runs:][:n/runs]
+		kept = append(kept, run[1:len(run)-1]...)
+		for _, s := range stretches {
+			if s = (span{max(s.first, run[0]+1), min(s.last, run[len(run)-1]-1)}); s.first <= s.last {
+				keptStretches = append(keptStretches, s)
+			}
+		}
+	}
+	return keptStretches, kept
+}
+
+// withSampleRatio returns the same target with other sample times.
+func (t *Target) withSampleRatio(ratio float64) *Target {
+	s := t.Settings
+	s.SampleRatio = ratio
+	return NewTarget(t.Recording, t.train, s, t.key)
+}
+
+// duration is the time that an estimate covers, in the data's unit.
+func (t *Target) duration() float64 { return float64(len(t.events)) / t.Rate }
 
 // roundUp keeps five binary digits. A few spikes more or less then leave the
 // sample times where they were, and with them most of an estimate's noise.

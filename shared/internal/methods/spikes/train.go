@@ -56,9 +56,13 @@ func (t *train) before(now int64) int {
 }
 
 // interval returns the ends of the index-th most recent interval (eq. 16). It
-// is empty if it would lie before the trial.
+// is empty if it would lie before the trial. A negative index counts into the future.
 func (t *train) interval(now int64, index int) (from, to int64) {
 	last := t.before(now)
+	if index < 0 {
+		ahead := func(n int) int64 { return max(now, t.marks[min(last+n, len(t.marks)-2)]) }
+		return ahead(-index - 1), ahead(-index)
+	}
 	if index == 1 {
 		return t.marks[last], now
 	}

@@ -1,0 +1,89 @@
+package analysis
+
+import (
+	"sync"
+
+	"github.com/headwater-net/headwater/shared/internal/methods/spikes"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+)
+
+// The values of Spikes.Test.
+const (
+	bothTests      = "both"
+	paperTest      = "paper"
+	regressionTest = "regression"
+)
+
+// settleTest chooses the tests, and records the rules that shape them for every target.
+func (j *spikeJob) settleTest(s *setup) {
+	j.rules = s.Set
+	if j.Test == auto {
+		j.Test = paperTest
+		if s.On(rules.SpikeRegression) {
+			j.Test = bothTests
+			s.Decide(rules.SpikeRegression, "", "A point-process regression had four fifths of the significance level and the nearest-neighbour test the rest, with one conditioning set.")
+		}
+	}
+	if j.settings.Paced = s.On(rules.SpikePace); j.settings.Paced && !j.settings.Linear && j.isPair() && len(j.Given) >= spikes.FewestPaced {
+		s.Decide(rules.SpikePace, "", pacedText)
+	}
+	learns := j.Test != paperTest && !j.isPair() && s.On(rules.SpikeLatencies)
+	// Learning takes seconds, so it waits until a unit runs.
+	j.ladder = sync.OnceValues(func() (*spikes.Ladder, int) {
+		ladder := spikes.NewLadder(j.recording)
+		if !learns {
+			return ladder, 0
+		}
+		return ladder, ladder.Learn(j.recording)
+	})
+	if j.Test == paperTest {
+		return
+	}
+	if s.On(rules.SpikeBackground) {
+		shortest, longest := spikes.NewLadder(j.recording).Reach(j.recording)
+		s.Decide(rules.SpikeBackground, "", "The regression tested ranges of lags from %.2g to %.2g (in the data's unit of time), "+
+			"each against the lags before it and those after it.", shortest, longest)
+	}
+	if j.screens() && !j.isPair() {
+		j.settings.MostSpikes = spikes.Budget(len(j.sources))
+		if j.Test == bothTests {
+			s.Decide(rules.SpikeScreen, "", "The nearest-neighbour test was applied to candidates that the regression had not selected, "+
+				"and only to the two at most that looked best against 15 surrogates.")
+		}
+	}
+}
+
+const pacedText = "Local permutations also matched the joint pace of the conditioning units."
+
+func (j *spikeJob) screens() bool { return j.rules.On(rules.SpikeScreen) && !j.NoShortcuts }
+
+// decisions records the rules that acted on one unit's search.
+func (j *spikeJob) decisions(unit int, search *spikes.Search, links []spikes.Link) []Decision {
+	log, name := rules.Log{Set: j.rules}, j.recording.Names[j.targets[unit]]
+	if _, clear := j.ladder(); clear > 0 && unit == 0 {
+		log.Decide(rules.SpikeLatencies, "", "The regression's share of the significance level was weighted towards the latencies of the pairs with a clear effect (%d).", clear)
+	}
+	if search.UsedPace && !j.isPair() {
+		log.Decide(rules.SpikePace, name, pacedText)
+	}
+	if search.Thinned {
+		log.Decide(rules.SpikeScreen, name, "Nearest-neighbour estimates used about %d of the target's spikes, from eight parts of the recording.", j.settings.MostSpikes)
+	}
+	if search.Retested {
+		log.Decide(rules.SpikeSampleTimes, name, "Nearest-neighbour tests used %d sample times for each spike.", spikes.DenseRatio)
+	}
+	if search.Mirrored {
+		log.Decide(rules.SpikeBackground, name, "A source shared the target's rate, so in the nearest-neighbour test its past had to tell more than its future.")
+	}
+	var weak, synchronous bool
+	for _, l := range links {
+		weak, synchronous = weak || l.ValueFrom == spikes.Regression, synchronous || l.Synchronous
+	}
+	if weak {
+		log.Decide(rules.SpikeWeakValue, name, "Links too weak for the nearest-neighbour estimator took their value from the regression's likelihood.")
+	}
+	if synchronous && log.On(rules.SpikeSynchrony) {
+		log.Decide(rules.SpikeSynchrony, name, "Links whose correlogram had a peak or trough across zero lag were marked as doubtful.")
+	}
+	return log.Decisions
+}

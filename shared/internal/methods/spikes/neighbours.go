@@ -1,0 +1,130 @@
+package spikes
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/headwater-net/headwater/shared/internal/stats/significance"
+)
+
+const (
+	// DenseRatio is the number of sample times for each spike in a test that decides.
+	DenseRatio = 8
+	// finalists is the most candidates that go on from first sight to a full test.
+	finalists = 2
+)
+
+// promising is the score at first sight above which a full test could reach a
+// level. First sight is noisier, so it asks for under half of what the level does.
+func promising(level float64) float64 { return -0.4 * mathext.NormalQuantile(level) }
+
+// score is how many of its surrogates' standard deviations the first estimate lies above them.
+func score(values []float64) float64 {
+	mean, spread := stat.MeanStdDev(values[1:], nil)
+	if !(spread > 0) {
+		return 0
+	}
+	return (values[0] - mean) / spread
+}
+
+// betterByNeighbours gives the estimator its turn among the candidates, which the
+// regression has ranked. It returns the best verdict of either test.
+func (s *Search) betterByNeighbours(ctx context.Context, ranked []verdict, targets int) (verdict, error) {
+	best, tried := ranked[0], ranked
+	if s.Screened {
+		var err error
+		if tried, err = s.screen(ctx, ranked); err != nil {
+			return best, err
+		}
+	}
+	for _, v := range tried {
+		v, err := s.byNeighbours(ctx, v, History(v.source, 1), len(ranked), targets)
+		if err != nil {
+			return best, err
+		}
+		if v.P < best.P {
+			best = v
+		}
+	}
+	return best, nil
+}
+
+// screen returns the candidates that look best against one batch of surrogates.
+func (s *Search) screen(ctx context.Context, candidates []verdict) ([]verdict, error) {
+	var sets [][]Interval
+	for _, v := range candidates {
+		sets = append(sets, History(v.source, 1))
+	}
+	all, err := s.versions(ctx, sets, s.conditions(-1), lanes)
+	if err != nil {
+		return nil, err
+	}
+	scores := map[int]float64{}
+	for i, v := range candidates {
+		scores[v.source] = score(rates(all[i][:lanes]))
+	}
+	least := promising(s.Alpha / s.tests(Neighbours, len(candidates)))
+	kept := slices.DeleteFunc(slices.Clone(candidates), func(v verdict) bool { return scores[v.source] <= least })
+	slices.SortStableFunc(kept, func(a, b verdict) int { return cmp.Compare(scores[b.source], scores[a.source]) })
+	return kept[:min(finalists, len(kept))], nil
+}
+
+// byNeighbours tests some intervals of a source with the estimator, and returns
+// that verdict if it is better than the regression's, v.
+func (s *Search) byNeighbours(ctx context.Context, v verdict, source []Interval, candidates, targets int) (verdict, error) {
+	t, tests, given := s.Target, s.tests(Neighbours, candidates), s.conditions(v.source)
+	if s.Dense && s.SampleRatio < DenseRatio {
+		if s.dense == nil {
+			s.dense = s.withSampleRatio(DenseRatio)
+		}
+		t = s.dense
+		s.Retested = true
+	}
+	rule := significance.Rule{Alpha: s.Alpha / tests, Tests: targets, Estimates: 1, Exhaustive: s.Exhaustive}
+	outcome, err := t.Compare([][]Interval{source}, given, false).Maximum(ctx, rule)
+	if err != nil {
+		return v, err
+	}
+	if outcome.P <= rule.Alpha && s.Flanked && v.correlogram.sharesRate() {
+		s.Mirrored = true
+		p, err := t.beatsFuture(ctx, source, given)
+		if err != nil {
+			return v, err
+		}
+		if p > outcome.P {
+			outcome.P, outcome.Fitted, outcome.Shortcut = p, true, ""
+		}
+	}
+	// Rounding keeps the unit of time out of a fitted p's last digits.
+	fraction, exponent := math.Frexp(outcome.P * tests)
+	if outcome.P = min(1, math.Ldexp(float64(float32(fraction)), exponent)); outcome.P < v.P {
+		v.by, v.Outcome = Neighbours, outcome
+	}
+	return v, nil
+}
+
+// beatsFuture is the p-value of a source's past telling more than its future. A
+// shared rate makes the two tell alike.
+func (t *Target) beatsFuture(ctx context.Context, source, given []Interval) (float64, error) {
+	future := slices.Clone(source)
+	for i := range future {
+		future[i].Lag = -future[i].Lag
+	}
+	all, err := t.versions(ctx, [][]Interval{source, future}, given, centred)
+	if err != nil {
+		return 0, err
+	}
+	differences := make([]float64, centred)
+	for i := range differences {
+		differences[i] = all[0][i].rate - all[1][i].rate
+	}
+	// The score of one more value among those that gave the mean and the spread follows Student's t.
+	const surrogates = centred - 1
+	z := max(0, score(differences)) / math.Sqrt(1+1.0/surrogates)
+	return mathext.RegIncBeta((surrogates-1)/2.0, 0.5, (surrogates-1)/(surrogates-1+z*z)) / 2, nil
+}
