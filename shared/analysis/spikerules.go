@@ -7,7 +7,7 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 )
 
-// The values of Spikes.Test.
+// The values of Spikes.Method.
 const (
 	bothTests      = "both"
 	paperTest      = "paper"
@@ -17,17 +17,17 @@ const (
 // settleTest chooses the tests, and records the rules that shape them for every target.
 func (j *spikeJob) settleTest(s *setup) {
 	j.rules = s.Set
-	if j.Test == auto {
-		j.Test = paperTest
+	if j.Method == auto {
+		j.Method = paperTest
 		if s.On(rules.SpikeRegression) {
-			j.Test = bothTests
+			j.Method = bothTests
 			s.Decide(rules.SpikeRegression, "", "A point-process regression had four fifths of the significance level and the nearest-neighbour test the rest, with one conditioning set.")
 		}
 	}
 	if j.settings.Paced = s.On(rules.SpikePace); j.settings.Paced && !j.settings.Linear && j.isPair() && len(j.Given) >= spikes.FewestPaced {
 		s.Decide(rules.SpikePace, "", pacedText)
 	}
-	learns := j.Test != paperTest && !j.isPair() && s.On(rules.SpikeLatencies)
+	learns := j.Method != paperTest && !j.isPair() && s.On(rules.SpikeLatencies)
 	// Learning takes seconds, so it waits until a unit runs.
 	j.ladder = sync.OnceValues(func() (*spikes.Ladder, int) {
 		ladder := spikes.NewLadder(j.recording)
@@ -36,7 +36,7 @@ func (j *spikeJob) settleTest(s *setup) {
 		}
 		return ladder, ladder.Learn(j.recording)
 	})
-	if j.Test == paperTest {
+	if j.Method == paperTest {
 		return
 	}
 	if s.On(rules.SpikeBackground) {
@@ -46,7 +46,7 @@ func (j *spikeJob) settleTest(s *setup) {
 	}
 	if j.screens() && !j.isPair() {
 		j.settings.MostSpikes = spikes.Budget(len(j.sources))
-		if j.Test == bothTests {
+		if j.Method == bothTests {
 			s.Decide(rules.SpikeScreen, "", "The nearest-neighbour test was applied to candidates that the regression had not selected, "+
 				"and only to the two at most that looked best against 15 surrogates.")
 		}

@@ -37,7 +37,7 @@ func (j *spikeJob) search(unit int, backend search.Backend, advance func(share f
 	s := &spikes.Search{
 		Target: spikes.NewTarget(j.recording, target, settings, j.key().Sub(target)), Ladder: ladder,
 		Sources: j.sources, Given: j.given, TargetHistory: j.TargetHistory, SourceHistory: j.SourceHistory,
-		Alpha: j.Alpha, RegressionOnly: j.Test == regressionTest, Exhaustive: j.NoShortcuts, Screened: j.screens(),
+		Alpha: j.Alpha, RegressionOnly: j.Method == regressionTest, Exhaustive: j.NoShortcuts, Screened: j.screens(),
 		Flanked: j.rules.On(rules.SpikeBackground), Dense: j.rules.On(rules.SpikeSampleTimes), WeakByRegression: j.rules.On(rules.SpikeWeakValue),
 	}
 	if !j.NoFDR {
@@ -57,7 +57,7 @@ func (j *spikeJob) runPair(ctx context.Context, _ int, backend search.Backend, a
 		return Part{}, fault.Inputf("%s; shorten the histories, lower --k or record for longer", j.lonely(s.Target, j.Target)[0])
 	}
 	var found *spikes.Found
-	if j.Test == paperTest {
+	if j.Method == paperTest {
 		found = s.Describe(test.Rank(0, j.Alpha), []spikes.Link{{Source: j.sources[0], Intervals: source, Given: given, Outcome: test.Rank(0, j.Alpha)}}, []*spikes.Test{test})
 	} else if found, err = s.Pair(ctx, test); err != nil {
 		return Part{}, err
@@ -73,7 +73,7 @@ func (j *spikeJob) runPair(ctx context.Context, _ int, backend search.Backend, a
 func (j *spikeJob) runNetwork(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
 	// A greedy search cannot know its length, so its share only approaches 1.
 	s := j.search(unit, backend, func(share float64) { advance(0.99 * math.Tanh(share)) })
-	if j.Test == paperTest {
+	if j.Method == paperTest {
 		return j.runPaper(ctx, unit, s)
 	}
 	found, err := s.Network(ctx)
@@ -149,7 +149,7 @@ func (j *spikeJob) part(unit int, s *spikes.Search, found *spikes.Found) Part {
 func (j *spikeJob) describe(e *Evidence, l spikes.Link) {
 	e.Value, e.Corrected, e.Interval = l.Value, &l.Corrected, []float64{l.Low, l.High}
 	e.Sign, e.Latency, e.Correlogram = &l.Sign, &l.Latency, (*Correlogram)(l.Picture)
-	if j.Test != paperTest {
+	if j.Method != paperTest {
 		e.FoundBy, e.ValueFrom = l.FoundBy, l.ValueFrom
 	}
 	if l.Synchronous && j.rules.On(rules.SpikeSynchrony) {

@@ -14,7 +14,7 @@ type Spikes struct {
 	Source         string   `json:"source,omitempty" basic:"true" help:"with --target, test only the link from this unit"`
 	Target         string   `json:"target,omitempty" basic:"true" help:"with --source, test only the link into this unit"`
 	Given          []string `json:"given,omitempty" basic:"true" help:"always condition on these units; name:2 takes two of its intervals"`
-	Test           string   `json:"test,omitempty" default:"auto" enum:"auto,both,regression,paper" basic:"true" help:"regression finds weak synapses, paper is the nearest-neighbour test alone; auto takes both"`
+	Method         string   `json:"method,omitempty" default:"auto" enum:"auto,both,regression,paper" basic:"true" help:"regression finds weak synapses, paper is the nearest-neighbour test alone; auto takes both"`
 	Sure           bool     `json:"sure,omitempty" help:"leave out links with doubts"`
 	TargetHistory  int      `json:"target_history,omitempty" default:"2" min:"1" max:"20" help:"intervals of the target's history"`
 	SourceHistory  int      `json:"source_history,omitempty" min:"1" max:"20" help:"intervals of the source's history (default 1); in a network, the most that may be selected (default 3)"`
@@ -113,7 +113,7 @@ func (j *spikeJob) expectedEstimates() float64 {
 	}
 	all := j.Surrogates + 1
 	perSource := 3 * all
-	if j.Test != paperTest && j.screens() {
+	if j.Method != paperTest && j.screens() {
 		perSource = 32
 	} else if !j.NoShortcuts {
 		perSource = min(perSource, 160)

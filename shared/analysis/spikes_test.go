@@ -162,13 +162,13 @@ func TestSpikesSharedResponseIsNoLink(t *testing.T) {
 	links := map[string]int{}
 	for seed := range uint64(20) {
 		// The paper's test with the time ignored shows that the response is strong enough to mislead.
-		for _, mode := range []string{"", "test=paper", "test=paper trial-time=ignored"} {
+		for _, mode := range []string{"", "method=paper", "method=paper trial-time=ignored"} {
 			if *analysed(t, evoked(seed), "spikes source=a target=b surrogates=20 %s", mode).P <= 0.05 {
 				links[mode]++
 			}
 		}
 	}
-	if links[""] > 4 || links["test=paper"] > 4 || links["test=paper trial-time=ignored"] < 15 {
+	if links[""] > 4 || links["method=paper"] > 4 || links["method=paper trial-time=ignored"] < 15 {
 		t.Errorf("false links in 20 runs: %v", links)
 	}
 }

@@ -38,7 +38,7 @@ func spikeTestsFigure(r *analysis.Result, g *graph) *figure.Figure {
 func spikesMethods(p *prose, r *analysis.Result) {
 	s := r.Settings.(*analysis.Spikes)
 	// Release 0.1.0 had only the paper's test, and does not name it.
-	paper := s.Test == "" || s.Test == "paper"
+	paper := s.Method == "" || s.Method == "paper"
 	p.sayf("We estimated transfer entropy %s in continuous time (%s), in nats per unit of time, with Headwater.",
 		choose(isSingle(r), "from "+s.Source+" to "+s.Target, "between spike trains"), p.cite(shorten2021))
 	p.data(r)
@@ -57,10 +57,10 @@ func spikesMethods(p *prose, r *analysis.Result) {
 	}
 	p.sayf("The estimator used at least k = %d neighbours, and sample times at a ratio of %g to the target's spikes.", s.K, s.SampleRatio)
 	p.sayf("%s %d local-permutation surrogates (k_perm = %d, sample ratio %g), and corrected values have their mean subtracted.",
-		choose(s.Test == "regression", "It had up to", "Its tests used"), s.Surrogates, s.KPerm, s.SurrogateRatio)
+		choose(s.Method == "regression", "It had up to", "Its tests used"), s.Surrogates, s.KPerm, s.SurrogateRatio)
 	if !paper {
 		p.sayf("Links were %stested by a point-process regression: the target's rate was modelled as a product of step functions of the times since "+
-			"the last spikes of the target and of each conditioning unit, and a source's cross-correlogram was compared with that model's.", when(s.Test == "both", "also "))
+			"the last spikes of the target and of each conditioning unit, and a source's cross-correlogram was compared with that model's.", when(s.Method == "both", "also "))
 	}
 	if isSingle(r) {
 		p.sayf("The significance level was %g.", s.Alpha)

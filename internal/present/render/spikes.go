@@ -36,7 +36,7 @@ func spikesText(w *bufio.Writer, r *analysis.Result) {
 		given = " given " + Printable(strings.Join(s.Given, ", "))
 	}
 	test := fmt.Sprintf("k = %d, %d local permutations", s.K, s.Surrogates)
-	switch s.Test {
+	switch s.Method {
 	case "both":
 		test = "point-process regression and nearest neighbours (" + test + ")"
 	case "regression":
