@@ -7,14 +7,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 
 	"gorgonia.org/cu"
 
 	"github.com/headwater-net/headwater/internal/gpu/device"
 	"github.com/headwater-net/headwater/shared/search"
-	"github.com/headwater-net/headwater/shared/search/searchtest"
 )
 
 // Each GPU has two streams, so that one copies while the other computes.
@@ -33,8 +31,8 @@ type Backend struct {
 	left   []error // why other GPUs are not in use
 }
 
-// Open loads the kernels on each GPU, and checks one small batch there against
-// the CPU. It leaves out those that fail, and fails if none is left.
+// Open loads the kernels on each GPU, and checks launches of every shape there
+// against the CPU. It leaves out those that fail, and fails if none is left.
 func Open(ctx context.Context, s Settings) (*Backend, error) {
 	count, err := cu.NumDevices()
 	if err != nil || count == 0 {
@@ -62,27 +60,28 @@ func Open(ctx context.Context, s Settings) (*Backend, error) {
 }
 
 func probe(ctx context.Context, g *gpu, s Settings) error {
-	alone := &Backend{engine: newEngine([]*gpu{g}, s)}
-	defer alone.Close()
-	if err := searchtest.Probe(ctx, alone); err != nil {
+	alone := newEngine([]*gpu{g}, s)
+	defer alone.Close(func() {})
+	if err := alone.Check(ctx); err != nil {
 		return fmt.Errorf("%s %w: %w", g.name, device.ErrCheck, err)
 	}
 	return nil
 }
 
 func newEngine(gpus []*gpu, s Settings) *device.Engine {
-	var ports []device.Port
-	for stream := range streams {
-		for _, g := range gpus {
-			limits := cmp.Or(s.limits, device.Limits{
-				Memory: g.free / 5 * 4 / streams, // a fifth is left to the driver and the display
-				Buffer: 8 << 30,                  // the kernels index by 32 bits
-				Steps:  1 << 18, Width: math.MaxInt32,
-			})
-			ports = append(ports, device.Port{Queue: &queue{gpu: g, stream: g.streams[stream]}, Limits: limits})
+	var all []device.GPU
+	for _, g := range gpus {
+		own := device.GPU{Limits: cmp.Or(s.limits, device.Limits{
+			Memory: g.free / 5 * 4 / streams, // a fifth is left to the driver and the display
+			Buffer: 8 << 30,                  // the kernels index by 32 bits
+			Steps:  1 << 18, Width: device.Width,
+		})}
+		for _, stream := range g.streams {
+			own.Queues = append(own.Queues, &queue{gpu: g, stream: stream})
 		}
+		all = append(all, own)
 	}
-	return device.NewEngine(ports, len(gpus))
+	return device.NewEngine(all...)
 }
 
 // Name implements search.Backend.

@@ -18,18 +18,31 @@ import (
 // queue implements device.Queue on a stream.
 type queue struct {
 	*gpu
-	stream  cu.Stream
-	buffers [device.Buffers]cu.DevicePtr
-	// Only copies from page-locked memory run beside the host and the kernels.
-	pinned [device.Buffers][]uint32
+	stream cu.Stream
+	sets   [device.Sets][device.Buffers]buffer
 }
 
-func (q *queue) Resize(b device.Buffer, words int) error {
+type buffer struct {
+	address cu.DevicePtr
+	// Only copies from page-locked memory run beside the host and the kernels.
+	pinned []uint32
+}
+
+func (q *queue) Resize(set int, words device.Sizes) error {
+	buffers := &q.sets[set]
 	err := q.do(func() error {
-		if err := q.release(b); err != nil || words == 0 {
-			return err
+		// A piece that was given up may have left copies on their way.
+		err := q.stream.Synchronize()
+		for b := range buffers {
+			err = errors.Join(err, buffers[b].release())
 		}
-		return q.allocate(b, words)
+		for b := range device.Buffers {
+			if err == nil && words[b] > 0 {
+				// The host never touches X or State.
+				err = buffers[b].allocate(words[b], b != device.X && b != device.State)
+			}
+		}
+		return err
 	})
 	if errors.Is(err, cu.OutOfMemory) {
 		return device.ErrMemory
@@ -37,31 +50,30 @@ func (q *queue) Resize(b device.Buffer, words int) error {
 	return q.explain(err)
 }
 
-func (q *queue) release(b device.Buffer) error {
-	if q.buffers[b] == 0 {
-		return nil
+func (b *buffer) release() (err error) {
+	if b.address != 0 {
+		err = cu.MemFree(b.address)
 	}
-	// A cancelled piece may have left copies on their way.
-	err := errors.Join(q.stream.Synchronize(), cu.MemFree(q.buffers[b]))
-	if q.pinned[b] != nil {
-		err = errors.Join(err, cu.MemFreeHost(unsafe.Pointer(&q.pinned[b][0])))
+	if b.pinned != nil {
+		err = errors.Join(err, cu.MemFreeHost(unsafe.Pointer(&b.pinned[0])))
 	}
-	q.buffers[b], q.pinned[b] = 0, nil
+	*b = buffer{}
 	return err
 }
 
-func (q *queue) allocate(b device.Buffer, words int) error {
-	buffer, err := cu.MemAlloc(4 * int64(words))
+func (b *buffer) allocate(words int64, pin bool) error {
+	address, err := cu.MemAlloc(4 * words)
 	if err != nil {
 		return err
 	}
-	if q.buffers[b] = buffer; b == device.X || b == device.State {
-		return nil // the host never touches these
+	b.address = address
+	if !pin {
+		return nil
 	}
 	var host unsafe.Pointer
 	switch result := C.cuMemAllocHost(&host, C.size_t(4*words)); result { // package cu lacks it
 	case C.CUDA_SUCCESS:
-		q.pinned[b] = unsafe.Slice((*uint32)(host), words)
+		b.pinned = unsafe.Slice((*uint32)(host), words)
 		return nil
 	case C.CUDA_ERROR_OUT_OF_MEMORY:
 		return cu.OutOfMemory
@@ -70,35 +82,45 @@ func (q *queue) allocate(b device.Buffer, words int) error {
 	}
 }
 
-func (q *queue) Write(b device.Buffer, words int, fill func([]uint32)) error {
-	fill(q.pinned[b][:words])
+func (q *queue) Write(set int, b device.Buffer, words int, fill func([]uint32)) error {
+	to := q.sets[set][b]
+	fill(to.pinned[:words])
 	return q.explain(q.do(func() error {
-		return cu.MemcpyHtoDAsync(q.buffers[b], unsafe.Pointer(&q.pinned[b][0]), 4*int64(words), q.stream)
+		return cu.MemcpyHtoDAsync(to.address, unsafe.Pointer(&to.pinned[0]), 4*int64(words), q.stream)
 	}))
 }
 
-func (q *queue) Run(p *device.Params, launches []device.Launch, out []uint32) error {
-	var args []unsafe.Pointer
-	for b := range q.buffers {
-		args = append(args, unsafe.Pointer(&q.buffers[b]))
-	}
-	for at := uintptr(0); at <= unsafe.Offsetof(p.Steps); at += 8 {
-		args = append(args, unsafe.Add(unsafe.Pointer(p), at))
-	}
+func (q *queue) Run(steps []*device.Step) error {
 	return q.explain(q.do(func() error {
-		for _, l := range launches {
-			if err := q.kernels[l.Kernel].Launch(l.Width, l.Height, 1, l.Threads(), 1, 1, 0, q.stream, args); err != nil {
+		for _, step := range steps {
+			if err := q.enqueue(step); err != nil {
 				return err
 			}
 		}
-		host := q.pinned[device.Out]
-		if err := cu.MemcpyDtoHAsync(unsafe.Pointer(&host[0]), q.buffers[device.Out], 4*int64(len(out)), q.stream); err != nil {
-			return err
-		}
 		err := q.stream.Synchronize()
-		copy(out, host)
+		for _, step := range steps {
+			copy(step.Out, q.sets[step.Set][device.Out].pinned)
+		}
 		return err
 	}))
+}
+
+func (q *queue) enqueue(step *device.Step) error {
+	buffers := &q.sets[step.Set]
+	var args []unsafe.Pointer
+	for b := range buffers {
+		args = append(args, unsafe.Pointer(&buffers[b].address))
+	}
+	for at := uintptr(0); at < unsafe.Sizeof(step.Params); at += 8 {
+		args = append(args, unsafe.Add(unsafe.Pointer(&step.Params), at))
+	}
+	for _, l := range step.Launches {
+		if err := q.kernels[l.Kernel].Launch(l.Width, l.Height, 1, l.Threads(), 1, 1, 0, q.stream, args); err != nil {
+			return err
+		}
+	}
+	out := buffers[device.Out]
+	return cu.MemcpyDtoHAsync(unsafe.Pointer(&out.pinned[0]), out.address, 4*int64(len(step.Out)), q.stream)
 }
 
 func (q *queue) explain(err error) error {

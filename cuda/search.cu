@@ -6,14 +6,12 @@
 typedef unsigned int u32;
 typedef unsigned long long u64;
 
-#ifdef __CUDACC__  // The tests' stand-in driver has an Array that checks its bounds.
 template <class T>
 using Array = T *__restrict__;
-#endif
 
 #define INLINE __device__ __forceinline__
 
-constexpr u32 THREADS = 64, LEAF = 128, SOURCE_LEAF = 16, CHUNK = 64;
+constexpr u32 THREADS = 64, MOST_TEAMS = 8, SOURCE_LEAF = 16, CHUNK = 64;
 constexpr u32 BLOCKS = 12;  // per multiprocessor; asking for more makes ptxas spill
 constexpr u32 FAR = 0x7f7fffff;  // the bits of the largest float
 
@@ -33,6 +31,7 @@ struct Params {
     u32 fresh;
     u32 pending;
     u32 steps;
+    u32 team, width;
 };
 
 // ---- Four lanes, or four columns, at a time ----
@@ -61,7 +60,7 @@ INLINE bool any_below(Floats a, Floats b) { return (a.x < b.x) | (a.y < b.y) | (
 INLINE float largest(Floats v) { return fmaxf(fmaxf(v.x, v.y), fmaxf(v.z, v.w)); }
 INLINE u32 trailing_zeros(u32 v) { return __ffs(v) - 1; }
 
-// ---- Neighbour lists, shared by the lanes of a block ----
+// ---- Neighbour lists, shared by the lanes of a team ----
 
 struct alignas(16) Entry {
     u32 row;     // where the neighbour starts in x
@@ -69,8 +68,18 @@ struct alignas(16) Entry {
     float yz;
 };
 
-__shared__ Entry list[LEAF];
-__shared__ u32 listed, widest, agreed_reach, agreed_entries;
+__shared__ Entry list[2 * THREADS];  // a leaf for each team
+__shared__ u32 listed[MOST_TEAMS], widest[MOST_TEAMS], agreed_reach[MOST_TEAMS];
+__shared__ u32 walkers, agreed_walkers;
+
+// A team of p.team threads takes one place, and each of them four lanes.
+struct Task {
+    u32 team, member;
+    u32 index;  // of the team in the launch
+    u32 i, place, quad;
+    u32 own;      // where the thread's lanes start in x
+    bool exists;  // false for the teams past the end of the launch
+};
 
 // A walk visits leaf (own leaf XOR cursor) for a rising cursor, so near leaves
 // come first, and an aligned run of cursors is a subtree.
@@ -88,22 +97,22 @@ struct Search {
     Array<u32> out;
     Params p;
 
-    INLINE u32 block_index() const { return blockIdx.y * gridDim.x + blockIdx.x; }
-    INLINE u32 thread_index() const { return block_index() * THREADS + threadIdx.x; }
+    INLINE u32 thread_index() const { return (blockIdx.y * p.width + blockIdx.x) * THREADS + threadIdx.x; }
+    INLINE u32 leaf_size() const { return 2 * p.team; }
     INLINE u32 leaves() const { return 1u << p.depth; }
 
     // A slot of `state`, for the i-th place of the tile.
     INLINE u32 &slot(u32 which, u32 i, u32 lane) const { return state[(which * p.tile + i) * p.quads * 4 + lane]; }
     INLINE Words &counts(u32 which, u32 i, u32 quad) const { return reinterpret_cast<Words &>(slot(which, i, quad * 4)); }
     INLINE Floats &rank(u32 r, u32 i, u32 quad) const { return reinterpret_cast<Floats &>(slot(RANKS + r, i, quad * 4)); }
-    // The cursors of a block of `nearest` and of `count`.
+    // The cursors of a team of `nearest` and of `count`.
     INLINE u32 &nearest_cursor(u32 task) const { return slot(RANKS + p.ranks, 0, 2 * task); }
     INLINE u32 &count_cursor(u32 task) const { return slot(RANKS + p.ranks, 0, 2 * task + 1); }
 
     // Where in `sources` the first column of a lane's value at a point is.
     INLINE u32 source_row(u32 lane, u32 point) const {
         u32 row = maps[lane / p.sources * p.points + point];
-        if (row >= p.points) out[BAD_MAP] = 1;
+        if (row >= p.points) atomicMax(&out[BAD_MAP], 1u);
         return lane % p.sources * p.source_words + min(row, p.points - 1);
     }
 
@@ -123,9 +132,9 @@ struct Search {
     INLINE bool walking(Walk walk) const { return walk.cursor < leaves() && walk.work < p.steps; }
 
     // Moves on to a leaf whose box is within reach in the first `groups` groups.
-    INLINE bool seek(Walk &walk, u32 place, u32 groups, float reach) const {
+    INLINE void seek(Walk &walk, u32 place, u32 groups, float reach) const {
         for (u32 height = trailing_zeros(walk.cursor | leaves()); walking(walk);) {
-            u32 leaf = place / LEAF ^ walk.cursor;
+            u32 leaf = place / leaf_size() ^ walk.cursor;
             u32 box = p.groups * (p.points + 2 * ((leaves() + leaf) >> height));
             Floats gap = splat(0);
 #pragma unroll 1
@@ -133,63 +142,57 @@ struct Search {
                 Floats own = space[g * p.points + place];
                 gap = most(gap, most(space[box + 2 * g] - own, own - space[box + 2 * g + 1]));
             }
-            if (largest(gap) >= reach || (leaf >> height << height) * LEAF >= p.points) {
+            if (largest(gap) >= reach || (leaf >> height << height) * leaf_size() >= p.points) {
                 walk.cursor += 1u << height;
                 walk.work += 2 * groups + 4;
                 height = trailing_zeros(walk.cursor);
             } else if (height-- == 0) {
-                return true;
+                return;
             }
         }
-        return false;
     }
 
-    // Lists the points of a leaf that are within reach in the first `groups` groups.
-    INLINE u32 scan(Walk walk, u32 place, u32 groups, float reach) const {
-        u32 first = (place / LEAF ^ walk.cursor) * LEAF;
-        u32 window = table[p.points + place], barred = table[2 * p.points + place] - window;
+    // Lists the points of the walk's leaf that are within reach in the first `groups`
+    // groups, and returns how many they are.
+    INLINE u32 scan(Task t, Walk walk, u32 groups, float reach) const {
+        if (walking(walk)) {
+            u32 first = (t.place / leaf_size() ^ walk.cursor) * leaf_size();
+            u32 window = table[p.points + t.place], barred = table[2 * p.points + t.place] - window;
 #pragma unroll 1
-        for (u32 other = first + threadIdx.x; other < min(first + LEAF, p.points); other += THREADS) {
-            float near = 0, yz = 0;
+            for (u32 other = first + t.member; other < min(first + leaf_size(), p.points); other += p.team) {
+                float near = 0, yz = 0;
 #pragma unroll 1
-            for (u32 g = 0; g < p.groups; g++) {
-                yz = fmaxf(yz, largest(apart(space[g * p.points + other], space[g * p.points + place])));
-                if (g < groups) near = yz;
-            }
-            if (near < reach && table[other] - window >= barred) {
-                list[atomicAdd(&listed, 1u)] = {other * p.columns * p.quads, near, yz};
+                for (u32 g = 0; g < p.groups; g++) {
+                    yz = fmaxf(yz, largest(apart(space[g * p.points + other], space[g * p.points + t.place])));
+                    if (g < groups) near = yz;
+                }
+                if (near < reach && table[other] - window >= barred) {
+                    list[t.team * leaf_size() + atomicAdd(&listed[t.team], 1u)] = {other * p.columns * p.quads, near, yz};
+                }
             }
         }
         __syncthreads();
-        return listed;
+        return listed[t.team];
     }
 
-    // Empties the list, charges the walk for it, and returns the largest reach of any thread.
-    INLINE float agree(float reach, Walk &walk) const {
-        atomicMax(&widest, __float_as_uint(reach));
+    // Empties the lists, and sets each team's reach to the largest of its threads'.
+    // Returns whether any team of the block is still walking.
+    INLINE bool agree(Task t, Walk walk, float reach) const {
+        atomicMax(&widest[t.team], __float_as_uint(reach));
+        if (t.member == 0 && walking(walk)) atomicAdd(&walkers, 1u);
         __syncthreads();
-        if (threadIdx.x == 0) {
-            agreed_reach = widest, agreed_entries = listed;
-            widest = listed = 0;
-        }
+        if (t.member == 0) agreed_reach[t.team] = widest[t.team], widest[t.team] = listed[t.team] = 0;
+        if (threadIdx.x == 0) agreed_walkers = walkers, walkers = 0;
         __syncthreads();
-        walk.work += agreed_entries * (p.columns + p.ranks);
-        return __uint_as_float(agreed_reach);
+        return agreed_walkers != 0;
     }
 
-    INLINE float start(float reach, Walk &walk) const {
-        if (threadIdx.x == 0) widest = listed = 0;
-        __syncthreads();
-        return agree(reach, walk);
-    }
-
-    INLINE void past_leaf(Walk &walk) const {
-        walk.cursor++;
-        walk.work += 4 * p.groups + 16;
+    INLINE void past_leaf(Walk &walk, u32 entries) const {
+        walk.cursor += walking(walk);
+        walk.work += entries * (p.columns + p.ranks) + 4 * p.groups + 16;
     }
 
     INLINE void pause(u32 &cursor, Walk walk) const {
-        if (threadIdx.x != 0) return;
         cursor = walk.cursor;
         if (walk.cursor < leaves()) atomicAdd(&out[PENDING], 1u);
     }
@@ -200,45 +203,45 @@ struct Search {
         return d;
     }
 
-    // A block's place, and a thread's four lanes. An idle thread only helps to build the list.
-    struct Task {
-        u32 index, i, place, quad, own;
-        bool exists, busy;
-    };
-
-    INLINE Task task() const {
-        u32 index = block_index(), i = index % p.tile, place = p.first + i;
-        u32 first = index / p.tile * THREADS, quad = first + threadIdx.x;
-        return {index, i, place, quad, place * p.columns * p.quads + quad, first < p.quads, quad < p.quads};
+    // Finds the thread's task, and clears what `agree` adds to.
+    INLINE Task start() const {
+        if (threadIdx.x < MOST_TEAMS) widest[threadIdx.x] = 0;
+        if (threadIdx.x == 0) walkers = 0;
+        __syncthreads();
+        u32 index = thread_index() / p.team, i = index % p.tile, place = p.first + i;
+        u32 first = index / p.tile * p.team, member = threadIdx.x % p.team, quad = first + member;
+        return {threadIdx.x / p.team, member, index, i, place, quad, place * p.columns * p.quads + quad, first < p.quads};
     }
 
     INLINE void clear(Task t) const {
-        if (threadIdx.x == 0) count_cursor(t.index) = 0;
+        if (t.member == 0) count_cursor(t.index) = 0;
         for (u32 s = 0; s < RANKS; s++) counts(s, t.i, t.quad) = {};
         // With k below 4, the first ranks are taken by neighbours at distance 0.
         for (u32 r = 0; r < p.ranks; r++) rank(r, t.i, t.quad) = splat(r < p.ranks - p.k ? 0 : __uint_as_float(FAR));
     }
 
-    // Finds ε, the k-th least joint distance, for one place in up to 256 lanes.
+    // Finds ε, the k-th least joint distance.
     INLINE void nearest() const {
-        Task t = task();
-        if (!t.exists) return;
-        Walk walk = {p.fresh ? 0 : nearest_cursor(t.index), 0};
-        if (!walking(walk)) return;
+        Task t = start();
+        Walk walk = {leaves(), 0};
+        if (t.exists) walk.cursor = p.fresh ? 0 : nearest_cursor(t.index);
+        bool busy = walking(walk) && t.quad < p.quads;
 
         // The last four ranks stay in registers.
         u32 low = p.ranks - 4;
         Floats a = {}, b = {}, c = {}, eps = {}, own_x = {};
-        if (t.busy) {
+        if (busy) {
             if (p.fresh) clear(t);
             a = rank(low, t.i, t.quad), b = rank(low + 1, t.i, t.quad), c = rank(low + 2, t.i, t.quad);
             eps = rank(low + 3, t.i, t.quad), own_x = x[t.own];
         }
         float own_reach = largest(eps);
-        for (float reach = start(own_reach, walk); seek(walk, t.place, p.groups, reach); past_leaf(walk)) {
-            u32 entries = scan(walk, t.place, p.groups, reach);
-            for (u32 e = 0; t.busy && e < entries; e++) {
-                Entry entry = list[e];
+        while (agree(t, walk, own_reach)) {
+            float reach = __uint_as_float(agreed_reach[t.team]);
+            seek(walk, t.place, p.groups, reach);
+            u32 entries = scan(t, walk, p.groups, reach);
+            for (u32 e = 0; busy && e < entries; e++) {
+                Entry entry = list[t.team * leaf_size() + e];
                 if (entry.near >= own_reach) continue;
                 u32 other = entry.row + t.quad;
                 Floats d = widen(most(splat(entry.near), apart(x[other], own_x)), t.own, other, 1, p.columns, eps);
@@ -255,31 +258,33 @@ struct Search {
                 a = least(a, d);
                 own_reach = largest(eps);
             }
-            reach = agree(own_reach, walk);
+            past_leaf(walk, entries);
         }
-        if (t.busy) {
+        if (busy) {
             rank(low, t.i, t.quad) = a, rank(low + 1, t.i, t.quad) = b, rank(low + 2, t.i, t.quad) = c;
             rank(low + 3, t.i, t.quad) = eps;
+            if (t.member == 0) pause(nearest_cursor(t.index), walk);
         }
-        pause(nearest_cursor(t.index), walk);
     }
 
     // Counts n_z, n_xz and n_yz along the Z list. Without Z it counts n_y alone.
     INLINE void count() const {
-        Task t = task();
-        if (!t.exists) return;
-        Walk walk = {count_cursor(t.index), 0};
-        if (nearest_cursor(t.index) < leaves() || !walking(walk)) return;
+        Task t = start();
+        Walk walk = {leaves(), 0};
+        if (t.exists && nearest_cursor(t.index) >= leaves()) walk.cursor = count_cursor(t.index);
+        bool busy = walking(walk) && t.quad < p.quads;
 
         Floats eps = {}, own_x = {};
-        if (t.busy) eps = rank(p.ranks - 1, t.i, t.quad), own_x = x[t.own];
+        if (busy) eps = rank(p.ranks - 1, t.i, t.quad), own_x = x[t.own];
         float own_reach = largest(eps);
         u32 groups = p.z_groups ? p.z_groups : p.groups, free = p.columns - p.carried;
         Words n_z = {}, n_xz = {}, n_yz = {};
-        for (float reach = start(own_reach, walk); seek(walk, t.place, groups, reach); past_leaf(walk)) {
-            u32 entries = scan(walk, t.place, groups, reach);
-            for (u32 e = 0; t.busy && e < entries; e++) {
-                Entry entry = list[e];
+        while (agree(t, walk, own_reach)) {
+            float reach = __uint_as_float(agreed_reach[t.team]);
+            seek(walk, t.place, groups, reach);
+            u32 entries = scan(t, walk, groups, reach);
+            for (u32 e = 0; busy && e < entries; e++) {
+                Entry entry = list[t.team * leaf_size() + e];
                 if (entry.near >= own_reach) continue;
                 u32 other = entry.row + t.quad;
                 Floats z = widen(splat(entry.near), t.own, other, free, p.columns, eps);
@@ -288,14 +293,14 @@ struct Search {
                 n_z = n_z + below(z, eps);
                 n_xz = n_xz + below(widen(most(z, apart(x[other], own_x)), t.own, other, 1, free, eps), eps);
             }
-            agree(0, walk);
+            past_leaf(walk, entries);
         }
-        if (t.busy) {
+        if (busy) {
             counts(N_Z, t.i, t.quad) = counts(N_Z, t.i, t.quad) + n_z;
             counts(N_XZ, t.i, t.quad) = counts(N_XZ, t.i, t.quad) + n_xz;
             counts(N_YZ, t.i, t.quad) = counts(N_YZ, t.i, t.quad) + n_yz;
+            if (t.member == 0) pause(count_cursor(t.index), walk);
         }
-        pause(count_cursor(t.index), walk);
     }
 
     // The distance between two rows of `sources`. The first has its columns p.points apart.
@@ -311,7 +316,7 @@ struct Search {
     // through the Theiler window, whose points are taken out again.
     INLINE void marginal() const {
         u32 i = thread_index() / p.lanes, lane = thread_index() % p.lanes, place = p.first + i;
-        if (i >= p.tile || nearest_cursor(lane / (4 * THREADS) * p.tile + i) < leaves()) return;
+        if (i >= p.tile || nearest_cursor(lane / (4 * p.team) * p.tile + i) < leaves()) return;
         float eps = __uint_as_float(slot(RANKS + p.ranks - 1, i, lane));
         u32 own = source_row(lane, table[place]);
         u32 rows = lane % p.sources * p.source_words + p.points * p.columns, boxes = rows + p.points * p.columns;
@@ -375,8 +380,8 @@ struct Search {
     extern "C" __global__ void __launch_bounds__(THREADS, BLOCKS)                                              \
         name(Array<const Floats> space, Array<const u32> table, Array<const float> sources,                    \
              Array<const u32> maps, Array<Floats> x, Array<u32> state, Array<u32> out, u64 a, u64 b, u64 c,    \
-             u64 d, u64 e, u64 f, u64 g, u64 h, u64 i) {                                                       \
-        Params p = {PAIR(a), PAIR(b), PAIR(c), PAIR(d), PAIR(e), PAIR(f), PAIR(g), PAIR(h), PAIR(i)};          \
+             u64 d, u64 e, u64 f, u64 g, u64 h, u64 i, u64 j) {                                                \
+        Params p = {PAIR(a), PAIR(b), PAIR(c), PAIR(d), PAIR(e), PAIR(f), PAIR(g), PAIR(h), PAIR(i), PAIR(j)}; \
         Search{space, table, sources, maps, x, state, out, p}.name();                                          \
     }
 

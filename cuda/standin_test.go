@@ -7,6 +7,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -26,7 +27,10 @@ import (
 var medium = sample.Shape{Points: 200, X: 2, Y: 1, Z: 1, Sources: 6, Maps: 10, K: 4}
 
 // report is what the stand-in saw of one context.
-type report struct{ Device, Launches, Refusals, Overlaps, Leaks int }
+type report struct {
+	Device, Launches, Refusals, Overlaps, Leaks int
+	Fault                                       string
+}
 
 // standIn steers the driver, and returns a way to read its reports on contexts that have ended.
 func standIn(t *testing.T, settings ...string) func() []report {
@@ -48,9 +52,15 @@ func standIn(t *testing.T, settings ...string) func() []report {
 	}
 }
 
-const probeLaunches = 4
+// checkLaunches is the number of launches with which Open checks a GPU.
+func checkLaunches(t *testing.T) int {
+	reports := standIn(t)
+	open(t, Settings{}).Close()
+	return reports()[0].Launches
+}
 
 func TestOneBatchUsesEveryGPU(t *testing.T) {
+	probeLaunches := checkLaunches(t)
 	reports := standIn(t, "DEVICES=3")
 	b := open(t, Settings{})
 	devicetest.Agree(t, b, medium)
@@ -66,30 +76,28 @@ func TestOneBatchUsesEveryGPU(t *testing.T) {
 // Package device tests that the pieces of a batch use both streams at once.
 func TestCopiesDoNotWaitForTheOtherStream(t *testing.T) {
 	reports := standIn(t)
-	b := open(t, Settings{})
-	var queues []*queue
-	for _, stream := range b.gpus[0].streams {
-		q := &queue{gpu: b.gpus[0], stream: stream}
-		if err := errors.Join(q.Resize(device.Maps, 8), q.Write(device.Maps, 8, func([]uint32) {})); err != nil {
-			t.Fatal(err)
-		}
-		queues = append(queues, q)
+	g, err := openGPU(0)
+	if err != nil {
+		t.Fatal(err)
 	}
-	for _, q := range queues {
-		if err := q.Resize(device.Maps, 0); err != nil {
+	for _, stream := range g.streams {
+		q := &queue{gpu: g, stream: stream}
+		if err := errors.Join(q.Resize(0, device.Sizes{device.Maps: 8}), q.Write(0, device.Maps, 8, func([]uint32) {})); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if b.Close(); reports()[0].Overlaps != 1 {
+	g.close()
+	if reports()[0].Overlaps != 1 {
 		t.Errorf("%+v", reports())
 	}
 }
 
 func TestLittleMemoryIsRespected(t *testing.T) {
+	before := checkLaunches(t)
 	reports := standIn(t, "MEMORY=100000")
 	b := open(t, Settings{})
 	devicetest.Agree(t, b, medium)
-	if b.Close(); reports()[0].Refusals > 0 || reports()[0].Launches < 100 {
+	if b.Close(); reports()[0].Refusals > 0 || reports()[0].Launches < before+100 {
 		t.Errorf("%+v", reports())
 	}
 }
@@ -109,7 +117,7 @@ func TestOutOfMemoryShrinksThePieces(t *testing.T) {
 }
 
 func TestLostGPU(t *testing.T) {
-	standIn(t, "LOSE_AFTER=6")
+	standIn(t, fmt.Sprint("LOSE_AFTER=", checkLaunches(t)+2))
 	b := open(t, Settings{})
 	for range 2 {
 		if _, err := b.Sums(t.Context(), medium.Batch()); !errors.Is(err, cu.LaunchFailed) {
@@ -151,26 +159,42 @@ func TestCancelledBatchLeavesTheGPUUsable(t *testing.T) {
 	devicetest.Agree(t, b, medium)
 }
 
+// The other tests find no race in the PTX. They would if it lacked any one barrier.
+func TestEveryMissingBarrierShowsAsARace(t *testing.T) {
+	barriers := strings.Count(ptx, "bar.sync")
+	if barriers == 0 {
+		t.Fatal("the PTX has no barrier")
+	}
+	for barrier := range barriers {
+		reports := standIn(t, fmt.Sprint("SKIP_BARRIER=", barrier))
+		_, err := Open(t.Context(), Settings{})
+		if !errors.Is(err, device.ErrCheck) || !strings.Contains(reports()[0].Fault, "raced") {
+			t.Errorf("without barrier %d: %v, %+v", barrier, err, reports())
+		}
+	}
+}
+
 // The other tests mean something only if the stand-in can refuse.
 func TestStandInEnforcesTheRules(t *testing.T) {
 	standIn(t, "DEVICES=2")
 	b := open(t, Settings{})
 	q := &queue{gpu: b.gpus[0], stream: b.gpus[0].streams[0]}
-	for buffer := range device.Buffers {
-		if err := q.Resize(buffer, 8); err != nil {
-			t.Fatal(err)
-		}
+	if err := q.Resize(0, device.Sizes{8, 8, 8, 8, 8, 8, 8}); err != nil {
+		t.Fatal(err)
 	}
 	run := func(height int) error {
-		params := &device.Params{Points: 100, Columns: 1, Sources: 1, Lanes: 4, Quads: 1}
-		return q.Run(params, []device.Launch{{Kernel: device.Spread, Width: 1, Height: height}}, make([]uint32, 1))
+		return q.Run([]*device.Step{{
+			Params:   device.Params{Points: 100, Columns: 1, Sources: 1, Lanes: 4, Quads: 1},
+			Launches: []device.Launch{{Kernel: device.Spread, Width: 1, Height: height}}, Out: make([]uint32, 1),
+		}})
 	}
+	first := q.sets[0][0]
 	_, noContext := cu.MemAlloc(4)
 	for i, c := range [][2]error{
 		{noContext, cu.InvalidContext},
 		{b.gpus[1].do(q.stream.Synchronize), cu.InvalidHandle},
-		{q.do(func() error { return cu.MemcpyHtoDAsync(q.buffers[0], unsafe.Pointer(&q.pinned[0][0]), 36, q.stream) }), cu.InvalidValue},
-		{q.Resize(device.State, 1<<30), device.ErrMemory},
+		{q.do(func() error { return cu.MemcpyHtoDAsync(first.address, unsafe.Pointer(&first.pinned[0]), 36, q.stream) }), cu.InvalidValue},
+		{q.Resize(1, device.Sizes{device.State: 1 << 30}), device.ErrMemory},
 		{run(65536), cu.InvalidValue},
 		{run(1), cu.IllegalAddress},
 		{q.do(q.stream.Synchronize), cu.IllegalAddress},

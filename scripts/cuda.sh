@@ -36,7 +36,7 @@ cuda_build() {
 # meets the stand-in driver. tests/cuda/driver.cpp lists the variables that steer it.
 with_standin() {
 	local sum folder
-	sum=$(cat tests/cuda/driver.cpp tests/cuda/emulate.h cuda/search.cu | cksum | tr ' ' -)
+	sum=$(cat tests/cuda/*.{cpp,h,py} cuda/search.ptx | cksum | tr ' ' -)
 	folder=$cache/cuda/standin-$sum
 	need_debian g++
 	cuda_executable
@@ -47,7 +47,8 @@ with_standin() {
 # The fibres jump between stacks, which a fortified longjmp or a shadow stack forbids.
 cuda_standin() {
 	mkdir -p "$1" &&
-		g++ -std=c++17 -O2 -Wall -Wextra -Werror -Wno-unknown-pragmas -fno-strict-aliasing -fno-semantic-interposition \
+		python3 tests/cuda/translate.py cuda/search.ptx >"$1/kernels.h" &&
+		g++ -std=c++17 -O2 -Wall -Wextra -Werror -I "$1" -fwrapv -ffp-contract=off -fno-strict-aliasing -fno-semantic-interposition \
 			-U_FORTIFY_SOURCE -fcf-protection=none -shared -fPIC -isystem "$(cuda_include)" \
 			-Wl,-soname,libcuda.so.1 -o "$1/libcuda.so.1" tests/cuda/driver.cpp "$cache/cuda/stubs.o"
 }

@@ -87,6 +87,7 @@ func await(promise js.Value) (js.Value, error) {
 }
 
 // scoped runs f, and returns the first error that the browser found in its calls.
+// f must not wait, or another goroutine's calls would fall into its scopes.
 func (a *adapter) scoped(f func() error) error {
 	filters := []string{"out-of-memory", "internal", "validation"}
 	for _, filter := range filters {
@@ -125,6 +126,9 @@ func (a *adapter) write(buffer *wgpu.Buffer, data []byte) error {
 	a.js.Get("queue").Call("writeBuffer", gpuBuffer(buffer), 0, array)
 	return nil
 }
+
+// upload opens no scopes, which would cost a wait. A write that fails shows as dropped work.
+func (a *adapter) upload(buffer *wgpu.Buffer, data []byte) error { return a.write(buffer, data) }
 
 func (*adapter) read(buffer *wgpu.Buffer, data []byte) error {
 	if _, err := await(gpuBuffer(buffer).Call("mapAsync", uint32(wgpu.MapModeRead), 0, len(data))); err != nil {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"runtime/debug"
 	"sync"
 	"time"
 
@@ -20,6 +19,8 @@ type adapter struct {
 	device   *wgpu.Device
 	queue    *wgpu.Queue
 	instance *wgpu.Instance
+	// The library reports errors through one stack per device, so calls take turns.
+	turn sync.Mutex
 }
 
 func openAdapter(hardwareOnly bool) (*adapter, error) {
@@ -44,7 +45,7 @@ func (a *adapter) open(hardwareOnly bool) error {
 	defer found.Release()
 	info := found.GetInfo()
 	// The library's Name is only the device's number.
-	a.name = fmt.Sprintf("%s on %v", info.DriverDescription, info.BackendType)
+	a.name = fmt.Sprintf("%s on %v (%04x:%04x)", info.DriverDescription, info.BackendType, info.VendorId, info.DeviceId)
 	a.software = info.AdapterType == wgpu.AdapterTypeCPU
 	if a.software && hardwareOnly {
 		return ErrSoftware
@@ -56,47 +57,43 @@ func (a *adapter) open(hardwareOnly bool) error {
 	return nil
 }
 
-// scoped has nothing to add: the native library returns its errors.
-func (*adapter) scoped(f func() error) error { return f() }
+// scoped runs calls of the library, and returns their first error.
+func (a *adapter) scoped(f func() error) error {
+	a.turn.Lock()
+	defer a.turn.Unlock()
+	return watchMemory(a.device, f)
+}
 
+// write is for use within scoped, and upload for use on its own.
 func (a *adapter) write(buffer *wgpu.Buffer, data []byte) error {
 	return a.queue.WriteBuffer(buffer, 0, data)
 }
 
-// wait returns when the device has finished all its work. A waiting Poll will not
-// do: after five seconds it takes the work for done, and frees what it still uses.
-func (a *adapter) wait() {
-	for start := time.Now(); !a.device.Poll(false, nil); {
-		time.Sleep(min(time.Since(start)/16, 2*time.Millisecond))
-	}
+func (a *adapter) upload(buffer *wgpu.Buffer, data []byte) error {
+	return a.scoped(func() error { return a.write(buffer, data) })
 }
 
-// collector guards the setting of the garbage collector, which all devices share.
-var collector sync.Mutex
-
-// mapNow maps a buffer that no work uses any more. MapAsync leaves C a pointer to
-// Go memory that nothing keeps alive, so no collection may run until it calls back.
-func (a *adapter) mapNow(buffer *wgpu.Buffer, size int) (status wgpu.BufferMapAsyncStatus, err error) {
-	collector.Lock()
-	defer collector.Unlock()
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	status = wgpu.BufferMapAsyncStatusUnknown
-	err = buffer.MapAsync(wgpu.MapModeRead, 0, uint64(size), func(s wgpu.BufferMapAsyncStatus) { status = s })
-	a.wait()
-	return status, err
-}
-
+// read waits for the work that fills a buffer, and lets other calls through meanwhile.
+// A waiting Poll will not do: after five seconds it takes the work for done, and frees
+// what it still uses.
 func (a *adapter) read(buffer *wgpu.Buffer, data []byte) error {
-	a.wait()
-	status, err := a.mapNow(buffer, len(data))
-	if err != nil {
-		return err
+	a.turn.Lock()
+	defer a.turn.Unlock()
+	outcome, start := mapAsync(buffer, len(data)), time.Now()
+	for {
+		a.device.Poll(false, nil)
+		switch status, known := outcome(); {
+		case !known:
+			a.turn.Unlock()
+			time.Sleep(min(time.Since(start)/16, 2*time.Millisecond))
+			a.turn.Lock()
+		case status != wgpu.BufferMapAsyncStatusSuccess:
+			return fmt.Errorf("the device was lost (%v)", status)
+		default:
+			copy(data, buffer.GetMappedRange(0, uint(len(data))))
+			return buffer.Unmap()
+		}
 	}
-	if status != wgpu.BufferMapAsyncStatusSuccess {
-		return fmt.Errorf("the device was lost (%v)", status)
-	}
-	copy(data, buffer.GetMappedRange(0, uint(len(data))))
-	return buffer.Unmap()
 }
 
 func endPass(pass *wgpu.ComputePassEncoder) error {

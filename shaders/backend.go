@@ -8,14 +8,12 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
-	"sync"
 
 	"github.com/cogentcore/webgpu/wgpu"
 
 	"github.com/headwater-net/headwater/internal/gpu/auto"
 	"github.com/headwater-net/headwater/internal/gpu/device"
 	"github.com/headwater-net/headwater/shared/search"
-	"github.com/headwater-net/headwater/shared/search/searchtest"
 )
 
 //go:embed search.wgsl
@@ -24,8 +22,9 @@ var source string
 var limits = device.Limits{
 	// WebGPU does not tell how much memory is free.
 	Memory: 384 << 20,
-	// Its defaults for maxStorageBufferBindingSize and maxComputeWorkgroupsPerDimension.
-	Buffer: 128 << 20, Width: 65535,
+	// Its default for maxStorageBufferBindingSize.
+	Buffer: 128 << 20,
+	Width:  device.Width,
 	// A leaf may add as many again, and check_loops in the shader says why 65,535 is the most.
 	Steps: 30_000,
 }
@@ -36,7 +35,9 @@ type Settings struct {
 	// software adapter.
 	HardwareOnly bool
 
-	limits device.Limits // for tests
+	// For tests.
+	limits device.Limits
+	source string
 }
 
 // ErrSoftware is Open's refusal under HardwareOnly.
@@ -49,11 +50,10 @@ type Backend struct {
 	engine    *device.Engine
 	layout    *wgpu.BindGroupLayout
 	pipelines [device.Kernels]*wgpu.ComputePipeline
-	// The native library reports errors through one stack per device.
-	calls sync.Mutex
+	queues    [2]queue
 }
 
-// Open takes an adapter, and checks one small batch on it against the CPU.
+// Open takes an adapter, and checks launches of every shape on it against the CPU.
 func Open(ctx context.Context, s Settings) (*Backend, error) {
 	b := new(Backend)
 	err := guard(func() (err error) {
@@ -63,14 +63,15 @@ func Open(ctx context.Context, s Settings) (*Backend, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Two queues, so that one batch is laid out and sent while another runs.
-	var ports []device.Port
-	for range 2 {
-		ports = append(ports, device.Port{Queue: &queue{Backend: b}, Limits: cmp.Or(s.limits, limits)})
+	gpu := device.GPU{Limits: cmp.Or(s.limits, limits)}
+	for i := range b.queues {
+		b.queues[i].Backend = b
+		gpu.Queues = append(gpu.Queues, &b.queues[i])
 	}
-	b.engine = device.NewEngine(ports, 1)
-	if err = b.call(b.compile); err == nil {
-		err = searchtest.Probe(ctx, b)
+	b.engine = device.NewEngine(gpu)
+	err = b.call(func() error { return errors.Join(b.compile(s.source), b.queues[0].open(), b.queues[1].open()) })
+	if err == nil {
+		err = b.engine.Check(ctx)
 	}
 	if err != nil {
 		b.Close()
@@ -88,8 +89,8 @@ func Hardware(ctx context.Context) (auto.Device, error) {
 	return b, nil
 }
 
-func (b *Backend) compile() error {
-	module, err := b.device.CreateShaderModule(&wgpu.ShaderModuleDescriptor{WGSLDescriptor: &wgpu.ShaderModuleWGSLDescriptor{Code: source}})
+func (b *Backend) compile(code string) error {
+	module, err := b.device.CreateShaderModule(&wgpu.ShaderModuleDescriptor{WGSLDescriptor: &wgpu.ShaderModuleWGSLDescriptor{Code: cmp.Or(code, source)}})
 	if err != nil {
 		return err
 	}
@@ -123,10 +124,8 @@ func (b *Backend) compile() error {
 	return nil
 }
 
-// call runs calls of the library that must not interleave with others.
+// call runs calls of the library, and returns their first error however it is raised.
 func (b *Backend) call(f func() error) error {
-	b.calls.Lock()
-	defer b.calls.Unlock()
 	return guard(func() error { return b.scoped(f) })
 }
 
@@ -165,6 +164,9 @@ func (b *Backend) Close() {
 			if pipeline != nil {
 				pipeline.Release()
 			}
+		}
+		for i := range b.queues {
+			destroy(b.queues[i].readable)
 		}
 		if b.layout != nil {
 			b.layout.Release()

@@ -5,9 +5,9 @@
 // context, and no other global. Open, Sums and Close wait for promises: call them
 // from a goroutine, never directly from a js.Func.
 //
-// A back end asked for by name is Open(ctx, Settings{}), and fails loudly. For
+// A back end asked for by name is Open(ctx, Settings{}), wrapped in auto.Only. For
 // the choice "auto", give Hardware to package internal/gpu/auto:
 //
-//	b := auto.New(auto.Settings{CPU: cpu, Open: auto.Fastest(cpu, shaders.Hardware), Say: note})
+//	b := auto.New(auto.Settings{CPU: cpu, Open: shaders.Hardware, Say: note})
 //	defer b.Close()
 package shaders

@@ -14,10 +14,11 @@ import (
 // queue implements device.Queue.
 type queue struct {
 	*Backend
-	buffers [device.Buffers]*wgpu.Buffer
-	// These two come and go with Out.
-	params, readable *wgpu.Buffer
-	staging          []uint32
+	// A set has the buffers of package device, and last its parameters.
+	sets [device.Sets][device.Buffers + 1]*wgpu.Buffer
+	// readable takes the Out of every step in a round, so that one mapping reads them all.
+	readable *wgpu.Buffer
+	staging  []uint32
 }
 
 const paramsSize = uint64(unsafe.Sizeof(device.Params{}))
@@ -26,51 +27,80 @@ func bytesOf(words []uint32) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 4*len(words))
 }
 
-func (q *queue) Resize(b device.Buffer, words int) error {
-	return q.call(func() error {
-		var err error
-		replace := func(buffer **wgpu.Buffer, size uint64, usage wgpu.BufferUsage) {
-			if *buffer != nil {
-				(*buffer).Destroy()
-				(*buffer).Release()
-				*buffer = nil
-			}
-			if words > 0 && err == nil {
-				*buffer, err = q.device.CreateBuffer(&wgpu.BufferDescriptor{Size: size, Usage: usage | wgpu.BufferUsageCopyDst})
+func (q *queue) create(size uint64, usage wgpu.BufferUsage) (*wgpu.Buffer, error) {
+	return q.device.CreateBuffer(&wgpu.BufferDescriptor{Size: size, Usage: usage | wgpu.BufferUsageCopyDst})
+}
+
+func destroy(buffer *wgpu.Buffer) {
+	if buffer != nil {
+		buffer.Destroy()
+		buffer.Release()
+	}
+}
+
+func (q *queue) open() (err error) {
+	q.readable, err = q.create(4*device.Sets*device.MostOut, wgpu.BufferUsageMapRead)
+	return err
+}
+
+func (q *queue) Resize(set int, words device.Sizes) error {
+	return q.call(func() (err error) {
+		buffers := q.sets[set][:]
+		for _, buffer := range buffers {
+			destroy(buffer)
+		}
+		clear(buffers)
+		if words == (device.Sizes{}) {
+			return nil
+		}
+		for b, count := range words {
+			buffers[b], err = q.create(4*uint64(count), wgpu.BufferUsageStorage|wgpu.BufferUsageCopySrc)
+			if err != nil {
+				return err
 			}
 		}
-		replace(&q.buffers[b], 4*uint64(words), wgpu.BufferUsageStorage|wgpu.BufferUsageCopySrc)
-		if b == device.Out {
-			replace(&q.params, paramsSize, wgpu.BufferUsageUniform)
-			replace(&q.readable, 4*uint64(words), wgpu.BufferUsageMapRead)
-		}
+		buffers[device.Buffers], err = q.create(paramsSize, wgpu.BufferUsageUniform)
 		return err
 	})
 }
 
-func (q *queue) Write(b device.Buffer, words int, fill func([]uint32)) error {
+func (q *queue) Write(set int, b device.Buffer, words int, fill func([]uint32)) error {
 	q.staging = slices.Grow(q.staging[:0], words)[:words]
 	fill(q.staging)
-	q.calls.Lock()
-	defer q.calls.Unlock()
-	return guard(func() error { return q.write(q.buffers[b], bytesOf(q.staging)) })
+	return guard(func() error { return q.upload(q.sets[set][b], bytesOf(q.staging)) })
 }
 
-func (q *queue) Run(p *device.Params, launches []device.Launch, out []uint32) error {
-	return q.call(func() error {
-		if err := q.write(q.params, unsafe.Slice((*byte)(unsafe.Pointer(p)), paramsSize)); err != nil {
-			return err
+func (q *queue) Run(steps []*device.Step) error {
+	words := 0
+	err := q.call(func() error {
+		for _, step := range steps {
+			if err := q.submit(step, words); err != nil {
+				return err
+			}
+			words += len(step.Out)
 		}
-		if err := q.submit(launches, 4*uint64(len(out))); err != nil {
-			return err
-		}
-		return q.read(q.readable, bytesOf(out))
+		return nil
 	})
+	if err != nil {
+		return err
+	}
+	outs := make([]uint32, max(words, 1))
+	err = guard(func() error { return q.read(q.readable, bytesOf(outs)) })
+	for _, step := range steps {
+		outs = outs[copy(step.Out, outs):]
+	}
+	return err
 }
 
-func (q *queue) submit(launches []device.Launch, outBytes uint64) error {
+// submit sends a step on its own, as a driver's time limit is on each submission. Its
+// Out goes to a word of readable.
+func (q *queue) submit(step *device.Step, word int) error {
+	buffers := q.sets[step.Set]
+	if err := q.write(buffers[device.Buffers], unsafe.Slice((*byte)(unsafe.Pointer(&step.Params)), paramsSize)); err != nil {
+		return err
+	}
 	var entries []wgpu.BindGroupEntry
-	for i, buffer := range append(q.buffers[:], q.params) {
+	for i, buffer := range buffers {
 		entries = append(entries, wgpu.BindGroupEntry{Binding: uint32(i), Buffer: buffer, Size: wgpu.WholeSize})
 	}
 	group, err := q.device.CreateBindGroup(&wgpu.BindGroupDescriptor{Layout: q.layout, Entries: entries})
@@ -85,14 +115,14 @@ func (q *queue) submit(launches []device.Launch, outBytes uint64) error {
 	defer encoder.Release()
 	pass := encoder.BeginComputePass(nil)
 	pass.SetBindGroup(0, group, []uint32{})
-	for _, l := range launches {
+	for _, l := range step.Launches {
 		pass.SetPipeline(q.pipelines[l.Kernel])
 		pass.DispatchWorkgroups(uint32(l.Width), uint32(l.Height), 1)
 	}
 	if err := endPass(pass); err != nil {
 		return err
 	}
-	if err := encoder.CopyBufferToBuffer(q.buffers[device.Out], 0, q.readable, 0, outBytes); err != nil {
+	if err := encoder.CopyBufferToBuffer(buffers[device.Out], 0, q.readable, 4*uint64(word), 4*uint64(len(step.Out))); err != nil {
 		return err
 	}
 	commands, err := encoder.Finish(nil)

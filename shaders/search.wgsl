@@ -1,8 +1,16 @@
 // The batch kernel of package search. internal/gpu/device/queue.go describes the
 // buffers and parameters, and docs/gpu.md the method. cuda/search.cu is its twin.
+//
+// Three rules keep clear of faults in shader compilers. tests/gpu/test_naga.py holds
+// the translated shader to them.
+//   - No num_workgroups: in a struct, Naga gives Direct3D the workgroup's own number instead.
+//   - A barrier is in no branch and after no return, and its loop ends only on a
+//     workgroupUniformLoad. Direct3D's FXC refuses a barrier in flow that may vary.
+//   - Workgroup memory is atomic, or is stored at an index that the compiler cannot know.
+//     Metal may replace a load by a store that it saw before a barrier (gfx-rs/wgpu, issue 4500).
 
 const THREADS = 64u;
-const LEAF = 128u;
+const MOST_TEAMS = 8u;
 const SOURCE_LEAF = 16u;
 const CHUNK = 64u;
 const FAR = 0x1.fffffep+127f;
@@ -32,6 +40,7 @@ struct Params {
     fresh: u32,
     pending: u32,
     steps: u32,
+    team: u32, width: u32,
 }
 
 @group(0) @binding(0) var<storage, read> space: array<vec4<f32>>;
@@ -43,18 +52,14 @@ struct Params {
 @group(0) @binding(6) var<storage, read_write> out: array<atomic<u32>>;
 @group(0) @binding(7) var<uniform> p: Params;
 
-struct Ids {
-    @builtin(workgroup_id) group: vec3<u32>,
-    @builtin(num_workgroups) grid: vec3<u32>,
-}
-
-fn workgroup_index(ids: Ids) -> u32 { return ids.group.y * ids.grid.x + ids.group.x; }
+fn workgroup_index(group: vec3<u32>) -> u32 { return group.y * p.width + group.x; }
 fn largest(v: vec4<f32>) -> f32 { return max(max(v.x, v.y), max(v.z, v.w)); }
-fn blocks() -> u32 { return (p.quads + THREADS - 1u) / THREADS; }
+fn leaves() -> u32 { return 1u << p.depth; }
+fn leaf_size() -> u32 { return 2u * p.team; }
 
 // The index in `state` of a slot, for the i-th place of the tile.
 fn slot(which: u32, i: u32, lane: u32) -> u32 { return (which * p.tile + i) * p.quads * 4u + lane; }
-// The cursor of a workgroup of `nearest`. That of `count` follows it.
+// The cursor of a team of `nearest`. That of `count` follows it.
 fn cursor_slot(task: u32) -> u32 { return slot(RANKS + p.ranks, 0u, 2u * task); }
 
 fn load(at: u32) -> vec4<u32> { return vec4(state[at], state[at + 1u], state[at + 2u], state[at + 3u]); }
@@ -64,8 +69,6 @@ fn store(at: u32, v: vec4<u32>) {
     state[at + 2u] = v.z;
     state[at + 3u] = v.w;
 }
-fn load_rank(rank: u32, i: u32, quad: u32) -> vec4<f32> { return bitcast<vec4<f32>>(load(slot(RANKS + rank, i, quad * 4u))); }
-fn store_rank(rank: u32, i: u32, quad: u32, v: vec4<f32>) { store(slot(RANKS + rank, i, quad * 4u), bitcast<vec4<u32>>(v)); }
 
 // Mesa's software driver ends every loop after one lap once a thread has run
 // 65,535 in all. p.steps keeps clear of that; this reports it if it happens.
@@ -86,8 +89,8 @@ fn source_row(lane: u32, point: u32) -> u32 {
 
 // Forms X from the sources and maps. Spare lanes repeat the last.
 @compute @workgroup_size(THREADS)
-fn spread(ids: Ids, @builtin(local_invocation_index) thread: u32) {
-    let index = workgroup_index(ids) * THREADS + thread;
+fn spread(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
+    let index = workgroup_index(group) * THREADS + thread;
     let place = index / p.quads;
     let quad = index % p.quads;
     if place >= p.points { return; }
@@ -101,7 +104,29 @@ fn spread(ids: Ids, @builtin(local_invocation_index) thread: u32) {
     check_loops();
 }
 
-// ---- Neighbour lists, shared by the lanes of a workgroup ----
+// ---- Neighbour lists, shared by the lanes of a team ----
+
+// A team of p.team threads takes one place, and each of them four lanes.
+struct Task {
+    thread: u32, team: u32, member: u32,
+    index: u32, // of the team in the launch
+    i: u32, place: u32, quad: u32,
+    own: u32, // where the thread's lanes start in x
+    exists: bool, // false for the teams past the end of the launch
+}
+
+fn task(group: vec3<u32>, thread: u32) -> Task {
+    let index = (workgroup_index(group) * THREADS + thread) / p.team;
+    let i = index % p.tile;
+    let first = index / p.tile * p.team;
+    let member = thread % p.team;
+    let place = p.first + i;
+    let quad = first + member;
+    return Task(thread, thread / p.team, member, index, i, place, quad, place * p.columns * p.quads + quad, first < p.quads);
+}
+
+fn load_rank(rank: u32, t: Task) -> vec4<f32> { return bitcast<vec4<f32>>(load(slot(RANKS + rank, t.i, t.quad * 4u))); }
+fn store_rank(rank: u32, t: Task, v: vec4<f32>) { store(slot(RANKS + rank, t.i, t.quad * 4u), bitcast<vec4<u32>>(v)); }
 
 struct Entry {
     row: u32, // where the neighbour starts in x
@@ -109,10 +134,12 @@ struct Entry {
     yz: f32,
 }
 
-var<workgroup> list: array<Entry, LEAF>;
-var<workgroup> listed: atomic<u32>;
-var<workgroup> widest: atomic<u32>;
-var<workgroup> agreed: vec2<u32>;
+var<workgroup> list: array<Entry, (2u * THREADS)>; // a leaf for each team
+var<workgroup> listed: array<atomic<u32>, MOST_TEAMS>;
+var<workgroup> widest: array<atomic<u32>, MOST_TEAMS>;
+var<workgroup> walkers: atomic<u32>;
+// By thread. The first of a team has its reach in x, and the first of all has `walkers` in y.
+var<workgroup> agreed: array<vec2<u32>, THREADS>;
 
 // A walk visits leaf (own leaf XOR cursor) for a rising cursor, so near leaves
 // come first, and an aligned run of cursors is a subtree.
@@ -121,21 +148,21 @@ struct Walk {
     work: u32,
 }
 
-fn walking(walk: Walk) -> bool { return walk.cursor < 1u << p.depth && walk.work < p.steps; }
+fn walking(walk: Walk) -> bool { return walk.cursor < leaves() && walk.work < p.steps; }
 
 // Moves on to a leaf whose box is within reach in the first `groups` groups.
 fn seek(start: Walk, place: u32, groups: u32, reach: f32) -> Walk {
     var walk = start;
-    var height = countTrailingZeros(walk.cursor | (1u << p.depth));
+    var height = countTrailingZeros(walk.cursor | leaves());
     while walking(walk) {
-        let leaf = (place / LEAF) ^ walk.cursor;
-        let box = p.groups * (p.points + 2u * (((1u << p.depth) + leaf) >> height));
+        let leaf = (place / leaf_size()) ^ walk.cursor;
+        let box = p.groups * (p.points + 2u * ((leaves() + leaf) >> height));
         var gap = vec4(0.0);
         for (var g = 0u; g < groups; g++) {
             let own = space[g * p.points + place];
             gap = max(gap, max(space[box + 2u * g] - own, own - space[box + 2u * g + 1u]));
         }
-        if largest(gap) >= reach || ((leaf >> height) << height) * LEAF >= p.points {
+        if largest(gap) >= reach || ((leaf >> height) << height) * leaf_size() >= p.points {
             walk.cursor += 1u << height;
             walk.work += 2u * groups + 4u;
             height = countTrailingZeros(walk.cursor);
@@ -148,47 +175,54 @@ fn seek(start: Walk, place: u32, groups: u32, reach: f32) -> Walk {
     return walk;
 }
 
-// Lists the points of a leaf that are within reach in the first `groups` groups.
-fn scan(cursor: u32, place: u32, groups: u32, reach: f32, thread: u32) {
-    let first = ((place / LEAF) ^ cursor) * LEAF;
-    let window = vec2(table[p.points + place], table[2u * p.points + place]);
-    for (var other = first + thread; other < min(first + LEAF, p.points); other += THREADS) {
-        var near = vec4(0.0);
-        var yz = vec4(0.0);
-        for (var g = 0u; g < p.groups; g++) {
-            yz = max(yz, abs(space[g * p.points + other] - space[g * p.points + place]));
-            if g < groups { near = yz; }
-        }
-        if largest(near) < reach && table[other] - window.x >= window.y - window.x {
-            list[atomicAdd(&listed, 1u)] = Entry(other * p.columns * p.quads, largest(near), largest(yz));
+// Lists the points of the walk's leaf that are within reach in the first `groups`
+// groups, and returns how many they are.
+fn scan(t: Task, walk: Walk, groups: u32, reach: f32) -> u32 {
+    if walking(walk) {
+        let first = ((t.place / leaf_size()) ^ walk.cursor) * leaf_size();
+        let window = vec2(table[p.points + t.place], table[2u * p.points + t.place]);
+        for (var other = first + t.member; other < min(first + leaf_size(), p.points); other += p.team) {
+            var near = vec4(0.0);
+            var yz = vec4(0.0);
+            for (var g = 0u; g < p.groups; g++) {
+                yz = max(yz, abs(space[g * p.points + other] - space[g * p.points + t.place]));
+                if g < groups { near = yz; }
+            }
+            if largest(near) < reach && table[other] - window.x >= window.y - window.x {
+                let at = t.team * leaf_size() + atomicAdd(&listed[t.team], 1u);
+                list[at] = Entry(other * p.columns * p.quads, largest(near), largest(yz));
+            }
         }
     }
     workgroupBarrier();
+    return atomicLoad(&listed[t.team]);
 }
 
-// Empties the list. Returns the bits of the largest reach of any thread, and the list's length.
-fn agree(reach: f32, thread: u32) -> vec2<u32> {
-    atomicMax(&widest, bitcast<u32>(reach));
+// Empties the lists, and sets each team's reach to the largest of its threads'.
+// Returns whether any team of the workgroup is still walking.
+fn agree(t: Task, walk: Walk, reach: f32) -> bool {
+    atomicMax(&widest[t.team], bitcast<u32>(reach));
+    if t.member == 0u && walking(walk) { atomicAdd(&walkers, 1u); }
     workgroupBarrier();
-    if thread == 0u { agreed = vec2(atomicExchange(&widest, 0u), atomicExchange(&listed, 0u)); }
-    return workgroupUniformLoad(&agreed);
+    var news = vec2(0u);
+    if t.member == 0u {
+        news.x = atomicExchange(&widest[t.team], 0u);
+        atomicStore(&listed[t.team], 0u);
+    }
+    if t.thread == 0u { news.y = atomicExchange(&walkers, 0u); }
+    agreed[t.thread] = news;
+    return workgroupUniformLoad(&agreed[0]).y != 0u;
 }
 
-fn cursors(task: u32, thread: u32) -> vec2<u32> {
-    if thread == 0u { agreed = vec2(state[cursor_slot(task)], state[cursor_slot(task) + 1u]); }
-    return workgroupUniformLoad(&agreed);
-}
+fn team_reach(t: Task) -> f32 { return bitcast<f32>(agreed[t.thread - t.member].x); }
 
 fn past_leaf(walk: Walk, entries: u32) -> Walk {
-    return Walk(walk.cursor + 1u, walk.work + entries * (p.columns + p.ranks) + 4u * p.groups + 16u);
+    return Walk(walk.cursor + u32(walking(walk)), walk.work + entries * (p.columns + p.ranks) + 4u * p.groups + 16u);
 }
 
-fn pause(at: u32, walk: Walk, thread: u32) {
-    if thread == 0u {
-        state[at] = walk.cursor;
-        if walk.cursor < 1u << p.depth { atomicAdd(&out[PENDING], 1u); }
-    }
-    check_loops();
+fn pause(at: u32, walk: Walk) {
+    state[at] = walk.cursor;
+    if walk.cursor < leaves() { atomicAdd(&out[PENDING], 1u); }
 }
 
 // Widens d by columns first … end−1 of X, but stops once no lane is inside eps.
@@ -200,26 +234,18 @@ fn widen(d: vec4<f32>, own: u32, other: u32, first: u32, end: u32, eps: vec4<f32
     return wide;
 }
 
-// Finds ε, the k-th least joint distance, for one place in up to 256 lanes.
+// Finds ε, the k-th least joint distance.
 @compute @workgroup_size(THREADS)
-fn nearest(ids: Ids, @builtin(local_invocation_index) thread: u32) {
-    let task = workgroup_index(ids);
-    if task >= p.tile * blocks() { return; }
-    let i = task % p.tile;
-    let place = p.first + i;
-    let quad = task / p.tile * THREADS + thread;
-    let busy = quad < p.quads;
-    let own = place * p.columns * p.quads + quad;
-
-    var walk = Walk(0u, 0u);
-    if p.fresh == 0u {
-        walk.cursor = cursors(task, thread).x;
-        if !walking(walk) { return; }
-    } else if busy {
-        if thread == 0u { state[cursor_slot(task) + 1u] = 0u; }
+fn nearest(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
+    let t = task(group, thread);
+    var walk = Walk(leaves(), 0u);
+    if t.exists { walk.cursor = select(state[cursor_slot(t.index)], 0u, p.fresh != 0u); }
+    let busy = walking(walk) && t.quad < p.quads;
+    if busy && p.fresh != 0u {
+        if t.member == 0u { state[cursor_slot(t.index) + 1u] = 0u; }
         for (var s = 0u; s < RANKS + p.ranks; s++) {
             // With k below 4, the first ranks are taken by neighbours at distance 0.
-            store(slot(s, i, quad * 4u), vec4(select(0u, bitcast<u32>(FAR), s >= RANKS + p.ranks - p.k)));
+            store(slot(s, t.i, t.quad * 4u), vec4(select(0u, bitcast<u32>(FAR), s >= RANKS + p.ranks - p.k)));
         }
     }
 
@@ -231,28 +257,26 @@ fn nearest(ids: Ids, @builtin(local_invocation_index) thread: u32) {
     var eps = a;
     var own_x = a;
     if busy {
-        a = load_rank(low, i, quad);
-        b = load_rank(low + 1u, i, quad);
-        c = load_rank(low + 2u, i, quad);
-        eps = load_rank(low + 3u, i, quad);
-        own_x = x[own];
+        a = load_rank(low, t);
+        b = load_rank(low + 1u, t);
+        c = load_rank(low + 2u, t);
+        eps = load_rank(low + 3u, t);
+        own_x = x[t.own];
     }
     var own_reach = largest(eps);
-    var reach = bitcast<f32>(agree(own_reach, thread).x);
-    loop {
-        walk = seek(walk, place, p.groups, reach);
-        if !walking(walk) { break; }
-        scan(walk.cursor, place, p.groups, reach, thread);
-        let entries = select(0u, atomicLoad(&listed), busy);
-        for (var e = 0u; e < entries; e++) {
-            let near = list[e].near;
-            if near >= own_reach { continue; }
-            let other = list[e].row + quad;
-            var d = widen(max(vec4(near), abs(x[other] - own_x)), own, other, 1u, p.columns, eps);
+    while agree(t, walk, own_reach) {
+        let reach = team_reach(t);
+        walk = seek(walk, t.place, p.groups, reach);
+        let entries = scan(t, walk, p.groups, reach);
+        for (var e = 0u; busy && e < entries; e++) {
+            let entry = list[t.team * leaf_size() + e];
+            if entry.near >= own_reach { continue; }
+            let other = entry.row + t.quad;
+            var d = widen(max(vec4(entry.near), abs(x[other] - own_x)), t.own, other, 1u, p.columns, eps);
             if !any(d < eps) { continue; }
             for (var rank = 0u; rank < low; rank++) {
-                let held = load_rank(rank, i, quad);
-                store_rank(rank, i, quad, min(held, d));
+                let held = load_rank(rank, t);
+                store_rank(rank, t, min(held, d));
                 d = max(held, d);
             }
             eps = min(eps, max(c, d));
@@ -261,71 +285,62 @@ fn nearest(ids: Ids, @builtin(local_invocation_index) thread: u32) {
             a = min(a, d);
             own_reach = largest(eps);
         }
-        let result = agree(own_reach, thread);
-        reach = bitcast<f32>(result.x);
-        walk = past_leaf(walk, result.y);
+        walk = past_leaf(walk, entries);
     }
     if busy {
-        store_rank(low, i, quad, a);
-        store_rank(low + 1u, i, quad, b);
-        store_rank(low + 2u, i, quad, c);
-        store_rank(low + 3u, i, quad, eps);
+        store_rank(low, t, a);
+        store_rank(low + 1u, t, b);
+        store_rank(low + 2u, t, c);
+        store_rank(low + 3u, t, eps);
+        if t.member == 0u { pause(cursor_slot(t.index), walk); }
     }
-    pause(cursor_slot(task), walk, thread);
+    check_loops();
 }
 
 // Counts n_z, n_xz and n_yz along the Z list. Without Z it counts n_y alone.
 @compute @workgroup_size(THREADS)
-fn count(ids: Ids, @builtin(local_invocation_index) thread: u32) {
-    let task = workgroup_index(ids);
-    if task >= p.tile * blocks() { return; }
-    let i = task % p.tile;
-    let place = p.first + i;
-    let quad = task / p.tile * THREADS + thread;
-    let busy = quad < p.quads;
-    let own = place * p.columns * p.quads + quad;
-
-    let saved = cursors(task, thread);
-    var walk = Walk(saved.y, 0u);
-    if saved.x < 1u << p.depth || !walking(walk) { return; }
+fn count(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
+    let t = task(group, thread);
+    var walk = Walk(leaves(), 0u);
+    if t.exists && state[cursor_slot(t.index)] >= leaves() { walk.cursor = state[cursor_slot(t.index) + 1u]; }
+    let busy = walking(walk) && t.quad < p.quads;
 
     var eps = vec4(0.0);
     var own_x = eps;
     if busy {
-        eps = load_rank(p.ranks - 1u, i, quad);
-        own_x = x[own];
+        eps = load_rank(p.ranks - 1u, t);
+        own_x = x[t.own];
     }
     let own_reach = largest(eps);
-    let reach = bitcast<f32>(agree(own_reach, thread).x);
     let groups = select(p.z_groups, p.groups, p.z_groups == 0u);
     let free = p.columns - p.carried;
     var n_z = vec4(0u);
     var n_xz = n_z;
     var n_yz = n_z;
-    loop {
-        walk = seek(walk, place, groups, reach);
-        if !walking(walk) { break; }
-        scan(walk.cursor, place, groups, reach, thread);
-        let entries = select(0u, atomicLoad(&listed), busy);
-        for (var e = 0u; e < entries; e++) {
-            let entry = list[e];
+    while agree(t, walk, own_reach) {
+        let reach = team_reach(t);
+        walk = seek(walk, t.place, groups, reach);
+        let entries = scan(t, walk, groups, reach);
+        for (var e = 0u; busy && e < entries; e++) {
+            let entry = list[t.team * leaf_size() + e];
             if entry.near >= own_reach { continue; }
-            let other = entry.row + quad;
-            let z = widen(vec4(entry.near), own, other, free, p.columns, eps);
+            let other = entry.row + t.quad;
+            let z = widen(vec4(entry.near), t.own, other, free, p.columns, eps);
             n_yz += vec4<u32>(max(z, vec4(entry.yz)) < eps);
             if p.z_groups != 0u {
                 n_z += vec4<u32>(z < eps);
-                n_xz += vec4<u32>(widen(max(z, abs(x[other] - own_x)), own, other, 1u, free, eps) < eps);
+                n_xz += vec4<u32>(widen(max(z, abs(x[other] - own_x)), t.own, other, 1u, free, eps) < eps);
             }
         }
-        walk = past_leaf(walk, agree(0.0, thread).y);
+        walk = past_leaf(walk, entries);
     }
     if busy {
-        store(slot(N_Z, i, quad * 4u), load(slot(N_Z, i, quad * 4u)) + n_z);
-        store(slot(N_XZ, i, quad * 4u), load(slot(N_XZ, i, quad * 4u)) + n_xz);
-        store(slot(N_YZ, i, quad * 4u), load(slot(N_YZ, i, quad * 4u)) + n_yz);
+        store(slot(N_Z, t.i, t.quad * 4u), load(slot(N_Z, t.i, t.quad * 4u)) + n_z);
+        store(slot(N_XZ, t.i, t.quad * 4u), load(slot(N_XZ, t.i, t.quad * 4u)) + n_xz);
+        store(slot(N_YZ, t.i, t.quad * 4u), load(slot(N_YZ, t.i, t.quad * 4u)) + n_yz);
+        if t.member == 0u { pause(cursor_slot(t.index) + 1u, walk); }
     }
-    pause(cursor_slot(task) + 1u, walk, thread);
+    check_loops();
 }
 
 // ---- Without Z ----
@@ -343,11 +358,11 @@ fn source_distance(own: u32, other: u32, stride: u32) -> f32 {
 // own tree serves all its lanes. Past the last leaf, the cursor runs through the
 // Theiler window, whose points are taken out again.
 @compute @workgroup_size(THREADS)
-fn marginal(ids: Ids, @builtin(local_invocation_index) thread: u32) {
-    let index = workgroup_index(ids) * THREADS + thread;
+fn marginal(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
+    let index = workgroup_index(group) * THREADS + thread;
     let i = index / p.lanes;
     let lane = index % p.lanes;
-    if i >= p.tile || state[cursor_slot(lane / (4u * THREADS) * p.tile + i)] < 1u << p.depth { return; }
+    if i >= p.tile || state[cursor_slot(lane / (4u * p.team) * p.tile + i)] < leaves() { return; }
     let place = p.first + i;
     let eps = bitcast<f32>(state[slot(RANKS + p.ranks - 1u, i, lane)]);
     let own = source_row(lane, table[place]);
@@ -410,8 +425,8 @@ fn minus(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> { return a - b - vec2(0u, u32(
 
 // Adds the tile's terms to the sums, once no thread has work left.
 @compute @workgroup_size(THREADS)
-fn reduce(ids: Ids, @builtin(local_invocation_index) thread: u32) {
-    let index = workgroup_index(ids) * THREADS + thread;
+fn reduce(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
+    let index = workgroup_index(group) * THREADS + thread;
     let first = index / p.lanes * CHUNK;
     let lane = index % p.lanes;
     if first >= p.tile || atomicLoad(&out[PENDING]) != p.pending { return; }

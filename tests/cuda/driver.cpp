@@ -1,5 +1,5 @@
-// A stand-in for NVIDIA's libcuda.so.1, for tests only. It runs cuda/search.cu on
-// the CPU and holds the host to the driver's rules: a current context, handles of
+// A stand-in for NVIDIA's libcuda.so.1, for tests only. It runs cuda/search.ptx on
+// the CPU, as translate.py gives it, and holds the host to the driver's rules: a current context, handles of
 // that context, launch limits, buffer bounds and finite memory. Work on a stream
 // waits until the stream is synchronised, and new memory holds rubbish.
 //
@@ -9,6 +9,7 @@
 //   STANDIN_TAKEN         bytes of those that cuMemGetInfo calls free, but are not (0)
 //   STANDIN_LOSE_AFTER    launches after which a GPU is lost (never)
 //   STANDIN_OLD           a GPU, by number, that has compute capability 6 (none)
+//   STANDIN_SKIP_BARRIER  a barrier of the PTX, by number, that is left out (none)
 //   STANDIN_REPORT        a file that gains a line of JSON as each context ends
 
 #include <cuda.h>
@@ -20,10 +21,10 @@
 #include <set>
 #include <string>
 
-#include "emulate.h"
+#include "machine.h"
 
 namespace kernels {
-#include "../../cuda/search.cu"
+#include "kernels.h"
 }
 
 using Work = std::function<CUresult()>;
@@ -34,7 +35,9 @@ struct CUctx_st {
     long memory, taken, lose_after;
     long used = 0, launches = 0, refusals = 0, overlaps = 0;
     CUresult fault = CUDA_SUCCESS;  // sticks, as a real one does
+    const char *kernel_fault = "";
     Blocks buffers = {}, pinned = {};
+    std::map<size_t, Region> regions = {};  // the buffers' contents
     std::set<CUstream> streams = {};
 };
 
@@ -44,12 +47,11 @@ struct CUstream_st {
 
 struct CUmod_st {
     CUcontext context;
-    std::string ptx;
 };
 
 struct CUfunc_st {
     CUcontext context;
-    decltype(&kernels::spread) run;
+    const Kernel &kernel;
 };
 
 namespace {
@@ -89,16 +91,8 @@ size_t room(const Blocks &blocks, size_t address) {
     return address < end ? end - address : 0;
 }
 
-size_t allocate(Blocks &blocks, size_t bytes) {
-    void *block = aligned_alloc(256, (bytes + 255) / 256 * 256);
-    blocks[size_t(memset(block, 0xff, bytes))] = bytes;
-    return size_t(block);
-}
-
 CUresult release(Blocks &blocks, size_t address) {
-    if (!blocks.erase(address)) return refuse(CUDA_ERROR_INVALID_VALUE, "freeing what this context did not allocate");
-    free(reinterpret_cast<void *>(address));
-    return CUDA_SUCCESS;
+    return blocks.erase(address) ? CUDA_SUCCESS : refuse(CUDA_ERROR_INVALID_VALUE, "freeing what this context did not allocate");
 }
 
 CUresult enqueue(CUstream stream, Work work) {
@@ -121,30 +115,25 @@ CUresult copy(CUdeviceptr device, const void *host, size_t bytes, CUstream strea
     });
 }
 
-// Pointer becomes a kernel's array of any type.
-struct Pointer {
-    size_t address, bytes;
-    template <class T>
-    operator Array<T>() const {
-        return {reinterpret_cast<T *>(address), bytes / sizeof(T)};
-    }
-};
+constexpr int POINTERS = 7;  // the first arguments of every kernel
 
-constexpr int POINTERS = 7, ARGUMENTS = 16;
-
-CUresult execute(CUfunction function, Dim3 grid, unsigned threads, const std::vector<kernels::u64> &a) {
+CUresult execute(const Kernel &kernel, Dim3 grid, unsigned threads, std::vector<u64> arguments) {
     if (current->launches++ == current->lose_after) return CUDA_ERROR_LAUNCH_FAILED;
-    Pointer p[POINTERS];
-    for (int i = 0; i < POINTERS; i++) p[i] = {a[i], room(current->buffers, a[i])};
-    std::function<void()> thread = [&] {
-        function->run(p[0], p[1], p[2], p[3], p[4], p[5], p[6], a[7], a[8], a[9], a[10], a[11], a[12], a[13], a[14], a[15]);
-    };
-    gridDim = grid, kernel_fault = nullptr;
-    for (blockIdx.y = 0; blockIdx.y < grid.y; blockIdx.y++) {
-        for (blockIdx.x = 0; blockIdx.x < grid.x; blockIdx.x++) {
-            kernels::listed = kernels::widest = 0x7f7f7f7f;  // shared memory starts as rubbish too
+    global_memory.regions.clear();
+    for (int i = 0; i < POINTERS; i++) {
+        auto found = current->regions.find(arguments[i]);
+        arguments[i] = global_memory.add(found == current->regions.end() ? nullptr : &found->second);
+    }
+    std::function<void()> thread = [&] { kernel.run(arguments.data()); };
+    kernel_fault = nullptr, block::launch_phase = ++block::phase;
+    for (ctaid.y = 0; ctaid.y < grid.y; ctaid.y++) {
+        for (ctaid.x = 0; ctaid.x < grid.x; ctaid.x++) {
+            for (Region *shared : shared_memory.regions) std::fill(shared->words.begin(), shared->words.end(), 0x7f7f7f7f);
             block::run(threads, thread);
-            if (kernel_fault) return refuse(CUDA_ERROR_ILLEGAL_ADDRESS, kernel_fault);
+            if (kernel_fault) {
+                current->kernel_fault = kernel_fault;
+                return refuse(CUDA_ERROR_ILLEGAL_ADDRESS, kernel_fault);
+            }
         }
     }
     return CUDA_SUCCESS;
@@ -181,6 +170,7 @@ CUresult cuCtxCreate(CUcontext *context, unsigned, CUdevice device) {
     return on_device(device, [&] {
         current = *context = new CUctx_st{device, setting("STANDIN_MEMORY", 256 << 20), setting("STANDIN_TAKEN", 0),
                                           setting("STANDIN_LOSE_AFTER", -1)};
+        block::skipped = setting("STANDIN_SKIP_BARRIER", -1);
         contexts.insert(current);
         return CUDA_SUCCESS;
     });
@@ -197,28 +187,28 @@ CUresult cuCtxDestroy(CUcontext context) {
     std::lock_guard lock(driver);
     if (!contexts.erase(context)) return refuse(CUDA_ERROR_INVALID_CONTEXT, "no such context");
     if (const char *path = getenv("STANDIN_REPORT"); FILE *report = path ? fopen(path, "a") : nullptr) {
-        fprintf(report, "{\"device\": %d, \"launches\": %ld, \"refusals\": %ld, \"overlaps\": %ld, \"leaks\": %zu}\n", context->device,
-                context->launches, context->refusals, context->overlaps, context->buffers.size() + context->pinned.size());
+        fprintf(report, "{\"device\": %d, \"launches\": %ld, \"refusals\": %ld, \"overlaps\": %ld, \"leaks\": %zu, \"fault\": \"%s\"}\n",
+                context->device, context->launches, context->refusals, context->overlaps, context->buffers.size() + context->pinned.size(),
+                context->kernel_fault);
         fclose(report);
     }
     return CUDA_SUCCESS;
 }
 
 CUresult cuModuleLoadData(CUmodule *module, const void *image) {
-    return in_context([&] { return *module = new CUmod_st{current, static_cast<const char *>(image)}, CUDA_SUCCESS; });
+    return in_context([&] {
+        if (strcmp(static_cast<const char *>(image), kernels::PTX)) return refuse(CUDA_ERROR_INVALID_PTX, "this is not the PTX that was translated");
+        return *module = new CUmod_st{current}, CUDA_SUCCESS;
+    });
 }
 
 CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *name) {
-    using namespace kernels;
-    static const std::map<std::string, decltype(&spread)> known = {
-        {"spread", spread}, {"nearest", nearest}, {"count", count}, {"marginal", marginal}, {"reduce", reduce}};
     return in_context([&] {
         if (module->context != current) return refuse(CUDA_ERROR_INVALID_HANDLE, "the module is not of this context");
-        // The PTX is not run, but must have the entry, with the arguments that a launch reads.
-        auto has = [&](int argument) { return module->ptx.find(".u64 " + (name + ("_param_" + std::to_string(argument)))) != std::string::npos; };
-        if (!known.count(name) || !has(ARGUMENTS - 1) || has(ARGUMENTS)) return CUDA_ERROR_NOT_FOUND;
-        *function = new CUfunc_st{current, known.at(name)};
-        return CUDA_SUCCESS;
+        for (const Kernel &kernel : kernels::KERNELS) {
+            if (!strcmp(kernel.name, name)) return *function = new CUfunc_st{current, kernel}, CUDA_SUCCESS;
+        }
+        return CUDA_ERROR_NOT_FOUND;
     });
 }
 
@@ -246,7 +236,10 @@ CUresult cuMemAlloc(CUdeviceptr *buffer, size_t bytes) {
         if (bytes == 0) return refuse(CUDA_ERROR_INVALID_VALUE, "an allocation of no bytes");
         if (current->used + current->taken + long(bytes) > current->memory) return current->refusals++, CUDA_ERROR_OUT_OF_MEMORY;
         current->used += bytes;
-        *buffer = allocate(current->buffers, bytes);
+        Region region(bytes);
+        *buffer = size_t(region.words.data());
+        current->buffers[*buffer] = bytes;
+        current->regions.emplace(*buffer, std::move(region));
         return CUDA_SUCCESS;
     });
 }
@@ -254,16 +247,25 @@ CUresult cuMemAlloc(CUdeviceptr *buffer, size_t bytes) {
 CUresult cuMemFree(CUdeviceptr buffer) {
     return in_context([&] {
         current->used -= room(current->buffers, buffer);
+        current->regions.erase(buffer);
         return release(current->buffers, buffer);
     });
 }
 
 CUresult cuMemAllocHost(void **host, size_t bytes) {
-    return in_context([&] { return *host = reinterpret_cast<void *>(allocate(current->pinned, bytes)), CUDA_SUCCESS; });
+    return in_context([&] {
+        *host = memset(malloc(bytes), 0xff, bytes);
+        current->pinned[size_t(*host)] = bytes;
+        return CUDA_SUCCESS;
+    });
 }
 
 CUresult cuMemFreeHost(void *host) {
-    return in_context([&] { return release(current->pinned, size_t(host)); });
+    return in_context([&] {
+        CUresult result = release(current->pinned, size_t(host));
+        if (!result) free(host);
+        return result;
+    });
 }
 
 CUresult cuMemcpyHtoDAsync(CUdeviceptr to, const void *from, size_t bytes, CUstream stream) { return copy(to, from, bytes, stream, true); }
@@ -274,13 +276,13 @@ CUresult cuLaunchKernel(CUfunction function, unsigned width, unsigned height, un
                         unsigned threads_z, unsigned shared, CUstream stream, void **arguments, void **) {
     return in_context([&] {
         if (function->context != current) return refuse(CUDA_ERROR_INVALID_HANDLE, "the kernel is not of this context");
-        // kernels::THREADS is the kernels' launch bound.
-        if (width < 1 || width > 0x7fffffff || height < 1 || height > 65535 || threads < 1 || threads > kernels::THREADS || shared > 48 << 10) {
+        const Kernel &kernel = function->kernel;
+        if (width < 1 || width > 0x7fffffff || height < 1 || height > 65535 || threads < 1 || threads > kernel.most_threads || shared > 48 << 10) {
             return refuse(CUDA_ERROR_INVALID_VALUE, "a launch passes the limits");
         }
         if (depth != 1 || threads_y != 1 || threads_z != 1) return refuse(CUDA_ERROR_NOT_SUPPORTED, "only flat blocks in a plane are emulated");
-        std::vector<kernels::u64> values;
-        for (int i = 0; i < ARGUMENTS; i++) values.push_back(*static_cast<kernels::u64 *>(arguments[i]));
-        return enqueue(stream, [=] { return execute(function, {width, height, 1}, threads, values); });
+        std::vector<u64> values;
+        for (int i = 0; i < kernel.arguments; i++) values.push_back(*static_cast<u64 *>(arguments[i]));
+        return enqueue(stream, [=] { return execute(function->kernel, {width, height, 1}, threads, values); });
     });
 }

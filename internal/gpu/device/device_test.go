@@ -1,14 +1,11 @@
 package device
 
 import (
-	"context"
 	"errors"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
-	"time"
 
 	"github.com/headwater-net/headwater/internal/gpu/device/sample"
 	"github.com/headwater-net/headwater/shared/search"
@@ -63,52 +60,56 @@ func TestPiecesCoverEachTermOnce(t *testing.T) {
 
 // recorder is a queue that computes nothing, and notes the most that it is asked for.
 type recorder struct {
-	size           sizes
+	sets           [Sets]Sizes
 	total, largest int64
-	grid           int
-	points         uint32
-	drops          bool
+	launches       []Launch
+	steps          []Params
+	// memory, if set, is all that the device really has.
+	memory int64
+	drops  bool
 }
 
-func (r *recorder) Resize(b Buffer, words int) error {
-	r.size[b] = int64(words)
-	total, largest := r.size.bytes()
-	r.total, r.largest = max(r.total, total), max(r.largest, largest)
+func (r *recorder) Resize(set int, words Sizes) error {
+	r.sets[set] = words
+	all, _ := (&store{sizes: r.sets}).held()
+	if r.memory > 0 && all > r.memory {
+		return ErrMemory
+	}
+	_, largest := words.bytes()
+	r.total, r.largest = max(r.total, all), max(r.largest, largest)
 	return nil
 }
 
-func (r *recorder) Write(b Buffer, words int, _ func([]uint32)) error {
-	if int64(words) > r.size[b] {
+func (r *recorder) Write(set int, b Buffer, words int, _ func([]uint32)) error {
+	if int64(words) > r.sets[set][b] {
 		return errors.New("a write passes the end of its buffer")
 	}
-	if b == Out {
-		r.points = 0
+	return nil
+}
+
+func (r *recorder) Run(steps []*Step) error {
+	for _, step := range steps {
+		r.launches, r.steps = append(r.launches, step.Launches...), append(r.steps, step.Params)
+		if !r.drops {
+			step.Out[OutPoints] += step.Params.Tile
+		}
 	}
 	return nil
 }
 
-func (r *recorder) Run(p *Params, launches []Launch, out []uint32) error {
-	for _, l := range launches {
-		r.grid = max(r.grid, l.Width, l.Height)
-	}
-	if !r.drops {
-		r.points += p.Tile
-	}
-	out[outPoints] = r.points
-	return nil
-}
-
-var webGPU = Limits{Memory: 384 << 20, Buffer: 128 << 20, Steps: 30_000, Width: 65535}
+var webGPU = Limits{Memory: 384 << 20, Buffer: 128 << 20, Steps: 30_000, Width: Width}
 
 // solveBlank solves a batch of any size at once, because a recorder reads no data.
-func solveBlank(q Queue, points, x, z, sources, maps int) error {
-	l, err := newLayout(&search.Batch{
+func solveBlank(t *testing.T, q Queue, points, x, z, sources, maps int) error {
+	e := NewEngine(GPU{[]Queue{q}, webGPU})
+	defer e.Close(func() {})
+	b := &search.Batch{
 		Y: [][]float32{make([]float32, points)}, Z: make([][]float32, z), K: 4,
 		Sources: slices.Repeat([][][]float32{make([][]float32, x)}, sources), Maps: make([][]int32, maps),
-	}, 1)
-	w := &worker{Port: Port{q, webGPU}}
-	for _, p := range pieces(l.Batch, 1) {
-		err = errors.Join(err, w.solve(context.Background(), l, p, make([]int64, l.Lanes())))
+	}
+	l, err := newLayout(b, 1)
+	if err == nil {
+		_, err = e.solve(t.Context(), &request{layout: l})
 	}
 	return err
 }
@@ -116,76 +117,72 @@ func solveBlank(q Queue, points, x, z, sources, maps int) error {
 func TestLargeBatchesKeepWithinTheLimits(t *testing.T) {
 	for _, c := range [][5]int{{3_000_000, 1, 1, 3, 20}, {4_000_000, 1, 0, 2, 2}, {450_000, 17, 8, 1, 300}, {1000, 1, 3, 500, 200}} {
 		r := new(recorder)
-		if err := solveBlank(r, c[0], c[1], c[2], c[3], c[4]); err != nil {
+		if err := solveBlank(t, r, c[0], c[1], c[2], c[3], c[4]); err != nil {
 			t.Errorf("%v: %v", c, err)
 		}
-		if r.total > webGPU.Memory || r.largest > webGPU.Buffer || r.grid > webGPU.Width {
-			t.Errorf("%v: %+v", c, r)
+		tooLarge := slices.ContainsFunc(r.launches, func(l Launch) bool { return max(l.Width, l.Height) > 65535 })
+		if r.total > webGPU.Memory || r.largest > webGPU.Buffer || tooLarge {
+			t.Errorf("%v: %d bytes, %d in one buffer; a grid is too large: %v", c, r.total, r.largest, tooLarge)
 		}
 	}
-	if err := solveBlank(new(recorder), 1_000_000, 17, 8, 1, 1); !errors.Is(err, ErrUnfit) {
+	if err := solveBlank(t, new(recorder), 1_000_000, 17, 8, 1, 1); !errors.Is(err, ErrUnfit) {
 		t.Errorf("a source larger than a buffer: %v", err)
 	}
 }
 
 func TestDroppedWorkIsAnError(t *testing.T) {
-	if err := solveBlank(&recorder{drops: true}, 100, 1, 1, 1, 1); err == nil || !strings.Contains(err.Error(), "dropped") {
+	if err := solveBlank(t, &recorder{drops: true}, 100, 1, 1, 1, 1); err == nil || !strings.Contains(err.Error(), "dropped") {
 		t.Error(err)
 	}
 }
 
 func TestClosedEngineRefuses(t *testing.T) {
 	r := new(recorder)
-	e, b := NewEngine([]Port{{r, webGPU}}, 1), sample.Shape{Points: 9, X: 1, Y: 1, Sources: 1, Maps: 1, K: 4}.Batch()
+	e, b := NewEngine(GPU{[]Queue{r}, webGPU}), sample.Shape{Points: 9, X: 1, Y: 1, Sources: 1, Maps: 1, K: 4}.Batch()
 	if _, err := e.Sums(t.Context(), b); err != nil {
 		t.Fatal(err)
 	}
 	e.Close(func() {})
-	if _, err := e.Sums(t.Context(), b); !errors.Is(err, errClosed) || r.size != (sizes{}) {
-		t.Errorf("%v, with %v words held", err, r.size)
+	if _, err := e.Sums(t.Context(), b); !errors.Is(err, errClosed) || r.sets != [Sets]Sizes{} {
+		t.Errorf("%v, with %v words held", err, r.sets)
 	}
 }
 
-// timed is a recorder whose copies and kernels each take a second on the test's fake clock.
-type timed struct{ recorder }
-
-func (q *timed) Write(b Buffer, words int, fill func([]uint32)) error {
-	if b == Maps {
-		time.Sleep(time.Second)
+func TestEveryTermIsDoneOnceInLessMemoryThanClaimed(t *testing.T) {
+	const points, sources, maps = 20_000, 30, 50
+	r := &recorder{memory: 9 << 20}
+	if err := solveBlank(t, r, points, 2, 1, sources, maps); err != nil {
+		t.Fatal(err)
 	}
-	return q.recorder.Write(b, words, fill)
+	terms := 0
+	for _, p := range r.steps {
+		terms += int(p.Tile * p.Lanes)
+	}
+	if terms != points*sources*maps || r.sets != [Sets]Sizes{} {
+		t.Errorf("%d terms, with %v words held", terms, r.sets)
+	}
 }
 
-func (q *timed) Run(p *Params, launches []Launch, out []uint32) error {
-	if p.First == 0 {
-		time.Sleep(time.Second)
-	}
-	return q.recorder.Run(p, launches, out)
-}
-
-func TestPiecesOfOneBatchOverlap(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		e, start := NewEngine([]Port{{new(timed), webGPU}, {new(timed), webGPU}}, 1), time.Now()
-		b := sample.Shape{Points: 9, X: 1, Y: 1, Z: 1, Sources: 128, Maps: 256, K: 4}.Batch()
-		if _, err := e.Sums(t.Context(), b); err != nil || time.Since(start) != time.Duration(len(pieces(b, 1)))*time.Second {
-			t.Errorf("%d pieces took %v: %v", len(pieces(b, 1)), time.Since(start), err)
+func TestCheckTakesEveryShapeOfLaunch(t *testing.T) {
+	r := new(recorder)
+	e := NewEngine(GPU{[]Queue{r}, webGPU})
+	for _, s := range checkShapes {
+		if _, err := e.sums(t.Context(), s.Batch(), true); err != nil {
+			t.Fatal(err)
 		}
-	})
-}
-
-func TestPaceSettlesOnShortRounds(t *testing.T) {
-	const cost = 30_000
-	var p pace
-	// The same queue meets a fast device, and then one a tenth as fast.
-	for _, perPlace := range []time.Duration{time.Microsecond, 10 * time.Microsecond} {
-		var took time.Duration
-		for range 12 {
-			places := p.places(cost)
-			took = time.Millisecond + time.Duration(places)*perPlace
-			p.observe(float64(places)*cost, took)
+	}
+	if err := e.Check(t.Context()); err == nil {
+		t.Error("a device that computes nothing passed")
+	}
+	e.Close(func() {})
+	for k := range Kernels {
+		if !slices.ContainsFunc(r.launches, func(l Launch) bool { return l.Kernel == k && l.Width > 1 && l.Height > 1 }) {
+			t.Errorf("%v never had a grid of several rows", k)
 		}
-		if took < roundTime/2 || took > roundTime*11/10 {
-			t.Errorf("rounds take %v", took)
+	}
+	for team := uint32(leastTeam); team <= threads; team *= 2 {
+		if !slices.ContainsFunc(r.steps, func(p Params) bool { return p.Team == team && (p.First > 0 || p.Quads > team) }) {
+			t.Errorf("teams of %d never had a second tile or a second team to a place", team)
 		}
 	}
 }

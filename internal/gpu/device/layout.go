@@ -12,27 +12,29 @@ import (
 // layout turns a batch into the words that the kernels read.
 type layout struct {
 	*search.Batch
-	id          uint64
+	pieces      []piece
 	params      Params
 	scale       float32
 	tree        func() *tree
 	sourceTrees []func() *tree // only without Z
 }
 
-func newLayout(b *search.Batch, id uint64) (*layout, error) {
+func newLayout(b *search.Batch, devices int) (*layout, error) {
 	scale, err := normalScale(b)
 	if err != nil {
 		return nil, err
 	}
 	n, columns, zGroups := b.Points(), len(b.Sources[0]), ceilDiv(len(b.Z), 4)
-	l := &layout{Batch: b, id: id, scale: scale, params: Params{
-		Points: uint32(n), Depth: uint32(treeDepth(n, leaf)),
+	all := pieces(b, devices)
+	team := teamFor(n, all[0].lanes())
+	l := &layout{Batch: b, pieces: all, scale: scale, params: Params{
+		Points: uint32(n), Depth: uint32(treeDepth(n, 2*team)), Team: uint32(team),
 		ZGroups: uint32(zGroups), Groups: uint32(zGroups + ceilDiv(len(b.Y), 4)),
 		Columns: uint32(columns), Carried: uint32(b.Carried),
 		K: uint32(b.K), Ranks: uint32(max(b.K, minRanks)),
 		SourceWords: uint32(n * columns),
 	}}
-	l.tree = sync.OnceValue(func() *tree { return newTree(slices.Concat(b.Z, b.Y), leaf) })
+	l.tree = sync.OnceValue(func() *tree { return newTree(slices.Concat(b.Z, b.Y), 2*team) })
 	if len(b.Z) == 0 {
 		depth := treeDepth(n, sourceLeaf)
 		l.params.SourceDepth = uint32(depth)
@@ -42,6 +44,23 @@ func newLayout(b *search.Batch, id uint64) (*layout, error) {
 		}
 	}
 	return l, nil
+}
+
+// teamFor returns how many threads should take a place together. A small team leaves
+// fewer idle, but every team builds the place's list anew, and its tree has more boxes.
+func teamFor(points, lanes int) int {
+	const (
+		listCost   = 8 // in threads' worth of walking it: a guess, as no GPU has timed it
+		mostLeaves = 1 << 15
+	)
+	cost := func(team int) int { return ceilDiv(lanes, quad*team) * (team + listCost) }
+	best := threads
+	for team := threads / 2; team >= leastTeam && points <= 2*team*mostLeaves; team /= 2 {
+		if cost(team) < cost(best) {
+			best = team
+		}
+	}
+	return best
 }
 
 // normalScale returns a power of two that keeps every difference out of the

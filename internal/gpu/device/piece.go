@@ -23,8 +23,11 @@ type piece struct{ sources, maps, places span }
 func (p piece) lanes() int { return p.sources.len() * p.maps.len() }
 func (p piece) quads() int { return ceilDiv(p.lanes(), quad) }
 
-// blocks is the number of workgroups per place.
-func (p piece) blocks() int { return ceilDiv(p.quads(), threads) }
+// work is in points × lanes.
+func (p piece) work() int64 { return int64(p.places.len()) * int64(p.lanes()) }
+
+// teams is how many teams take each place.
+func (l *layout) teams(p piece) int { return ceilDiv(p.quads(), int(l.params.Team)) }
 
 // pieces divides a batch so that one piece can be sent while another runs, and
 // so that every device gets a share.
@@ -35,7 +38,7 @@ func pieces(b *search.Batch, devices int) []piece {
 		scarce = 1 << 12 // points × lanes not worth sharing
 	)
 	n := b.Points()
-	lanes := block * min(ceilDiv(ample/block, n), 32)
+	lanes := min(block*ceilDiv(ample/block, n), mostLanes)
 	var all []piece
 	for _, sources := range (span{0, len(b.Sources)}).cut(lanes) {
 		for _, maps := range (span{0, len(b.Maps)}).cut(lanes / sources.len()) {
@@ -67,26 +70,16 @@ func (p piece) halves() [2]piece {
 	return [2]piece{a, b}
 }
 
-// sizes holds a number of words for each buffer.
-type sizes [Buffers]int64
-
-func (s sizes) bytes() (total, largest int64) {
-	for _, words := range s {
-		total, largest = total+4*words, max(largest, 4*words)
-	}
-	return total, largest
-}
-
 // plan returns the buffers that a piece needs, and how many places their State holds.
-func (l *layout) plan(p piece, limits Limits) (need sizes, tile int) {
+func (l *layout) plan(p piece, limits Limits) (need Sizes, tile int) {
 	const (
 		extraSlots = 4 // n_z, n_xz, n_yz, and the cursor of Marginal
 		ampleState = 64 << 20
 	)
 	n, lanes := int64(l.Points()), int64(p.quads()*quad)
-	perPlace := lanes*int64(l.params.Ranks+extraSlots) + 2*int64(p.blocks())
+	perPlace := lanes*int64(l.params.Ranks+extraSlots) + 2*int64(l.teams(p))
 	tile = min(max(int(min(ampleState, limits.Buffer, limits.Memory/4)/4/perPlace), 1), p.places.len())
-	return sizes{
+	return Sizes{
 		Space:   l.spaceWords(),
 		Table:   l.tableWords(),
 		Sources: int64(p.sources.len()) * int64(l.params.SourceWords),

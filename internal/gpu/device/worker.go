@@ -1,205 +1,165 @@
 package device
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"sync/atomic"
+	"slices"
 	"time"
 )
 
-// worker owns a queue, and remembers what its buffers hold.
+// worker owns a queue. It holds the pieces of several batches at once, and gives
+// them a step each in every round.
 type worker struct {
-	Port
-	size    sizes
-	batch   uint64 // whose Space and Table are on the device
-	sources span   // which of that batch's sources
-	pace    pace
+	*station
+	store
+	closed <-chan struct{}
+
+	loaded  []*task // on the device
+	waiting []*task // for memory
+	// room is the limit on memory. It falls when the device has less than it claimed,
+	// as when another program takes some, and is restored when the worker runs dry.
+	room int64
 }
 
-// solve adds the terms of a piece to sums, in halves if it must.
-func (w *worker) solve(ctx context.Context, l *layout, p piece, sums []int64) error {
-	limits := w.Limits
-	return w.solveWithin(ctx, l, p, sums, &limits)
-}
-
-// solveWithin lowers limits when the device has less room than they allow, as
-// when another program takes some. The next piece starts afresh.
-func (w *worker) solveWithin(ctx context.Context, l *layout, p piece, sums []int64, limits *Limits) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	need, tile := l.plan(p, *limits)
-	total, largest := need.bytes()
-	if total <= limits.Memory && largest <= limits.Buffer {
-		err := w.reserve(need, limits.Memory)
-		if err == nil {
-			return w.run(ctx, l, p, tile, sums)
-		}
-		if !errors.Is(err, ErrMemory) {
-			return err
-		}
-		limits.Memory = total * 3 / 4
-		return w.solveWithin(ctx, l, p, sums, limits)
-	}
-	if p.lanes() == 1 {
-		const mib = 1 << 20
-		return fmt.Errorf("%w: %d points need %.1f MiB with %.1f in one buffer, and it allows %.1f and %.1f; use the CPU back end",
-			ErrUnfit, l.Points(), float64(total)/mib, float64(largest)/mib, float64(limits.Memory)/mib, float64(limits.Buffer)/mib)
-	}
-	for _, half := range p.halves() {
-		if err := w.solveWithin(ctx, l, half, sums, limits); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// reserve grows the buffers to need. Larger ones are kept while there is room.
-func (w *worker) reserve(need sizes, memory int64) error {
-	var grown sizes
-	for b := range Buffers {
-		grown[b] = max(w.size[b], need[b])
-	}
-	if total, _ := grown.bytes(); total > memory {
-		if err := w.free(); err != nil {
-			return err
-		}
-	}
-	for b := range Buffers {
-		if w.size[b] < need[b] {
-			if err := w.resize(b, need[b]); err != nil {
-				return errors.Join(err, w.free())
+func (w *worker) serve() {
+	for {
+		if len(w.loaded)+len(w.waiting) == 0 {
+			select {
+			case t := <-w.tasks:
+				w.waiting, w.room = append(w.waiting, t), w.Memory
+			case <-w.closed:
+				_ = w.freeSpare() // a lost device has nothing left to free
+				return
 			}
 		}
+		w.gather()
+		w.round()
 	}
-	return nil
 }
 
-func (w *worker) resize(b Buffer, words int64) error {
-	w.batch, w.size[b] = 0, 0
-	err := w.Resize(b, int(words))
-	if err == nil {
-		w.size[b] = words
-	}
-	return err
-}
-
-func (w *worker) free() (first error) {
-	for b := range Buffers {
-		if err := w.resize(b, 0); first == nil {
-			first = err
+// gather loads tasks until they fill a round, the sets or the memory.
+func (w *worker) gather() {
+	allowance, patience := w.pace.terms()
+	deadline := time.Now().Add(patience)
+	for len(w.loaded) < Sets && w.backlog() < allowance {
+		if len(w.waiting) == 0 {
+			t := w.receive(deadline)
+			if t == nil {
+				return
+			}
+			w.waiting = append(w.waiting, t)
+		}
+		if !w.loadNext() {
+			return
 		}
 	}
-	return first
 }
 
-func (w *worker) send(l *layout, p piece) error {
-	var err error
-	write := func(b Buffer, words int64, fill func([]uint32)) {
-		if err == nil {
-			err = w.Write(b, int(words), fill)
+func (w *worker) backlog() (cost float64) {
+	for _, t := range w.loaded {
+		cost += float64(t.places.len()-t.done) * t.cost()
+	}
+	return cost
+}
+
+// receive returns a task that is on offer now or by the deadline, or nil.
+func (w *worker) receive(deadline time.Time) *task {
+	select {
+	case t := <-w.tasks:
+		return t
+	default:
+	}
+	wait := time.Until(deadline)
+	if wait < time.Millisecond { // a browser has no finer timer
+		return nil
+	}
+	select {
+	case t := <-w.tasks:
+		return t
+	case <-time.After(wait):
+		return nil
+	}
+}
+
+// loadNext loads the first waiting task, or halves it, or fails it. It returns false
+// if the task must wait for the memory of those that are loaded.
+func (w *worker) loadNext() bool {
+	t, limits := w.waiting[0], w.Limits
+	limits.Memory = w.room
+	need, tile := t.plan(t.piece, limits)
+	total, largest := need.bytes()
+	_, taken := w.held()
+	err := t.ctx.Err()
+	switch {
+	case err != nil:
+	case taken > 0 && taken+total > w.room:
+		return false
+	case total <= w.room && largest <= w.Buffer:
+		err = w.loadTask(t, need, tile)
+		if errors.Is(err, ErrMemory) {
+			w.room = (taken + total) * 3 / 4
+			_ = w.freeSpare() // if the device is lost, the next try says so
+			return true
 		}
+	case t.lanes() > 1:
+		w.waiting = slices.Replace(w.waiting, 0, 1, t.split()...)
+		return true
+	default:
+		const mib = 1 << 20
+		err = fmt.Errorf("%w: %d points need %.1f MiB with %.1f in one buffer, and it allows %.1f and %.1f; use the CPU back end",
+			ErrUnfit, t.Points(), float64(total)/mib, float64(largest)/mib, float64(w.room)/mib, float64(w.Buffer)/mib)
 	}
-	need, _ := l.plan(p, w.Limits)
-	if w.batch != l.id {
-		write(Space, need[Space], l.fillSpace)
-		write(Table, need[Table], l.fillTable)
+	if err != nil {
+		t.finish(err)
 	}
-	if w.batch != l.id || w.sources != p.sources {
-		write(Sources, need[Sources], func(words []uint32) { l.fillSources(words, p.sources) })
-	}
-	write(Maps, need[Maps], func(words []uint32) { l.fillMaps(words, p.maps) })
-	write(Out, need[Out], func(words []uint32) { clear(words) })
-	if w.batch, w.sources = l.id, p.sources; err != nil {
-		w.batch = 0
-	}
-	return err
+	w.waiting = slices.Delete(w.waiting, 0, 1)
+	return true
 }
 
-// run computes a piece whose buffers are reserved, up to tile places at a time.
-func (w *worker) run(ctx context.Context, l *layout, p piece, tile int, sums []int64) error {
-	if err := w.send(l, p); err != nil {
+func (w *worker) loadTask(t *task, need Sizes, tile int) error {
+	set, err := w.take(need, w.room)
+	if err != nil {
 		return err
 	}
-	params := l.params
-	params.Sources, params.Lanes, params.Quads = uint32(p.sources.len()), uint32(p.lanes()), uint32(p.quads())
-	params.Steps = uint32(w.Steps)
-	// The most loop iterations that one place can cost in one launch.
-	cost := float64(p.blocks()) * min(float64(w.Steps), float64(l.Points())*float64(params.Columns+params.Ranks))
-	out := make([]uint32, outSums+2*p.lanes())
-	launches := []Launch{w.launch(Spread, ceilDiv(l.Points()*p.quads(), threads))}
-	for at := p.places.from; at < p.places.to; {
-		places := min(w.pace.places(cost), tile, p.places.to-at)
-		params.First, params.Tile = uint32(at), uint32(places)
-		launches = append(launches, w.launch(Nearest, places*p.blocks()), w.launch(Count, places*p.blocks()))
-		if len(l.Z) == 0 {
-			launches = append(launches, w.launch(Marginal, ceilDiv(places*p.lanes(), threads)))
-		}
-		launches = append(launches, w.launch(Reduce, ceilDiv(ceilDiv(places, chunk)*p.lanes(), threads)))
-		longest, err := w.finishTile(ctx, &params, launches, out)
-		if err != nil {
-			return err
-		}
-		w.pace.observe(float64(places)*cost, longest)
-		// A browser drops faulty work without an error, so each tile must show a receipt.
-		if at += places; int(out[outPoints]) != at-p.places.from {
-			return errors.New("the device dropped work; it may be lost or out of memory")
-		}
-		launches = launches[:0]
+	if err := t.send(w.Queue, set, need, tile); err != nil {
+		w.taken[set] = false
+		return err
 	}
-	for lane := range p.lanes() {
-		source, m := p.sources.from+lane%p.sources.len(), p.maps.from+lane/p.sources.len()
-		sum := int64(out[outSums+2*lane]) | int64(out[outSums+2*lane+1])<<32
-		atomic.AddInt64(&sums[m*len(l.Sources)+source], sum)
-	}
+	w.loaded = append(w.loaded, t)
 	return nil
 }
 
-// finishTile repeats the launches until no thread has work left, and returns the
-// time of the longest round.
-func (w *worker) finishTile(ctx context.Context, params *Params, launches []Launch, out []uint32) (longest time.Duration, err error) {
-	for params.Fresh = 1; ; params.Fresh = 0 {
-		if err := ctx.Err(); err != nil {
-			return 0, err
+// round gives the oldest tasks a step each, as far as the allowance goes.
+func (w *worker) round() {
+	allowance, _ := w.pace.terms()
+	var steps []*Step
+	var cost float64
+	for _, t := range w.loaded {
+		if cost >= allowance {
+			break
 		}
-		params.Pending = out[outPending]
-		start := time.Now()
-		if err := w.Run(params, launches, out); err != nil {
-			return 0, err
-		}
-		longest = max(longest, time.Since(start))
-		switch {
-		case out[outBadMap] != 0:
-			return 0, fmt.Errorf("%w: a map names a row that does not exist", ErrUnfit)
-		case out[outCutOff] != 0:
-			return 0, fmt.Errorf("%w: its driver cuts long loops short, and %d columns with k = %d are too many; use the CPU back end",
-				ErrUnfit, params.Columns, params.K)
-		case out[outPending] == params.Pending:
-			return longest, nil
-		}
-		if launches[0].Kernel == Spread {
-			launches = launches[1:]
-		}
+		cost += t.nextStep(allowance - cost)
+		steps = append(steps, &t.step)
 	}
-}
-
-// pace sizes tiles so that a round stays far below the seconds after which an
-// operating system resets a GPU. It counts in loop iterations.
-type pace struct{ allowance float64 }
-
-const (
-	roundTime      = 60 * time.Millisecond
-	leastAllowance = 1 << 20
-)
-
-func (p *pace) places(cost float64) int {
-	return int(min(max(p.allowance, leastAllowance)/cost+1, 1<<30))
-}
-
-func (p *pace) observe(work float64, took time.Duration) {
-	fitting := work * min(float64(roundTime)/float64(took+1), 4)
-	if took > roundTime || fitting > p.allowance {
-		p.allowance = fitting
+	if steps == nil {
+		return
 	}
+	failure := w.pace.run(w.Queue, steps, cost)
+	var unfinished []*task
+	for i, t := range w.loaded {
+		last, err := false, failure
+		if err == nil && i < len(steps) {
+			last, err = t.advance()
+		}
+		if err == nil && !last {
+			err = t.ctx.Err()
+		}
+		if err == nil && !last {
+			unfinished = append(unfinished, t)
+			continue
+		}
+		w.taken[t.step.Set] = false
+		t.finish(err)
+	}
+	w.loaded = unfinished
 }
