@@ -5,14 +5,12 @@ package main
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"syscall/js"
 	"time"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/internal/companion/wire"
-	"github.com/headwater-net/headwater/internal/gpu/auto"
 	"github.com/headwater-net/headwater/shaders"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/search"
@@ -27,9 +25,7 @@ type worker struct {
 	job  *analysis.Job
 	args []string
 
-	named    *shaders.Backend
-	fallback *auto.Backend
-	notice   string
+	gpu *shaders.Backend
 }
 
 func (w *worker) load(c call) (_ reply, err error) {
@@ -76,67 +72,37 @@ func (w *worker) plan(c call, a jobArguments) (reply, error) {
 	}}, nil
 }
 
+// finished is a unit, and where it ran.
+type finished struct {
+	Part analysis.Part    `json:"part"`
+	Run  analysis.RunInfo `json:"run"`
+}
+
+// unit does one unit on the CPU.
 func (w *worker) unit(c call, a jobArguments) (reply, error) {
 	if err := w.prepare(c.ctx, a); err != nil {
 		return reply{}, err
 	}
-	backend, err := w.backend(c.ctx, a.Backend)
+	cpu := oneCore()
+	parts, err := w.job.Run(c.ctx, []int{a.Unit}, cpu, throttled(c.progress))
 	if err != nil {
 		return reply{}, err
 	}
+	return reply{value: finished{parts[0], w.job.RunInfo(cpu, 0)}}, nil
+}
+
+func oneCore() *search.CPU {
+	cpu, _ := search.NewCPU(search.CPUSettings{Threads: 1}) // the default kernel always exists
+	return cpu
+}
+
+// throttled tells JavaScript the share that is done, ten times a second at most.
+func throttled(progress js.Value) func(analysis.Progress) {
 	var told time.Time
-	parts, err := w.job.Run(c.ctx, []int{a.Unit}, backend, func(p analysis.Progress) {
+	return func(p analysis.Progress) {
 		if time.Since(told) > 100*time.Millisecond {
 			told = time.Now()
-			c.progress.Invoke(p.Fraction)
+			progress.Invoke(p.Fraction)
 		}
-	})
-	if err != nil {
-		if a.Backend == "webgpu" {
-			// The device may be lost, so the next job opens another.
-			w.named.Close()
-			w.named = nil
-		}
-		return reply{}, err
 	}
-	value := map[string]any{"part": parts[0], "run": w.job.RunInfo(backend, 0)}
-	if a.Backend == "auto" && w.notice != "" {
-		value["notice"] = w.notice
-	}
-	return reply{value: value}, nil
-}
-
-func (w *worker) backend(ctx context.Context, name string) (_ search.Backend, err error) {
-	if name == "webgpu" {
-		if w.named == nil {
-			w.named, err = shaders.Open(ctx, shaders.Settings{})
-		}
-		return w.named, err
-	}
-	cpu, err := search.NewCPU(search.CPUSettings{Threads: 1})
-	if err != nil || name == "cpu" {
-		return cpu, err
-	}
-	if w.fallback == nil {
-		// Eager, because the page asks for auto only for a long job, and this CPU is a slow one.
-		w.fallback = auto.New(auto.Settings{CPU: cpu, Open: shaders.Hardware, Eager: true, Say: w.say})
-	}
-	return w.fallback, nil
-}
-
-func (w *worker) say(err error) {
-	if w.notice = err.Error(); !errors.As(err, new(*auto.Failure)) {
-		w.notice += "; carrying on with the CPU"
-	}
-}
-
-// probe replies with why there is no GPU to trust, or with "" if there is one.
-func (w *worker) probe(c call) (reply, error) {
-	device, err := shaders.Hardware(c.ctx)
-	if err != nil {
-		w.say(err)
-		return reply{value: w.notice}, nil
-	}
-	device.Close()
-	return reply{value: ""}, nil
 }

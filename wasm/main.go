@@ -51,7 +51,8 @@ func main() {
 	w := new(worker)
 	operations := map[string]operation{
 		"read": taking(read), "simulate": taking(simulation),
-		"load": w.load, "plan": taking(w.plan), "unit": taking(w.unit), "gpu": w.probe,
+		"load": w.load, "plan": taking(w.plan), "unit": taking(w.unit),
+		"gpu": w.probe, "units": taking(w.units), "doctor": w.doctor,
 		"assemble": taking(assemble), "open": taking(open), "export": taking(save), "subjects": testSubjects,
 	}
 	js.Global().Set("headwaterCall", js.FuncOf(func(_ js.Value, args []js.Value) any {

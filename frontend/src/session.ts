@@ -132,7 +132,7 @@ export class Session {
     const id = newName();
     [this.ticket, this.#expectedSeconds] = [runner === companion ? { id, command, truth } : undefined, seconds];
     onStart?.(this.ticket);
-    const parts: Part[] = [];
+    const parts = new Map<number, Part>();
     const notices: string[] = [];
     const watch: Watch = {
       signal,
@@ -143,11 +143,11 @@ export class Session {
         if (fraction === 0 && this.running?.units === 0) this.running.since = performance.now();
         this.#advance(progress, signal);
         if (!part?.target && !part?.pair && !part?.scan) return;
-        parts.push(part);
+        parts.set(part.unit, part);
         // Made when it is drawn, since thousands of parts may come at once.
         let made: Finding | undefined;
         this.#sketch = () => {
-          made ??= { result: sketch(job, parts), command, truth, provisional: true };
+          made ??= { result: sketch(job, [...parts.values()]), command, truth, provisional: true };
           return made;
         };
       },

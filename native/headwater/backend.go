@@ -18,8 +18,8 @@ import (
 	"github.com/headwater-net/headwater/shared/search"
 )
 
-// smallJob is the expected time on the CPU below which opening and racing the
-// GPUs would cost more than it could save.
+// smallJob is the expected time on the CPU below which opening a
+// GPU would cost more than it could save.
 const smallJob = 5 * time.Second
 
 // backendChoice is where neighbour searches run.
@@ -40,6 +40,17 @@ func (c *backendChoice) open(job *analysis.Job, threads int) (search.Backend, er
 	if c.cmd != nil {
 		ctx, stderr = c.cmd.Context(), c.cmd.ErrOrStderr()
 	}
+	cpu, err := newCPU(threads)
+	if err != nil {
+		return nil, err
+	}
+	tell := func(err error) {
+		if errors.As(err, new(*auto.Failure)) {
+			say(stderr, "warning", err.Error()+"; please report it with the output of `headwater doctor --full`")
+		} else {
+			say(stderr, "note", "running on the CPU, as no GPU here is of use; `headwater doctor` says why")
+		}
+	}
 	if g, named := namedGPU(c.Backend); named {
 		if !job.Searches() {
 			return nil, fault.Inputf("--backend %s runs the ksg estimator only, which this analysis does not use; drop it", c.Backend)
@@ -47,23 +58,13 @@ func (c *backendChoice) open(job *analysis.Job, threads int) (search.Backend, er
 		if _, err := g.start(ctx); err != nil {
 			return nil, fmt.Errorf("--backend %s: %w", c.Backend, err)
 		}
-		return g, nil
-	}
-	cpu, err := newCPU(threads)
-	if err != nil {
-		return nil, err
+		return auto.Only(g, cpu, tell), nil
 	}
 	cores := cmp.Or(threads, runtime.GOMAXPROCS(0))
 	if c.Backend == "cpu" || !job.Searches() || job.Work()/time.Duration(cores) < smallJob {
 		return cpu, nil
 	}
-	return auto.New(auto.Settings{CPU: cpu, Open: fastestGPU(cpu), Say: func(err error) {
-		if errors.As(err, new(*auto.Failure)) {
-			fmt.Fprintln(stderr, "warning:", err)
-		} else {
-			fmt.Fprintln(stderr, "note: running on the CPU, as no GPU here is of use; `headwater doctor` says why")
-		}
-	}}), nil
+	return auto.New(auto.Settings{CPU: cpu, Open: openGPU, Say: tell}), nil
 }
 
 func namedGPU(name string) (g gpu, ok bool) {
@@ -75,6 +76,9 @@ func newCPU(threads int) (*search.CPU, error) {
 	return search.NewCPU(search.CPUSettings{Threads: threads, Kernel: os.Getenv("HEADWATER_KERNEL")})
 }
 
-func fastestGPU(cpu search.Backend) auto.Opener {
-	return auto.Fastest(cpu, gpus().cuda.open, gpus().webgpuHardware.open)
+// openGPU is the auto.Opener of the command.
+func openGPU(ctx context.Context) (auto.Device, error) {
+	return auto.First(gpus().cuda.open, gpus().webgpuHardware.open)(ctx)
 }
+
+func fastestGPU(search.Backend) auto.Opener { return openGPU }

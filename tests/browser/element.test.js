@@ -123,9 +123,8 @@ test("an element loads nothing until it runs, and the API works beside it", asyn
       const { analyse, simulate } = await import(url);
       const data = await simulate("var", { processes: 2, samples: 20_000 });
       const abort = new AbortController();
-      let said;
-      const watch = { signal: abort.signal, onNotice: (text) => (said = text), onProgress: () => abort.abort(said) };
-      return analyse("infer", data, {}, watch).catch(String);
+      const watch = { signal: abort.signal, onNotice: (text) => abort.abort(text) };
+      return analyse("infer", data, { estimator: "ksg" }, watch).catch(String);
     }, `${site.dist}headwater.js`);
     assert.match(notice, /WebGPU.*carrying on with the CPU/);
   });

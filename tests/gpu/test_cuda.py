@@ -2,6 +2,7 @@
 
 import copy
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -33,7 +34,6 @@ def test_ensemble_on_two_small_gpus(headwater, tmp_path):
         ({"STANDIN_DEVICES": "0"}, "found no usable GPU (NoDevice)"),
         ({"STANDIN_OLD": "0"}, "compute capability 6"),
         ({"STANDIN_LOSE_AFTER": "0"}, "failed its check"),
-        ({"STANDIN_LOSE_AFTER": "10"}, "failed or was lost"),
         ({"STANDIN_MEMORY": "1000"}, "does not fit"),
     ],
 )
@@ -41,6 +41,17 @@ def test_fails_loudly(headwater, env, says):
     done = headwater.analyse("infer", "cuda", **env)
     assert (done.returncode, done.stdout) == (1, "")
     assert says in done.stderr
+
+
+def test_fails_loudly_when_lost_after_its_check(headwater, tmp_path):
+    report = tmp_path / "report"
+    headwater.analyse("infer", "cuda", STANDIN_REPORT=str(report)).check_returncode()
+    done = headwater.analyse(
+        "infer", "cuda", STANDIN_LOSE_AFTER=str(json.loads(report.read_text())["launches"] - 6)
+    )
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "failed or was lost" in done.stderr
+    assert "failed its check" not in done.stderr
 
 
 def test_without_a_driver(headwater, tmp_path):
@@ -69,7 +80,10 @@ def test_auto_carries_on_when_no_gpu_passes(headwater, tmp_path):
     data = tmp_path / "long.npy"
     headwater.run(f"simulate var --processes 20 --samples 5000 -o {data}").check_returncode()
     with subprocess.Popen(
-        headwater.line(f"infer {data} --threads 2"), stderr=subprocess.PIPE, text=True
+        headwater.line(f"infer {data} --estimator ksg --threads 2"),
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"STANDIN_OLD": "0"},
     ) as command:
         said = any("running on the CPU" in line for line in command.stderr)
         running = command.poll() is None

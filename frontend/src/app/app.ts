@@ -5,6 +5,7 @@ import { define, View } from "../views/view.ts";
 import { Work } from "../work/work.ts";
 import { dataPanel } from "./data-panel.ts";
 import { dropped } from "./dropped.ts";
+import "./gpu-check.ts";
 import { historyPanel } from "./history-panel.ts";
 import { jobsPanel } from "./jobs-panel.ts";
 import { recordingPanel } from "./recording-panel.ts";
@@ -48,7 +49,10 @@ class App extends View {
     const apart = store.shown("apart") || viewer.session.running;
     const recording = apart ? undefined : store.recording;
     return html`<headwater-companion class="card"></headwater-companion>
-      <div class="column side">${dataPanel(work)} ${setupPanel(work)} ${jobsPanel(work)} ${historyPanel(work)}</div>
+      <div class="column side">
+        ${dataPanel(work)} ${setupPanel(work)} ${jobsPanel(work)} ${historyPanel(work)}
+        <headwater-gpu-check class="card"></headwater-gpu-check>
+      </div>
       <div class="column">
         ${studyPanel(work)} ${recording ? recordingPanel(recording, work) : nothing}
         ${apart ? apartPanel(work) : resultPanel(work)}

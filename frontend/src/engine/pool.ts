@@ -94,6 +94,8 @@ class Pool {
 /** The page's one engine, shared by the app, every element and the API. */
 export const pool = new Pool("engine", navigator.hardwareConcurrency || 2);
 export const heavyPool = new Pool("heavy", 1);
+/** A worker apart, so that the GPU takes none from the CPU. */
+export const gpuPool = new Pool("engine", 1);
 
 /** Does a short call, and again in the second module if it needs what only that has. */
 export async function callEither<T>(signal: AbortSignal | undefined, work: (thread: Thread) => Promise<T>): Promise<T> {

@@ -29,8 +29,10 @@ export interface Operations {
   simulate: [{ system: string; settings: Settings }, { truth: Truth; args: string[] }];
   load: [null, null];
   plan: [JobArguments, Plan];
-  unit: [JobArguments & { unit: number }, { part: Part; run: RunInfo; notice?: string }];
+  unit: [JobArguments & { unit: number }, { part: Part; run: RunInfo }];
   gpu: [null, string];
+  units: [JobArguments & { units: number[]; together: number }, { wrong?: string }];
+  doctor: [null, { report: string; failed: boolean }];
   assemble: [{ outline: Result; parts: Part[] }, Result];
   open: [string, { result: Result; args: string[] }];
   subjects: [{ settings: Settings; sides: Subject[][] }, { result: Result; args: string[] }];
@@ -45,4 +47,5 @@ export type Outcome =
   | { text: string; bytes: Uint8Array<ArrayBuffer> }
   | { error: string; kind: "input" | "heavy" | "failure" | "memory" | "crash" };
 
-export type FromWorker = Outcome | { progress: number };
+/** Progress is the share that is done, or from `units` a finished unit as JSON. */
+export type FromWorker = Outcome | { progress: number | string };

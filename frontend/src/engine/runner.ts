@@ -25,7 +25,7 @@ export interface Progress {
   /** `done` of the `units`, such as targets, have finished. */
   done: number;
   units: number;
-  /** The unit that has just finished, if one has. */
+  /** The unit that has just finished, if one has. It comes a second time if a GPU that did it proves wrong. */
   part?: Part;
   /** @internal Says where the job stands, in place of the counts. */
   note?: string;
@@ -44,6 +44,7 @@ export interface Checkpoint {
   /** The units that were finished for this outline, which names the release, the data and every setting. */
   restore(outline: Result): Promise<Finished[]>;
   save(outline: Result, unit: Finished): void;
+  forget(outline: Result, unit: number): void;
 }
 
 /** @internal */

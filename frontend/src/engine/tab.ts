@@ -2,9 +2,11 @@ import { commandFor } from "../command.ts";
 import { HeadwaterError } from "../errors.ts";
 import type { Part, Result } from "../result.ts";
 import { duration } from "../words.ts";
+import { gpuRacer, whyNoGPU } from "./gpu.ts";
 import { narrow } from "./narrow.ts";
 import { pool } from "./pool.ts";
 import type { JobArguments, Plan } from "./protocol.ts";
+import { race, unitsTogether } from "./race.ts";
 import type { Checkpoint, Estimate, Finished, Job, Keeping, Runner, Watch } from "./runner.ts";
 
 /** How many times longer than the engine's guess a job takes here. Spikes and direction have no vector loops in a tab. */
@@ -17,23 +19,18 @@ const copies = 6;
 const mostBytes = 4 * 2 ** 30;
 /** Opening a GPU takes about a second, which only a longer job repays. */
 const gpuFromSeconds = 4;
-/** Two workers keep a GPU fed, and each takes memory on it. */
-const gpuWorkers = 2;
 
 /** A job that has been checked. */
 interface Schedule extends Estimate {
   plan: Plan;
   call: JobArguments;
   workers: number;
-  notice?: string;
 }
 
 /** Runs jobs in Web Workers: each prepares the same job and takes its units one at a time. */
 class TabRunner implements Runner {
   readonly place = "in this tab";
   readonly backends = ["auto", "cpu", "webgpu"];
-  /** Why there is no GPU for `auto`, or "". */
-  #noGPU: string | undefined;
 
   async estimate(job: Job, signal?: AbortSignal): Promise<Estimate> {
     const { seconds, command } = await this.#schedule(narrow(job, mostRecordingBytes), signal);
@@ -44,7 +41,6 @@ class TabRunner implements Runner {
     const job = narrow(whole, mostRecordingBytes);
     const start = performance.now();
     const schedule = await this.#schedule(job, watch.signal);
-    if (schedule.notice) watch.onNotice?.(schedule.notice);
     const finished = await runUnits(job, schedule, watch, checkpoint);
     const [parts, runs] = [finished.map(({ part }) => part), finished.map(({ run }) => run)];
     const { value: result } = await pool.use({ signal: watch.signal, urgent: true }, (thread) =>
@@ -85,13 +81,10 @@ class TabRunner implements Runner {
     );
     const schedule: Schedule = { plan, call, workers, seconds, command };
 
-    if (backend === "auto" && plan.searches && seconds > gpuFromSeconds) {
-      this.#noGPU ??= (await pool.use({ signal, urgent: true }, (thread) => thread.call("gpu", null))).value;
-      if (this.#noGPU) schedule.notice = this.#noGPU;
-      else call.backend = "auto";
-    }
-    if (call.backend !== "cpu") {
-      schedule.workers = Math.min(workers, gpuWorkers);
+    if (backend === "auto" && plan.searches && seconds > gpuFromSeconds) call.backend = "auto";
+    // Looking for a GPU takes a while, so only a job that would be refused without one waits for that.
+    const needsGPU = call.backend === "auto" && seconds > mostSeconds;
+    if (backend === "webgpu" || (needsGPU && !(await whyNoGPU(signal)))) {
       // A GPU's speed is unknown; take it for one native core.
       schedule.seconds = Math.min(seconds, plan.work);
     }
@@ -111,21 +104,22 @@ export function spell(settings: Job["settings"]): string[] {
 async function runUnits(job: Job, schedule: Schedule, watch: Watch, checkpoint?: Checkpoint): Promise<Finished[]> {
   const { plan, call, workers } = schedule;
   const { units, outline } = plan;
-  const failed = new AbortController();
-  const signal = AbortSignal.any([failed.signal, watch.signal ?? failed.signal]);
-  const finished: Finished[] = [];
+  const finished = new Map<number, Finished>();
   const shares = new Float64Array(units);
-  let [sum, noticed] = [0, false];
+  let [sum, fraction] = [0, 0];
 
+  const report = (atLeast: number, part?: Part) => {
+    fraction = finished.size === units ? 1 : Math.min(Math.max(fraction, atLeast), 1);
+    if (!watch.signal?.aborted) watch.onProgress?.({ fraction, done: finished.size, units, ...(part && { part }) });
+  };
   const advance = (unit: number, share: number, part?: Part) => {
     const gain = Math.max(0, share - (shares[unit] ?? 0));
     shares[unit] = (shares[unit] ?? 0) + gain;
     sum += gain;
-    const fraction = finished.length === units ? 1 : Math.min(sum / units, 1);
-    if (!signal.aborted) watch.onProgress?.({ fraction, done: finished.length, units, ...(part && { part }) });
+    report(sum / units, part);
   };
   const finish = (unit: Finished) => {
-    finished.push(unit);
+    finished.set(unit.part.unit, unit);
     advance(unit.part.unit, 1, unit.part);
   };
   const restored = (await checkpoint?.restore(outline)) ?? [];
@@ -133,29 +127,38 @@ async function runUnits(job: Job, schedule: Schedule, watch: Watch, checkpoint?:
   for (const unit of restored) finish(unit);
   if (restored.length > 0) watch.onNotice?.(`resumed with ${restored.length} of ${units} done`);
 
-  const waiting = [...shares.keys()].filter((unit) => shares[unit] === 0).values();
-  // A worker is borrowed for one unit at a time, so that jobs on one page take turns.
-  const takeUnits = async () => {
-    for (const unit of waiting) {
-      const { value } = await pool.use({ signal }, async (thread) => {
+  const waiting = [...shares.keys()].filter((unit) => !finished.has(unit));
+  const gpuAlone = call.backend === "webgpu";
+  const gpu = gpuRacer({
+    recording: job.recording,
+    call,
+    together: unitsTogether(waiting.length, gpuAlone ? 0 : workers, pool.size),
+    onFraction: (share) => report((restored.length + share * waiting.length) / units),
+    onNotice: (message) => watch.onNotice?.(message),
+  });
+  await race<Finished>({
+    units: waiting,
+    workers,
+    gpu: call.backend === "cpu" ? undefined : gpu,
+    gpuAlone,
+    signal: watch.signal,
+    // A worker is borrowed for one unit at a time, so that jobs on one page take turns.
+    cpu: (unit, signal) =>
+      pool.use({ signal }, async (thread) => {
         await thread.hold(job.recording);
-        return thread.call("unit", { ...call, unit }, undefined, (share) => advance(unit, share));
-      });
-      const { notice, ...done } = value;
-      if (notice && !noticed) {
-        noticed = true;
-        watch.onNotice?.(notice);
-      }
-      checkpoint?.save(outline, done);
-      finish(done);
-    }
-  };
-  try {
-    await Promise.all(Array.from({ length: workers }, takeUnits));
-  } finally {
-    failed.abort();
-  }
-  return finished;
+        const hear = (share: number | string) => signal.aborted || advance(unit, Number(share));
+        return (await thread.call("unit", { ...call, unit }, undefined, hear)).value;
+      }),
+    onUnit: (unit) => {
+      checkpoint?.save(outline, unit);
+      finish(unit);
+    },
+    onVoid: (unit) => {
+      checkpoint?.forget(outline, unit);
+      finished.delete(unit);
+    },
+  });
+  return [...finished.values()];
 }
 
 export const tab: Runner = new TabRunner();

@@ -58,7 +58,7 @@ export class Thread {
     operation: O,
     args: Operations[O][0],
     attachment?: Attachment,
-    onProgress?: (share: number) => void,
+    onProgress?: (news: number | string) => void,
   ): Promise<Reply<Operations[O][1]>> {
     return new Promise((resolve, reject) => {
       if (!this.alive) throw errorOf("crash", this.#whyStopped);

@@ -8,7 +8,7 @@ declare function headwaterCall(
   operation: string,
   text: string,
   attachment: Attachment,
-  onProgress: (share: number) => void,
+  onProgress: (news: number | string) => void,
   onDone: (outcome: Outcome) => void,
 ): void;
 

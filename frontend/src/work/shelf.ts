@@ -109,6 +109,7 @@ export class Shelf {
         return (await this.#use((db) => db.getAll("units", all))) ?? [];
       },
       save: (outline, unit) => this.#use((db) => db.put("units", unit, [question, nameOf(outline), unit.part.unit])),
+      forget: (outline, unit) => this.#use((db) => db.delete("units", [question, nameOf(outline), unit])),
     };
   }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/gpu/auto"
 	"github.com/headwater-net/headwater/internal/gpu/device"
+	"github.com/headwater-net/headwater/internal/gpu/device/devicetest"
 	"github.com/headwater-net/headwater/internal/gpu/device/sample"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/search/searchtest"
@@ -34,10 +35,10 @@ func (f *fake) Sums(ctx context.Context, b *search.Batch) ([]int64, error) {
 	return f.Backend.Sums(ctx, b)
 }
 
-func (f *fake) auto(eager bool, openErr error) *auto.Backend {
+func (f *fake) auto(openErr error) *auto.Backend {
 	f.Backend, _ = search.NewCPU(search.CPUSettings{})
 	return auto.New(auto.Settings{
-		CPU: f.Backend, Eager: eager, Say: func(err error) { f.said = append(f.said, err) },
+		CPU: f.Backend, Eager: true, Say: func(err error) { f.said = append(f.said, err) },
 		Open: func(context.Context) (auto.Device, error) {
 			f.opens.Add(1)
 			return f, openErr
@@ -57,7 +58,7 @@ func TestEveryFateOfTheDeviceConforms(t *testing.T) {
 		"too small": {err: fmt.Errorf("a batch: %w", device.ErrUnfit), name: "gpu"},
 	} {
 		f := &fake{err: c.err, failFrom: 5}
-		b := f.auto(true, c.openErr)
+		b := f.auto(c.openErr)
 		if err := searchtest.Check(t.Context(), b); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
@@ -74,35 +75,25 @@ func TestEveryFateOfTheDeviceConforms(t *testing.T) {
 	}
 }
 
-// idle stands for a CPU that takes no time.
-type idle struct{ search.Backend }
-
-func (idle) Sums(context.Context, *search.Batch) ([]int64, error) { return nil, nil }
-func (idle) Name() string                                         { return "cpu" }
-
-func TestOnlyLargeJobsOpenTheDevice(t *testing.T) {
-	f := &fake{Backend: idle{}}
-	b := auto.New(auto.Settings{CPU: idle{}, Open: func(context.Context) (auto.Device, error) { return f, nil }})
-	defer b.Close()
-	run := func(times, points, lanes int) {
-		batch := sample.Shape{Points: points, X: 1, Y: 1, Sources: 1, Maps: 1, K: 4}.Batch()
-		batch.Maps = make([][]int32, lanes)
-		for range times {
-			if _, err := b.Sums(t.Context(), batch); err != nil {
-				t.Fatal(err)
-			}
-		}
+func TestOnlyFailsWithItsDevice(t *testing.T) {
+	cpu, _ := search.NewCPU(search.CPUSettings{})
+	f := &fake{Backend: cpu, err: errors.New("lost"), failFrom: 2}
+	b := auto.Only(f, cpu, func(err error) { t.Error(err) })
+	s := sample.Shape{Points: 20, X: 1, Y: 1, Sources: 1, Maps: 2, K: 4}
+	devicetest.Agree(t, b, s)
+	if _, err := b.Sums(t.Context(), s.Batch()); !errors.Is(err, f.err) || b.Name() != "gpu" {
+		t.Errorf("%s gave %v", b.Name(), err)
 	}
-	run(1000, 100_000, 1)
-	run(10_000, 100, 200)
-	run(10, 1000, 200)
-	if f.batches.Load() != 0 || b.Name() != "cpu" {
-		t.Errorf("small work sent %d batches to the device", f.batches.Load())
+}
+
+func TestFirstTakesTheFirstToOpen(t *testing.T) {
+	f := new(fake)
+	absent := func(context.Context) (auto.Device, error) { return nil, errors.New("no driver") }
+	present := func(context.Context) (auto.Device, error) { return f, nil }
+	if d, err := auto.First(absent, present, absent)(t.Context()); d != f || err != nil {
+		t.Errorf("took %v, %v", d, err)
 	}
-	run(1, 100_000, 1000)
-	run(1, 1000, 200)
-	run(1, 1000, 1)
-	if f.batches.Load() != 2 || b.Name() != "gpu" {
-		t.Errorf("the device got %d batches, not the two with many lanes", f.batches.Load())
+	if _, err := auto.First(absent, absent)(t.Context()); err == nil || err.Error() != "no driver; no driver" {
+		t.Error(err)
 	}
 }

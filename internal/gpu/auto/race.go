@@ -2,82 +2,84 @@ package auto
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"slices"
-	"strings"
 	"time"
 
-	"github.com/headwater-net/headwater/internal/gpu/device/sample"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
-// Timing is how long a back end and the CPU took for the same batch.
-type Timing struct {
-	Points, Lanes int
-	Took, CPU     time.Duration
+type outcome struct {
+	sums []int64
+	err  error
 }
 
-// Speedup is how many times faster than the CPU the back end was.
-func (t Timing) Speedup() float64 { return float64(t.CPU+1) / float64(t.Took+1) }
-
-// Race checks and times a back end against the CPU on ever larger batches, until
-// either takes long enough to judge by. A GPU shows its speed only on the largest,
-// which would take a software adapter minutes.
-func Race(ctx context.Context, backend, cpu search.Backend) (Timing, error) {
-	const enough = 100 * time.Millisecond
-	var t Timing
-	for _, size := range [][2]int{{250, 2}, {500, 8}, {1000, 16}, {2000, 32}, {4000, 64}, {8000, 128}} {
-		b := sample.Shape{Points: size[0], X: 1, Y: 1, Z: 3, Sources: 16, Maps: size[1], K: 4}.Batch()
-		t.Points, t.Lanes = b.Points(), b.Lanes()
-		start := time.Now()
-		want, err := cpu.Sums(ctx, b)
-		if err != nil {
-			return t, err
-		}
-		t.CPU = time.Since(start)
-		got, err := backend.Sums(ctx, b)
-		if err != nil {
-			return t, err
-		}
-		if t.Took = time.Since(start) - t.CPU; !slices.Equal(got, want) {
-			return t, fmt.Errorf("its sums for %d points differ from the CPU's", t.Points)
-		}
-		if max(t.Took, t.CPU) > enough {
-			break
-		}
+// race gives a batch to the CPU, the device or both, as the referee rules, and returns
+// the first answer. However slow or stuck the device is, the CPU joins in after its head start.
+func (b *Backend) race(ctx context.Context, batch *search.Batch) ([]int64, error) {
+	// Finding a point's neighbours costs about as much as this many lanes.
+	const listLanes = 32
+	work := float64(batch.Points()) * float64(batch.Lanes()+listLanes)
+	run := func(ctx context.Context, backend search.Backend, leave func(bool)) outcome {
+		sums, err := backend.Sums(ctx, batch)
+		leave(err == nil)
+		return outcome{sums, err}
 	}
-	return t, nil
+	var r ruling
+	if b.ready() && batch.Lanes() >= auditLanes {
+		r = b.referee.rule(work)
+	}
+	if !r.device {
+		o := run(ctx, b.settings.CPU, b.referee.enter(&b.referee.cpu, work))
+		return o.sums, o.err
+	}
+
+	start := time.Now()
+	onDevice, stopDevice := context.WithCancel(ctx)
+	defer stopDevice()
+	onCPU, stopCPU := context.WithCancel(ctx)
+	defer stopCPU()
+	answered, leave := make(chan outcome, 1), b.referee.enter(&b.referee.device, work)
+	go func() {
+		o := run(onDevice, b.device, leave)
+		if o.err != nil {
+			b.blame(onDevice, o.err)
+		}
+		answered <- o
+		if o.err == nil {
+			stopCPU()
+		}
+	}()
+
+	o := b.await(ctx, r, answered)
+	if o.err != nil {
+		o = run(onCPU, b.settings.CPU, b.referee.enter(&b.referee.cpu, work))
+		overtaken := o.err != nil && onCPU.Err() != nil && ctx.Err() == nil
+		if !overtaken {
+			b.referee.charge(r.headStart)
+			return o.sums, o.err
+		}
+		o = <-answered
+	}
+	received := time.Now()
+	sums, err := b.accept(ctx, batch, o.sums)
+	b.referee.charge(min(time.Since(start)-r.par, r.headStart+time.Since(received)))
+	return sums, err
 }
 
-// Fastest returns an Opener that races the candidates, and keeps the fastest if
-// it beats the CPU.
-func Fastest(cpu search.Backend, candidates ...Opener) Opener {
-	return func(ctx context.Context) (Device, error) {
-		var best Device
-		var reasons []string
-		toBeat := 1.0
-		for _, open := range candidates {
-			d, err := open(ctx)
-			if err != nil {
-				reasons = append(reasons, err.Error())
-				continue
-			}
-			switch t, err := Race(ctx, d, cpu); {
-			case err != nil:
-				reasons = append(reasons, fmt.Sprintf("%s failed its check: %v", d.Name(), err))
-			case t.Speedup() > toBeat:
-				best, d, toBeat = d, best, t.Speedup()
-			default:
-				reasons = append(reasons, fmt.Sprintf("%s ran at %.2g times the CPU's speed", d.Name(), t.Speedup()))
-			}
-			if d != nil {
-				d.Close()
-			}
+// await returns the device's answer, or an error once the CPU should join in.
+func (b *Backend) await(ctx context.Context, r ruling, answered <-chan outcome) outcome {
+	ctx, cancel := context.WithTimeout(ctx, r.overdue)
+	defer cancel()
+	var idle <-chan struct{}
+	for headStart := time.After(r.headStart); ; {
+		select {
+		case o := <-answered:
+			return o
+		case <-headStart:
+			idle = b.referee.idle()
+		case <-idle:
+			return outcome{err: context.DeadlineExceeded}
+		case <-ctx.Done():
+			return outcome{err: ctx.Err()}
 		}
-		if best == nil {
-			return nil, errors.New(strings.Join(reasons, "; "))
-		}
-		return best, nil
 	}
 }
