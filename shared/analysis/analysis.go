@@ -14,6 +14,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/format"
+	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -42,7 +43,7 @@ func Run(ctx context.Context, request Request, data *series.Data, backend search
 func Read(ctx context.Context, request Request, fsys fs.FS, names []string) (*series.Data, error) {
 	c := request.Base()
 	options := c.Options
-	options.Processes, options.Events, options.Needed = c.Processes, request.About().Events, c.Span
+	options.Processes, options.Events, options.Needed = prepare.Needed(c.Preparation, c.Processes), request.About().Events, c.Span
 	return format.Read(ctx, fsys, names, options)
 }
 

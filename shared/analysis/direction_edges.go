@@ -10,8 +10,11 @@ func couplingEdges(pairs []Pair) []Edge {
 				continue
 			}
 			e := Edge{
-				Link: Link{Source: c.Source, Target: c.Target, Value: c.Corrected}, P: &c.P, RawValue: &c.Value, Locking: &p.Locking,
+				Link: Link{Source: c.Source, Target: c.Target, Value: c.Corrected, PFrom: c.PFrom, Doubts: p.Doubts}, P: &c.P, RawValue: &c.Value, Locking: &p.Locking,
 				Unreliable: p.Synchronised || p.Rhythms[0].Broadband || p.Rhythms[1].Broadband,
+			}
+			if c.Q > 0 { // release 0.1.0 stored none
+				e.Q = &c.Q
 			}
 			if p.Index != nil {
 				e.Index = new(*p.Index * float64(1-2*i))

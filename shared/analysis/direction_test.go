@@ -82,3 +82,59 @@ func TestPhasesAreNotFiltered(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// phaseOscillators are noisy ones of different speeds, of which the first pulls the second.
+func phaseOscillators(seed uint64, processes, samples int, pull float64) *series.Data {
+	data := made(seed, processes, samples, 1, noLinks)
+	phases := make([]float64, processes)
+	for i := range samples {
+		phases[1] += pull * math.Sin(phases[0]-phases[1])
+		for p, x := range data.Trials[0].Values {
+			phases[p] += 0.3 + 0.17*float64(p%2) + 0.02*float64(p) + 0.05*x[i]
+			x[i] = math.Cos(phases[p])
+		}
+	}
+	return data
+}
+
+func TestASharedGlitchOrFlatStretchIsNoCoupling(t *testing.T) {
+	for rule, spoil := range map[string]func(x []float64){
+		"wild_samples":   func(x []float64) { x[1500] = 1000 },
+		"flat_stretches": func(x []float64) { clear(x[1000:1400]) },
+	} {
+		coupled := map[string]int{}
+		for seed := range uint64(10) {
+			data := phaseOscillators(seed, 2, 3000, 0)
+			spoil(data.Trials[0].Values[0])
+			spoil(data.Trials[0].Values[1])
+			for _, flags := range []string{"", "off=" + rule} {
+				coupled[flags] += min(1, len(analysed(t, data, "direction band=0.03:0.1 surrogates=79 tau-step=6 %s", flags).Edges))
+			}
+		}
+		if coupled[""] > 2 || coupled["off="+rule] < 5 {
+			t.Errorf("%s: coupled in so many of 10 runs: %v", rule, coupled)
+		}
+	}
+}
+
+func TestOneCoupledPairSurvivesTheCorrectionAlone(t *testing.T) {
+	data := phaseOscillators(1, 12, 3000, 0.04)
+	r := analysed(t, data, "direction surrogates=79 tau-step=8")
+	if len(r.Edges) != 1 || r.Edges[0].Target != "x2" || r.Edges[0].PFrom != "fitted" || *r.Edges[0].Q > 0.05 || r.Edges[0].Doubts != nil {
+		t.Errorf("got the edges %+v", r.Edges)
+	}
+	if loose := analysed(t, data, "direction surrogates=79 tau-step=8 no-fdr"); len(loose.Edges) < 2 || acted(loose, "pair_correction") {
+		t.Errorf("without the correction, no pair of 65 passes by chance: %+v", loose.Edges)
+	}
+}
+
+func TestMixedOscillatorsAreDoubted(t *testing.T) {
+	data := phaseOscillators(2, 2, 3000, 0)
+	for a, b, i := data.Trials[0].Values[0], data.Trials[0].Values[1], 0; i < len(a); i++ {
+		a[i], b[i] = a[i]+0.3*b[i], b[i]+0.3*a[i]
+	}
+	r := analysed(t, data, "direction surrogates=79")
+	if len(r.Edges) == 0 || len(r.Doubts) != 1 || r.Doubts[0].Name != "shared_source" {
+		t.Errorf("got the edges %+v", r.Edges)
+	}
+}

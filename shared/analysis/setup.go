@@ -48,16 +48,7 @@ func newSetup(ctx context.Context, request Request, data *series.Data) (*setup, 
 	if err != nil {
 		return nil, err
 	}
-	chosen, err := s.processes("processes", c.Processes)
-	if err != nil {
-		return nil, err
-	}
-	s.data, err = c.Apply(ctx, data.Select(chosen))
-	if err != nil {
-		return nil, err
-	}
-	s.Warnings, s.Notes = slices.Clone(s.data.Warnings), slices.Clone(s.data.Notes)
-	return s, nil
+	return s, s.prepare()
 }
 
 // digest is short and quick. It tells recordings apart, and is no defence against forgery.

@@ -73,6 +73,10 @@ func directionMethods(p *prose, r *analysis.Result) {
 			choose(s.Null == "auto", p.null("trials", 0)+" or, where too few were alike, by "+p.null("splice", 0), p.null(s.Null, 0)))
 		p.sayf("It was set to zero unless significant, and otherwise the surrogates' mean was subtracted%s.", when(s.Method == "ema", " in quadrature"))
 	}
-	p.sayf("The index is the difference of the two directions over their sum; within ±0.25 it was read as equal coupling.%s",
-		when(len(r.Pairs) > 1, fmt.Sprintf(" No correction was made over the %d pairs.", len(r.Pairs))))
+	decided := func(rule string) bool {
+		return slices.ContainsFunc(r.Decisions, func(d analysis.Decision) bool { return d.Rule == rule })
+	}
+	p.sayf("The index is the difference of the two directions over their sum%s.%s",
+		when(!decided("leader_interval"), "; within ±0.25 it was read as equal coupling"),
+		when(len(r.Pairs) > 1 && !decided("pair_correction"), fmt.Sprintf(" No correction was made over the %d pairs.", len(r.Pairs))))
 }

@@ -21,6 +21,8 @@ type Plan struct {
 	// Settings has every automatic choice filled in, but those that differ by pair.
 	Settings Settings
 	Warnings []string
+	// Exchanges says that the null of some pair exchanges trials.
+	Exchanges bool
 	// Work is a rough guess at the time for all pairs, in seconds on one core.
 	Work float64
 
@@ -82,6 +84,7 @@ func (p *Plan) checkPairs(ctx context.Context) error {
 		if i > 0 {
 			sameTaus, sameNull = sameTaus && slices.Equal(l.taus, shortest.taus), sameNull && l.kind == shortest.kind
 		}
+		p.Exchanges = p.Exchanges || l.kind == surrogate.Trials
 		if i == 0 || l.periods() < shortest.periods() {
 			shortest = l
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/headwater-net/headwater/internal/base/random"
 	"github.com/headwater-net/headwater/shared/internal/stats/iaaft"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 )
@@ -83,7 +84,7 @@ func (l *layout) chooseNull(p *Plan) error {
 	l.kind, l.surrogates = p.Settings.Null, p.Settings.Surrogates
 	if l.kind == "auto" {
 		l.kind = spliced
-		if surrogate.EnoughTrials(l.byTrial(p.starts), l.surrogates) {
+		if p.Settings.Rules.On(rules.TrialExchange) && surrogate.EnoughTrials(l.byTrial(p.starts), l.surrogates) {
 			l.kind = surrogate.Trials
 		}
 	}

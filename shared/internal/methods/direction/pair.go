@@ -11,15 +11,13 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/internal/base/random"
+	"github.com/headwater-net/headwater/shared/internal/stats/doubt"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
 
-const (
-	// An index nearer to zero than this means coupling both ways.
-	equalIndex = 0.25
-	// Phase locking above this leaves too little of the torus visited.
-	synchronised = 0.6
-)
+// Phase locking above this leaves too little of the torus visited.
+const synchronised = 0.6
 
 // Pair is the result for two oscillators.
 type Pair struct {
@@ -27,6 +25,10 @@ type Pair struct {
 	B string `json:"b"`
 	// Index is the corrected index, from 1 (A drives B) to −1. It is nil without coupling.
 	Index *float64 `json:"index"`
+	// Interval is the 90% interval of Index. A pair that is coupled both ways has a leader if it excludes zero.
+	Interval []float64 `json:"interval,omitempty"`
+	// Doubts has the names of the checks that a coupled pair failed.
+	Doubts []string `json:"doubts,omitempty"`
 	// Verdict is "a->b", "b->a", "both" or "none".
 	Verdict string `json:"verdict"`
 	// Summary is the verdict in words.
@@ -53,10 +55,14 @@ type Pair struct {
 
 // Coupling is the test of one direction. Its values are in nats, or radians for ema.
 type Coupling struct {
-	Source      string  `json:"source"`
-	Target      string  `json:"target"`
-	Value       float64 `json:"value"`
-	P           float64 `json:"p"`
+	Source string  `json:"source"`
+	Target string  `json:"target"`
+	Value  float64 `json:"value"`
+	P      float64 `json:"p"`
+	// PFrom says whether P was "counted" among the surrogates or "fitted" to them.
+	PFrom string `json:"p_from,omitempty"`
+	// Q is P corrected over both directions of all pairs.
+	Q           float64 `json:"q,omitempty"`
 	Significant bool    `json:"significant"`
 	// Corrected is what enters the index: 0 unless the value is significant.
 	Corrected     float64 `json:"corrected"`
@@ -95,75 +101,90 @@ func (p *Plan) Run(ctx context.Context, number, threads int, advance func(share 
 	if err != nil {
 		return Pair{}, nil, err
 	}
-	pair.Forward, pair.Backward = tests[0].judge(), tests[1].judge()
+	for i, c := range []*Coupling{&pair.Forward, &pair.Backward} {
+		*c, err = tests[i].judge(ctx)
+		if err != nil {
+			return Pair{}, nil, err
+		}
+	}
 	if math.IsNaN(pair.Forward.Value + pair.Forward.SurrogateMean + pair.Backward.Value + pair.Backward.SurrogateMean) {
 		return Pair{}, nil, fmt.Errorf("the %s estimate failed for %q and %q", p.Settings.Method, pair.A, pair.B)
 	}
 	var n, m int
 	pair.Locking11, pair.Locking, n, m = locking(l.a, l.b, l.rows)
 	pair.LockingRatio, pair.Synchronised = fmt.Sprintf("%d:%d", m, n), pair.Locking > synchronised
+	err = p.examine(ctx, tests, &pair, threads)
 	pair.conclude()
-	return pair, pair.warnings(), nil
+	return pair, pair.warnings(), err
+}
+
+// examine gives a coupled pair its interval and its doubts.
+func (p *Plan) examine(ctx context.Context, tests [2]*test, pair *Pair, threads int) (err error) {
+	if pair.Forward.Corrected+pair.Backward.Corrected == 0 {
+		return nil
+	}
+	if p.Settings.Rules.On(rules.ZeroLagPhase) && tests[0].agreeAtOnce() {
+		pair.Doubts = []string{doubt.SharedSource.Name}
+	}
+	if p.Settings.HasInterval() {
+		pair.Interval, err = p.interval(ctx, tests, pair, threads)
+	}
+	return err
 }
 
 // judge compares the value with its surrogates.
-func (t *test) judge() Coupling {
-	alpha := t.plan.Settings.Alpha
+func (t *test) judge(ctx context.Context) (Coupling, error) {
+	s := &t.plan.Settings
 	c := Coupling{Source: t.driver.Process, Target: t.driven.Process, Value: t.value}
 	c.SurrogateMean, c.SurrogateSD = stat.MeanStdDev(t.null, nil)
 	slices.Sort(t.null)
-	c.SurrogateLow, c.SurrogateHigh = stat.Quantile(alpha/2, stat.Empirical, t.null, nil), stat.Quantile(1-alpha/2, stat.Empirical, t.null, nil)
-	strength := c.Value - c.SurrogateMean
-	if t.plan.Settings.Rule == "paper" {
+	c.SurrogateLow, c.SurrogateHigh = stat.Quantile(s.Alpha/2, stat.Empirical, t.null, nil), stat.Quantile(1-s.Alpha/2, stat.Empirical, t.null, nil)
+	if s.Rule == "paper" {
 		// Eq. 15, with the text's two standard deviations at α = 0.05.
-		c.P = 1
+		c.P, c.PFrom = 1, significance.Fitted
 		if c.SurrogateSD > 0 {
-			c.P = 2 * distuv.UnitNormal.Survival(math.Abs(strength)/c.SurrogateSD)
+			c.P = 2 * distuv.UnitNormal.Survival(math.Abs(c.Value-c.SurrogateMean)/c.SurrogateSD)
 		}
-		c.Significant, strength = c.P <= alpha, c.Value
+		c.Significant = c.P <= s.Alpha
 	} else {
-		c.P = significance.P(significance.Reached(t.null, c.Value), len(t.null))
-		c.Significant = c.P <= alpha/2 && strength > 0
-		if t.plan.Settings.Method == "ema" {
-			// Errors in the fitted coefficients add to the square of c.
-			strength = math.Sqrt(max(c.Value*c.Value-c.SurrogateMean*c.SurrogateMean, 0))
+		outcome, err := t.rank(ctx)
+		if err != nil {
+			return c, err
 		}
+		c.P, c.PFrom = outcome.P, outcome.From()
+		c.Significant = c.P <= s.Alpha/2 && c.Value > c.SurrogateMean
 	}
 	if c.Significant {
-		c.Corrected = max(strength, 0)
+		c.Corrected = s.strength(c.Value, c.SurrogateMean)
 	}
-	return c
+	return c, nil
 }
 
-// index is eq. 1. A negative estimate counts as no coupling.
-func index(forward, backward float64) *float64 {
-	forward, backward = max(forward, 0), max(backward, 0)
-	if forward+backward == 0 {
-		return nil
+// rank reaches the p-values that a correction over the pairs asks for.
+func (t *test) rank(ctx context.Context) (significance.Outcome, error) {
+	s, values := &t.plan.Settings, append([]float64{t.value}, t.null...)
+	table, err := significance.Comparison{
+		Surrogates: len(t.null), CountOnly: !s.Corrects() || !s.Rules.On(rules.FittedTail),
+		Draw: func(_ context.Context, from, to int) ([][]float64, error) {
+			return slices.Collect(slices.Chunk(values[from:to], 1)), nil
+		},
+	}.All(ctx)
+	if err != nil {
+		return significance.Outcome{}, err
 	}
-	return new((forward - backward) / (forward + backward))
+	return table.Rank(0, s.Alpha/float64(2*t.plan.Pairs())), nil
 }
 
-func (p *Pair) conclude() {
-	p.RawIndex, p.Index = index(p.Forward.Value, p.Backward.Value), index(p.Forward.Corrected, p.Backward.Corrected)
+// strength is what a value brings to the index, given the mean of its surrogates.
+func (s *Settings) strength(value, chance float64) float64 {
 	switch {
-	case p.Index == nil:
-		p.Verdict, p.Summary = "none", "no coupling found"
-	case math.Abs(*p.Index) < equalIndex:
-		p.Verdict, p.Summary = "both", fmt.Sprintf("%s and %s drive each other about equally", p.A, p.B)
-	case *p.Index > 0:
-		p.Verdict, p.Summary = "a->b", drives(p.Forward, p.Backward)
-	default:
-		p.Verdict, p.Summary = "b->a", drives(p.Backward, p.Forward)
+	case s.Rule == "paper":
+		return max(value, 0)
+	case s.Method == "ema":
+		// Errors in the fitted coefficients add to the square of c.
+		return math.Sqrt(max(value*value-chance*chance, 0))
 	}
-}
-
-func drives(stronger, weaker Coupling) string {
-	words := stronger.Source + " drives " + stronger.Target
-	if weaker.Corrected > 0 {
-		words += " more than the reverse"
-	}
-	return words
+	return max(value-chance, 0)
 }
 
 func (p *Pair) warnings() []string {

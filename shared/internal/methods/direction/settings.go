@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
 
@@ -17,7 +18,17 @@ type Settings struct {
 	Bins, K, Points, Order int
 	Seed, Surrogates       int
 	Alpha                  float64
+	NoFDR                  bool
+	Rules                  rules.Set
 }
+
+// Corrects reports whether the false discovery rate is controlled over the pairs. The paper's test stays as published.
+func (s *Settings) Corrects() bool {
+	return !s.NoFDR && s.Rule != "paper" && s.Rules.On(rules.PairCorrection)
+}
+
+// HasInterval reports whether the index is given an interval.
+func (s *Settings) HasInterval() bool { return s.Rule != "paper" && s.Rules.On(rules.LeaderInterval) }
 
 const (
 	mostSurrogates = 1_000_000
@@ -48,6 +59,8 @@ func (s *Settings) resolve() error {
 		s.Null = "iaaft"
 	}
 	switch {
+	case s.MaxTau == 0 && !s.Rules.On(rules.PhaseIncrements):
+		return fault.Inputf("--off %s leaves the increments to you; give --max-tau", rules.PhaseIncrements.Name)
 	case s.Phases && len(s.Band) > 0:
 		return fault.Inputf("--band filters signals, and cannot be used with --phases")
 	case s.Phases && s.Null == "iaaft":

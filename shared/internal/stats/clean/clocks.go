@@ -1,6 +1,7 @@
 package clean
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -107,13 +108,18 @@ func (c cycle) clock(d *series.Data) clock {
 	return k
 }
 
+// slowFilter stops what a polynomial can follow, which is up to half a cycle for each degree.
+func slowFilter(d *series.Data, degree int) string {
+	return fmt.Sprintf("--band-pass %.2g:", float64(degree)*cmp.Or(d.Rate, 1)/float64(waveform.Of(d, 0).Longest()))
+}
+
 func trendClock(d *series.Data, degree int) clock {
 	k := clock{rule: rules.Trends, what: "a trend", done: "a straight line was subtracted from all signals", flag: "--detrend"}
 	switch {
 	case degree == 0:
 		k.what, k.done, k.flag = "a difference in level between trials", "the mean was subtracted from all signals", "--standardise"
 	case degree > 1:
-		k.what, k.done, k.flag = "a curved trend", fmt.Sprintf("a polynomial of degree %d was subtracted from all signals", degree), "--difference"
+		k.what, k.done, k.flag = "a curved trend", fmt.Sprintf("a polynomial of degree %d was subtracted from all signals", degree), slowFilter(d, degree)
 	}
 	if len(d.Trials) > 1 {
 		k.done += " in each trial"

@@ -2,6 +2,7 @@ package clean
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
@@ -10,9 +11,13 @@ import (
 )
 
 // A flat stretch has at least shortestFlat samples, and is flatRatio times as long
-// as any other run of equal values. Ties by rounding, clipping or dry weather come
+// as any other straight run. Ties by rounding, clipping or dry weather come
 // in every length, and so leave no such step.
 const shortestFlat, flatRatio = 16, 4
+
+// A sample is on a straight run if the signal bends there by under this share of its mean
+// bend. That takes in a held value, a gap filled by a line, and the hiss of a dead sensor.
+const straight = 0.1
 
 // A stretch is some consecutive samples of a trial.
 type stretch struct {
@@ -59,43 +64,60 @@ func MendFlat(d *series.Data, each bool, log *rules.Log) *series.Data {
 	}
 	log.Warnf("%s: the signal is flat for a stretch (%q in samples %s), which is treated as a gap; if it is true, keep it with --off %s",
 		waveform.Names(d, affected), d.Names[affected[0]], waveform.FirstFew(where), rules.FlatStretches.Name)
-	log.Decide(rules.FlatStretches, "", "Stretches in which the signal did not change were treated as gaps in %s.", waveform.Names(d, affected))
+	log.Decide(rules.FlatStretches, "", "Stretches in which the signal stood still or ran straight were treated as gaps in %s.", waveform.Names(d, affected))
 	return waveform.With(d, mended)
 }
 
-// flatStretches finds where a group of processes all stand still for longer than
+// flatStretches finds where a group of processes all run straight for longer than
 // their ties explain, and for longer than a cycle, as night does not.
 func flatStretches(d *series.Data, group []int) []stretch {
-	var runs []stretch
-	for trial, t := range d.Trials {
-		start := 0
-		for i := 1; i <= t.Len(); i++ {
-			if i < t.Len() && !slices.ContainsFunc(group, func(p int) bool { return t.Values[p][i] != t.Values[p][start] }) {
-				continue
-			}
-			if i-start > 1 {
-				runs = append(runs, stretch{waveform.Place{Trial: trial, Sample: start}, i - start})
-			}
-			start = i
+	runs, total := straightRuns(d, group), 0
+	for _, run := range runs {
+		if run.length >= shortestFlat {
+			total += run.length
 		}
 	}
-	slices.SortStableFunc(runs, func(a, b stretch) int { return b.length - a.length })
-	if len(runs) == 0 || runs[0].length < shortestFlat {
+	// A signal that is mostly still is one of rare events.
+	if total == 0 || 2*total > d.Samples() {
 		return nil
 	}
+	slices.SortStableFunc(runs, func(a, b stretch) int { return b.length - a.length })
 	shortest := max(shortestFlat, cycleLength(waveform.Of(d, group[0])))
 	var flat []stretch
-	total := 0
 	for i, run := range runs {
-		total += run.length
-		if run.length < shortest || 2*total > d.Samples() {
-			break
-		}
-		if i == len(runs)-1 || run.length >= flatRatio*runs[i+1].length {
+		if run.length >= shortest && (i == len(runs)-1 || run.length >= flatRatio*runs[i+1].length) {
 			flat = runs[:i+1]
 		}
 	}
 	return flat
+}
+
+// straightRuns lists the stretches in which no process of a group bends.
+func straightRuns(d *series.Data, group []int) (runs []stretch) {
+	bend := func(values []float64, i int) float64 { return math.Abs(values[i-1] - 2*values[i] + values[i+1]) }
+	limits := make([]float64, len(d.Names))
+	for _, p := range group {
+		for _, values := range waveform.Of(d, p) {
+			for i := 1; i < len(values)-1; i++ {
+				if size := bend(values, i); size > 0 {
+					limits[p] += straight * size / float64(d.Samples())
+				}
+			}
+		}
+	}
+	for trial, t := range d.Trials {
+		start := 0
+		for i := 1; i < t.Len(); i++ {
+			if i < t.Len()-1 && !slices.ContainsFunc(group, func(p int) bool { return !(bend(t.Values[p], i) <= limits[p]) }) {
+				continue
+			}
+			if i-start > 1 {
+				runs = append(runs, stretch{waveform.Place{Trial: trial, Sample: start}, i + 1 - start})
+			}
+			start = i
+		}
+	}
+	return runs
 }
 
 // cycleLength is the mean number of samples between a signal's rises through its mean.
