@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
@@ -99,9 +100,9 @@ func (c cycle) clock(d *series.Data) clock {
 	k := clock{rule: rules.Cycles, done: "it was subtracted from all signals, with its harmonics"}
 	switch c.name {
 	case "mains":
-		k.what, k.flag = fmt.Sprintf("mains hum at %.4g Hz", c.frequency*d.Rate), fmt.Sprintf("--notch %.4g", c.frequency*d.Rate)
+		k.what, k.flag = fmt.Sprintf("mains hum at %.0f Hz", c.frequency*d.Rate), fmt.Sprintf("--notch %.4g", c.frequency*d.Rate)
 	case "":
-		k.what, k.flag = fmt.Sprintf("a steady cycle of %.4g samples", 1/c.frequency), fmt.Sprintf("--season %.7g", 1/c.frequency)
+		k.what, k.flag = fmt.Sprintf("a steady cycle of %g samples", math.Round(10/c.frequency)/10), fmt.Sprintf("--season %.7g", 1/c.frequency)
 	default:
 		k.what, k.flag = "the cycle of the "+c.name, "--season "+c.name
 	}

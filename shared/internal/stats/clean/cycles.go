@@ -203,7 +203,24 @@ func (s *cycleSearch) judge(signal int, frequency float64) {
 		s.oscillators[signal] = true
 		return
 	}
-	s.remove(cycle{frequency: frequency}, faintRatio)
+	s.remove(cycle{frequency: s.fundamental(signal, frequency)}, faintRatio)
+}
+
+// fundamental is the slowest line of which a frequency is a harmonic.
+func (s *cycleSearch) fundamental(signal int, frequency float64) float64 {
+	const highestHarmonic = 6
+	for k := float64(highestHarmonic); k > 1; k-- {
+		f := frequency / k
+		if f*float64(s.samples) >= fewestCycles && s.ratio(signal, f, waveform.NewWave(f, s.samples)) > s.threshold(lineRatio) {
+			return f
+		}
+	}
+	return frequency
+}
+
+// ratio is a wave's power in a signal, over the floor around it.
+func (s *cycleSearch) ratio(signal int, frequency float64, wv waveform.Wave) float64 {
+	return s.explained(signal, wv) / s.floor(s.around(s.power[signal], frequency, 2, farBins))
 }
 
 // mostTakenUp is the signal of which a wave explains the largest share.
@@ -269,7 +286,7 @@ func (s *cycleSearch) remove(c cycle, ratio float64) {
 		wv, highest := waveform.NewWave(f, s.samples), 0.0
 		ratios := make([]float64, len(s.signals))
 		for i := range s.signals {
-			ratios[i] = s.explained(i, wv) / s.floor(s.around(s.power[i], f, 2, farBins))
+			ratios[i] = s.ratio(i, f, wv)
 			if ratios[i] > highest {
 				highest = ratios[i]
 			}

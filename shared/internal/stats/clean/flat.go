@@ -120,11 +120,17 @@ func straightRuns(d *series.Data, group []int) (runs []stretch) {
 	return runs
 }
 
-// cycleLength is the mean number of samples between a signal's rises through its mean.
+// cycleLength is the mean number of samples in which a signal rises from well below its mean to well above it.
 func cycleLength(c waveform.Column) int {
-	mean, _, n := c.Moments()
-	rises := c.Where(func(at waveform.Place, v float64) bool {
-		return v > mean && c.At(waveform.Place{Trial: at.Trial, Sample: at.Sample - 1}) <= mean
-	})
-	return int(n) / max(len(rises), 1)
+	mean, variance, n := c.Moments()
+	margin, rises, low := math.Sqrt(variance)/2, 0, false
+	for _, values := range c {
+		for _, v := range values {
+			if low && v > mean+margin {
+				rises, low = rises+1, false
+			}
+			low = low || v < mean-margin
+		}
+	}
+	return int(n) / max(rises, 1)
 }
