@@ -120,17 +120,17 @@ func straightRuns(d *series.Data, group []int) (runs []stretch) {
 	return runs
 }
 
-// cycleLength is the mean number of samples in which a signal rises from well below its mean to well above it.
+// cycleLength is the mean number of samples in which a signal rises from well below its median to well above it.
 func cycleLength(c waveform.Column) int {
-	mean, variance, n := c.Moments()
-	margin, rises, low := math.Sqrt(variance)/2, 0, false
+	median, spread := c.Bulk()
+	margin, rises, low := spread/2, 0, false
 	for _, values := range c {
 		for _, v := range values {
-			if low && v > mean+margin {
+			if low && v > median+margin {
 				rises, low = rises+1, false
 			}
-			low = low || v < mean-margin
+			low = low || v < median-margin
 		}
 	}
-	return int(n) / max(rises, 1)
+	return c.Samples() / max(rises, 1)
 }
