@@ -154,6 +154,7 @@ class Direction(Shared, total=False):
     k: Annotated[int | None, "knn: number of neighbours (default 32)"]
     points: Annotated[int | None, "knn: most points whose neighbourhoods are measured (default 2000)"]
     order: Annotated[int | None, "ema: order of the Fourier series (default 3)"]
+    no_fdr: Annotated[bool | None, "test each pair at alpha, without correcting over pairs"]
 
 
 class Compare(Shared, total=False):
