@@ -2,6 +2,8 @@
 import type { Result, Shape } from "../result.ts";
 import { short } from "../words.ts";
 
+type Timed = Pick<Result, "data">;
+
 export interface Scale {
   /** A symbol or a plural, and "samples" where the rate is unknown. */
   unit: string;
@@ -29,15 +31,15 @@ function scale({ rate = 0, start = 0, step }: Shape, samples: number): Scale {
 }
 
 /** The scale for lags and delays. */
-export const lagScale = ({ data }: Result): Scale => scale(data, 0);
+export const lagScale = ({ data }: Timed): Scale => scale(data, 0);
 
 /** The scale for times within a trial, which is coarser if the trials are long. */
-export const timeScale = ({ data }: Result): Scale => scale(data, data.samples / Math.max(data.trials, 1));
+export const timeScale = ({ data }: Timed): Scale => scale(data, data.samples / Math.max(data.trials, 1));
 
 const singular = (unit: string): string => (unit.length > 2 ? unit.replace(/s$/, "") : unit);
 
 /** How long some samples last, as "5 months". */
-export function length(result: Result, samples: number): string {
+export function length(result: Timed, samples: number): string {
   const { unit, span } = lagScale(result);
   const number = short(span(samples));
   return `${number} ${number === "1" ? singular(unit) : unit}`;

@@ -9,14 +9,18 @@ import { figures, meanings, originOfP, qualities } from "./facts.ts";
 import { band, frame, heading, plot } from "./plot.ts";
 import { effectView } from "./shapes.ts";
 
-/** Each pair's scans, the pairs with the most significant windows first. */
+/** Each pair's scans, the pairs with the most sure links first, and then those with the most doubted ones. */
 export function scansByPair(windows: readonly TimeWindow[]): [key: string, scans: Scan[]][] {
   const pairs = new Map<string, Scan[]>();
   for (const scan of windows.flatMap((window) => window.scans ?? [])) {
     if (!pairs.get(keyOf(scan))?.push(scan)) pairs.set(keyOf(scan), [scan]);
   }
   const passes = (scans: Scan[]) => scans.filter((scan) => scan.significant).length;
-  return [...pairs].sort(([, a], [, b]) => passes(b) - passes(a));
+  const sure = new Map<string, number>();
+  for (const link of windows.flatMap(({ links }) => links)) {
+    if (!isDoubted(link)) sure.set(keyOf(link), (sure.get(keyOf(link)) ?? 0) + 1);
+  }
+  return [...pairs].sort(([i, a], [j, b]) => (sure.get(j) ?? 0) - (sure.get(i) ?? 0) || passes(b) - passes(a));
 }
 
 export interface MapsSpec {

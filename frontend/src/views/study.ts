@@ -10,10 +10,11 @@ export function studyView(study: Study | undefined): TemplateResult | typeof not
   const who =
     conditions?.map(({ name, subjects }) => `${name} (${subjects})`).join(" against ") ??
     count(subjects.length, "subject");
+  const remarks = warnings.length + doubts.length;
   const item = (text: string | undefined, remark: Remark) =>
     html`<li>${text} <span title=${remark.subjects.join(", ")}>(${remark.subjects.length} of ${subjects.length} results)</span></li>`;
   return html`<details class="notes study">
-    <summary>${who}: ${count(warnings.length, "kind")} of warning, ${count(doubts.length, "kind")} of doubt</summary>
+    <summary>${who}${remarks > 0 ? `, with ${count(remarks, "warning or doubt", "warnings or doubts")} of their own` : ""}</summary>
     <ul>
       ${warnings.map((remark) => item(remark.text, remark))}
       ${doubts.map((remark) => item(`${capital(doubtName(remark.name ?? ""))}: a doubt on some link`, remark))}

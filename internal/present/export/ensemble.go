@@ -48,13 +48,20 @@ func crossesKey(r *analysis.Result) string {
 	return when(slices.ContainsFunc(r.Edges, doubted), "Crosses mark doubted links. ")
 }
 
-// prominence ranks significant scans first, and then by their lead on the threshold.
-func prominence(s analysis.Scan) float64 {
-	const significant = 1000
-	if s.Significant {
-		return significant + s.Value - s.Threshold
+// prominence ranks the scans of sure links first, then those of doubted ones, and then by the lead on the threshold.
+func prominence(r *analysis.Result) func(analysis.Scan) float64 {
+	const step = 1000
+	isDoubted := doubtsOn(r)
+	return func(s analysis.Scan) float64 {
+		switch lead := s.Value - s.Threshold; {
+		case !s.Significant:
+			return lead
+		case isDoubted(s):
+			return lead + step
+		default:
+			return lead + 2*step
+		}
 	}
-	return s.Value - s.Threshold
 }
 
 // scansByPair has a pair's scan in each window, for the pairs that fit on a page.
@@ -65,10 +72,11 @@ func scansByPair(r *analysis.Result) (pairs [][]analysis.Scan, footnote string) 
 			pairs[i] = append(pairs[i], w.Scans[i])
 		}
 	}
+	standing := prominence(r)
 	return strongest(pairs, mostPanels-2, func(scans []analysis.Scan) float64 {
-		best := prominence(scans[0])
+		best := standing(scans[0])
 		for _, s := range scans {
-			best = max(best, prominence(s))
+			best = max(best, standing(s))
 		}
 		return best
 	}, "pairs")
@@ -80,7 +88,7 @@ func delaysFigure(r *analysis.Result, _ *graph) *figure.Figure {
 	for _, w := range r.Windows {
 		all = append(all, w.Scans...)
 	}
-	scans, footnote := strongest(all, mostPanels, prominence, "scans")
+	scans, footnote := strongest(all, mostPanels, prominence(r), "scans")
 	var cover []float64
 	states := false
 	for _, s := range scans {

@@ -20,11 +20,12 @@ var (
 func byLayer(g *graph, key string, crowded bool, chart func(layer) figure.Chart) *figure.Figure {
 	columns, most := 3, mostPanels
 	if len(g.nodes) > 12 || len(g.layers) == 4 {
-		columns, most = 2, 6
+		columns, most = 2, 4
 	}
 	layers, footnote := strongest(g.layers, most, func(l layer) (sum float64) {
 		for _, e := range l.edges {
-			sum += math.Abs(e.Value)
+			// The doubted links only decide between windows whose sure links are alike.
+			sum += math.Abs(sureValue(e)) + 1e-6*math.Abs(e.Value)
 		}
 		return sum
 	}, "windows")
@@ -66,7 +67,9 @@ func newSketcher(r *analysis.Result, g *graph) sketcher {
 func (s sketcher) network(edges []analysis.Edge, ties []analysis.Dependence) figure.Network {
 	n := s.blank
 	for _, e := range edges {
-		n.Arrows = append(n.Arrows, figure.Arrow{From: s.index[e.Source], To: s.index[e.Target], Value: e.Value, Label: s.label(e), Look: lookOf(e, s.amongDoubted)})
+		// A head has little room between its sensors.
+		label := when(n.Places == nil || !doubted(e), s.label(e))
+		n.Arrows = append(n.Arrows, figure.Arrow{From: s.index[e.Source], To: s.index[e.Target], Value: e.Value, Label: label, Look: lookOf(e, s.amongDoubted)})
 	}
 	if len(edges) == 0 && len(ties) > 0 {
 		n.Largest = 0

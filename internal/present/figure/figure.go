@@ -160,7 +160,8 @@ func grid(width float64, columns int, panels []Panel, footnote string) *Figure {
 		}
 		f.height, column = max(f.height, top+part.height), (column+taken)%columns
 	}
-	for _, line := range wrapped(footnote, small, width-2*margin) {
+	// A reader without Arial sees an SVG in a wider font.
+	for _, line := range wrapped(footnote, small, 0.9*(width-2*margin)) {
 		f.label(label{at: point{margin, f.height + 8}, text: line, size: small, colour: grey})
 		f.height += 9
 	}

@@ -76,7 +76,7 @@ func (n Network) draw(f *Figure) {
 		paths = append(paths, n.arrow(f, a, l))
 	}
 	if !n.dense() {
-		labelArrows(f, arrows, paths)
+		labelArrows(f, arrows, paths, l)
 	}
 	for i, at := range l.nodes {
 		f.disc(at, l.radius, style{fill: white, stroke: ink, width: min(l.radius/5, 3.2/l.radius)})
@@ -124,16 +124,26 @@ func along(path [3]point, t float64) point {
 	return path[0].times((1 - t) * (1 - t)).plus(path[1].times(2 * t * (1 - t))).plus(path[2].times(t * t))
 }
 
-// labelArrows puts each label on its arrow, where others are furthest away.
-func labelArrows(f *Figure, arrows []Arrow, paths [][3]point) {
-	for i, a := range arrows {
-		if a.Label == "" {
-			continue
-		}
+// labelArrows puts each label on its arrow, where others are furthest away. A label
+// that would lie on a node or on another label wherever it went is left off.
+func labelArrows(f *Figure, arrows []Arrow, paths [][3]point, l layout) {
+	type box struct{ middle, half point }
+	var taken []box
+	for _, node := range l.nodes {
+		taken = append(taken, box{node, point{l.radius, l.radius}})
+	}
+	// Those that are drawn on top choose first.
+	for i, a := range slices.Backward(arrows) {
+		half := point{textWidth(a.Label, small)/2 + 1.2, 3.6}
 		var best point
-		bestRoom := math.Inf(-1)
-		for _, t := range []float64{0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74} {
+		bestRoom := -1.0
+		for _, t := range []float64{0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82} {
 			at, room := along(paths[i], t), 12.0
+			if a.Label == "" || slices.ContainsFunc(taken, func(b box) bool {
+				return math.Abs(at.x-b.middle.x) < half.x+b.half.x && math.Abs(at.y-b.middle.y) < half.y+b.half.y
+			}) {
+				continue
+			}
 			for j, other := range paths {
 				for step := 0.0; step <= 1 && j != i; step += 0.02 {
 					room = min(room, along(other, step).minus(at).length())
@@ -143,9 +153,11 @@ func labelArrows(f *Figure, arrows []Arrow, paths [][3]point) {
 				best, bestRoom = at, room
 			}
 		}
-		half := point{textWidth(a.Label, small)/2 + 1.2, 3.6}
-		f.shape(rectangle, style{fill: white}, best.minus(half), best.plus(half))
-		f.label(label{at: best, text: a.Label, size: small, anchor: centre})
+		if bestRoom >= 0 {
+			taken = append(taken, box{best, half})
+			f.shape(rectangle, style{fill: white}, best.minus(half), best.plus(half))
+			f.label(label{at: best, text: a.Label, size: small, anchor: centre})
+		}
 	}
 }
 

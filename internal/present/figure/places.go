@@ -15,8 +15,8 @@ type layout struct {
 	radius float64 // of a node
 	// pull, unless nil, draws arrows towards the middle of a circle, clear of the nodes between their ends.
 	pull *point
-	// scattered says that arrows must find their own way between the nodes.
-	scattered bool
+	// frame, unless nil, has the corners of the panel, in which arrows must find their own way between the nodes.
+	frame *[2]point
 }
 
 const fewNodes = 10
@@ -92,7 +92,7 @@ func (n Network) onHead(f *Figure) layout {
 	f.head(middle, scale)
 	f.height = middle.y + back*scale + border/2
 
-	l := layout{scattered: true}
+	l := layout{frame: &[2]point{{0, middle.y - half}, {f.width, f.height}}}
 	homeless, across := len(n.Nodes)-len(n.Places), max(1, int(f.width/pitch)-1)
 	set := 0
 	for i := range n.Nodes {
@@ -138,15 +138,16 @@ func (l layout) bend(a Arrow, dodge bool) point {
 	if l.pull != nil {
 		return best.plus(l.pull.minus(best).times(min(0.6, 0.7*to.minus(from).length()/from.minus(*l.pull).length())))
 	}
-	if !l.scattered || !dodge {
+	if l.frame == nil || !dodge {
 		return best
 	}
-	// An arrow that passes under a node would seem to start there.
+	// An arrow that passes under a node would seem to start there, and one that leaves the panel is cut.
 	least := math.Inf(1)
 	for _, share := range shares {
 		hidden := 0.0
 		for t := 0.0; t <= 1; t += 0.025 {
 			at := along([3]point{from, aside(share), to}, t)
+			hidden += 100 * max(0, l.frame[0].x-at.x, at.x-l.frame[1].x, l.frame[0].y-at.y)
 			for i, node := range l.nodes {
 				if i != a.From && i != a.To {
 					hidden += max(0, l.radius+1.5-at.minus(node).length())
