@@ -110,6 +110,10 @@ func writeText(w *bufio.Writer, r *analysis.Result) {
 // command is the line that gives the result again. It spells out every setting,
 // so that it does not depend on a later release's defaults.
 func command(r *analysis.Result) string {
+	// The files of a whole study are recordings, not results.
+	if r.Study != nil && r.Study.Command != nil {
+		return shell.Join(append([]string{"headwater"}, r.Study.Command...)...)
+	}
 	// The command compare gives a contrast when its files are results.
 	words := []string{"headwater", choose(r.Analysis == "contrast", "compare", r.Analysis)}
 	for _, file := range r.Run.Files {

@@ -45,7 +45,12 @@ func ForReading(r *analysis.Result) (sure, doubted Table) {
 	if read, ok := readings[r.Analysis]; ok {
 		return read(r).table(Doubted(r.Edges, false)), read(r).table(Doubted(r.Edges, true))
 	}
-	return views[r.Analysis].table(r).WithoutEmptyColumns(), Table{Rows: slices.Values([][]any{})}
+	none := Table{Rows: slices.Values([][]any{})}
+	if r.Tallies != nil || r.Differences != nil {
+		table, _ := studyReading(r)
+		return table, none
+	}
+	return views[r.Analysis].table(r).WithoutEmptyColumns(), none
 }
 
 // Text writes a result for a reader.

@@ -208,7 +208,7 @@ class Result:
         if whole.get("same_time"):
             graph.graph["same_time"] = whole["same_time"]
         for edge in self._edges():
-            own = edge | {"doubted": "doubts" in edge} | details.get(_place(edge), {})
+            own: dict[str, Any] = edge | {"doubted": "doubts" in edge} | details.get(_place(edge), {})
             graph.add_edge(own.pop("source"), own.pop("target"), **own)
         return graph
 
