@@ -29,6 +29,8 @@ var samples = map[string]string{
 	"v4.mat": signals, "v7.mat": signals, "sparse.mat": signals,
 	"fieldtrip.mat": signals + " @2Hz", "v73.mat": signals + " @2Hz", "eeglab.set": signals + " @2Hz in [µV µV]",
 	"old.h5": signals, "fixed.h5": signals, "extensible.h5": signals, "tree.h5": signals,
+	"raw.fif": signals + " @2Hz in [V V]", "trial-epo.fif": signals + " @2Hz in [V V]",
+	"snappy.parquet": signals, "plain.parquet": signals, "delta.parquet": signals,
 	"units.nwb": "1=[1 3 5 7 9 11] 2=[2 4 6 8 10 12] events",
 }
 

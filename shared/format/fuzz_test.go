@@ -3,6 +3,8 @@ package format_test
 import (
 	"archive/zip"
 	"io"
+	"path"
+	"slices"
 	"testing"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
@@ -31,11 +33,11 @@ func survive(t *testing.T, flags []string, choice byte, name string, files ...st
 
 var tableFlags = []string{
 	"", "events", "axes=ps", "events axes=ps", "header-row=0", "header-row=2", "decimal=comma empty-rows=gap",
-	"time-column=1 trial-column=2", "time-column=none", "processes=a from=1", "dates=month-first rate=2",
+	"time-column=1 trial-column=2", "time-column=none", "processes=a from=1", "dates=month-first rate=2", "calendar=business",
 }
 
 func FuzzText(f *testing.F) {
-	for i, c := range textCases {
+	for i, c := range slices.Concat(textCases, calendarCases) {
 		f.Add(c.text, byte(0))
 		f.Add(c.text, byte(i))
 	}
@@ -48,10 +50,11 @@ func FuzzText(f *testing.F) {
 // FuzzArrays covers NumPy, MATLAB, FieldTrip, EEGLAB, HDF5 and NWB. A low limit
 // on expansion keeps sound but huge arrays from taking the time.
 func FuzzArrays(f *testing.F) {
-	flags := []string{"", "", "events", "axes=psr", "variable=x", "variable=data.trial", "epochs=go,1 to=2"}
+	flags := []string{"", "", "events", "axes=psr", "variable=x", "variable=data.trial", "epochs=go,1 to=2", "variable=data(1).trial{1,1}"}
 	for name := range samples {
 		f.Add(sample(f, name), byte(0))
 	}
+	f.Add(sample(f, "fieldtrip.mat"), byte(7))
 	f.Add(sample(f, "eeglab.set"), byte(6))
 	f.Add(sample(f, "fieldtrip.mat"), byte(5))
 	for i := range flags {
@@ -64,6 +67,35 @@ func FuzzArrays(f *testing.F) {
 			file = zipped(zip.Store, "x.npy", file, "names.npy", file)
 		}
 		survive(t, flags, choice, "t", "t", file, "t.fdt", eeg+eeg+eeg)
+	})
+}
+
+// fuzzFormat mutates the samples with an extension.
+func fuzzFormat(f *testing.F, ext string, flags ...string) {
+	for name := range samples {
+		for choice := range flags {
+			if path.Ext(name) == ext {
+				f.Add(sample(f, name), byte(choice))
+			}
+		}
+	}
+	f.Fuzz(func(t *testing.T, file string, choice byte) { survive(t, flags, choice, "t"+ext, "t"+ext, file) })
+}
+
+func FuzzFIF(f *testing.F) {
+	fuzzFormat(f, ".fif", "max-expanded=1", "max-expanded=1 epochs=go,1 to=2", "max-expanded=1 processes=b from=1")
+}
+
+func FuzzParquet(f *testing.F) {
+	fuzzFormat(f, ".parquet", "max-expanded=1", "max-expanded=1 events", "max-expanded=1 processes=b")
+}
+
+func FuzzPositions(f *testing.F) {
+	for _, c := range positionCases {
+		f.Add(c.table)
+	}
+	f.Fuzz(func(t *testing.T, table string) {
+		survive(t, []string{"positions=p"}, 0, "t", "t", "Fz,T8\n1,2\n3,5\n", "p", table)
 	})
 }
 

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,6 +11,8 @@ import pandas as pd
 import pytest
 
 HEADWATER = Path(__file__).parents[2] / "bin" / "headwater"
+CASES = Path(__file__).parent / "cases"
+sys.path.insert(0, str(Path(__file__).parents[2] / "python" / "src"))
 
 
 def run(*args, stdin=None):
@@ -30,7 +33,9 @@ def convert(tmp_path):
         done = run("convert", *args, "--json", "-o", out, stdin=stdin)
         assert done.returncode == 0, done.stderr.decode()
         table = pd.read_csv(out)
-        read = SimpleNamespace(**{"rate": 0, "start": 0} | json.loads(done.stdout), table=table)
+        read = SimpleNamespace(
+            **{"rate": 0, "start": 0, "step": None, "positions": {}} | json.loads(done.stdout), table=table
+        )
         if read.events:
             read.trains = {str(unit): rows.time.dropna().tolist() for unit, rows in table.groupby("unit")}
         else:
@@ -38,6 +43,25 @@ def convert(tmp_path):
         return read
 
     return convert
+
+
+@pytest.fixture
+def handed(convert, tmp_path):
+    """Converts what the Python package hands to the command for an object."""
+    from headwater._data import inputs
+
+    def handed(data, *flags, events=False, **options):
+        files = inputs(data, None, options, events)
+        for file in files:
+            (tmp_path / file.name).write_bytes(b"".join(file.parts))
+        return convert(*(file.name for file in files), *flags)
+
+    return handed
+
+
+@pytest.fixture
+def cases():
+    return CASES
 
 
 @pytest.fixture

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import h5py
 import hdf5storage
+import mne
 import numpy as np
+import pandas as pd
 import scipy.io
 import scipy.sparse
 
@@ -59,6 +61,18 @@ def write_hdf5() -> None:
         )
 
 
+def write_fif_and_parquet() -> None:
+    info = mne.create_info(["a", "b"], 2, "eeg")
+    raw = mne.io.RawArray(X.T, info).set_annotations(mne.Annotations([1], [0], ["go"]))
+    raw.save("raw.fif", overwrite=True)
+    mne.EpochsArray(X.T[None], info).save("trial-epo.fif", overwrite=True)
+    table = pd.DataFrame({"trial": "one", "a": X[:, 0], "b": X[:, 1].astype(int)})
+    table.to_parquet("snappy.parquet")
+    table.to_parquet("plain.parquet", compression=None, data_page_version="2.0")
+    deltas = {"trial": "DELTA_BYTE_ARRAY", "a": "BYTE_STREAM_SPLIT", "b": "DELTA_BINARY_PACKED"}
+    table.to_parquet("delta.parquet", compression=None, use_dictionary=False, column_encoding=deltas)
+
+
 if __name__ == "__main__":
     folder = Path(__file__).parents[2] / "shared" / "format" / "testdata"
     folder.mkdir(exist_ok=True)
@@ -67,3 +81,4 @@ if __name__ == "__main__":
     np.savez("archive.npz", x=X, names=["a", "b"], fs=2)
     write_matlab()
     write_hdf5()
+    write_fif_and_parquet()

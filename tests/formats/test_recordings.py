@@ -145,7 +145,8 @@ def test_nwb_units(convert, refused):
     assert convert("a.nwb", "--processes", "12").trains == {"12": trains["12"]}
     assert_array_equal(convert("a.nwb", "--bin", "1s").values[:, 0], np.histogram(trains["3"], range(51))[0])
     write({})
-    assert "no units table" in refused("a.nwb")
+    assert "no units table" in refused("a.nwb", "--spike-times")
+    assert convert("a.nwb").rate == 10
     assert_array_equal(convert("a.nwb", "--variable", "acquisition/v/data").values.ravel(), np.arange(40))
 
 

@@ -33,7 +33,11 @@ def spell(options: Mapping[str, object], known: type) -> list[str]:
             continue
         kind = get_args(known.__annotations__[key])[0]
         text = _items(key, value) if kind == Items else _text(value)
-        if key == "checkpoint" and text:
+        if key == "positions" and isinstance(value, Mapping):
+            text = _items(key, value)
+        if text and (
+            key == "checkpoint" or (key == "positions" and os.path.exists(os.path.expanduser(text)))
+        ):
             text = os.path.abspath(os.path.expanduser(text))
         flags.append(f"--{key.rstrip('_').replace('_', '-')}={text}")
     return flags

@@ -3,7 +3,9 @@
 package head
 
 import (
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -59,7 +61,8 @@ func Project(points map[string]Point) Places {
 	// In MNE's measured 10-20 montage, Cz lies this share of its height in front of the ears.
 	const forward = 0.15
 	outline, centre := 1.0, forward*most
-	if most < 1.02*least {
+	isIdeal := most < 1.02*least
+	if isIdeal {
 		outline, centre = ring, 0
 	}
 	places := Places{}
@@ -69,7 +72,31 @@ func Project(points map[string]Point) Places {
 			places.add(name, outline*math.Atan2(math.Hypot(x, y), p[2])/(math.Pi/2), math.Atan2(x, y)*180/math.Pi)
 		}
 	}
+	if !isIdeal {
+		places.centre()
+	}
 	return places
+}
+
+// centre shifts and scales measured places so that those with 10-20 names lie nearest to where
+// the system puts them, since the origins of head coordinates lie centimetres apart.
+func (p Places) centre() {
+	standard := Standard(slices.Collect(maps.Keys(p)))
+	var own, ideal, product, square float64
+	n := float64(len(standard))
+	for _, name := range slices.Sorted(maps.Keys(standard)) {
+		a, b := p[name], standard[name]
+		own, ideal = own+a.Y/n, ideal+b.Y/n
+		product, square = product+(a.X*b.X+a.Y*b.Y)/n, square+(a.X*a.X+a.Y*a.Y)/n
+	}
+	// Only Y is shifted, as a head is symmetric. A scale far from 1 means that the names are not the system's.
+	scale := (product - own*ideal) / (square - own*own)
+	if n < 4 || !(scale > 0.5 && scale < 2) {
+		return
+	}
+	for name, a := range p {
+		p[name] = rounded(series.Position{X: scale * a.X, Y: scale*(a.Y-own) + ideal})
+	}
 }
 
 // Of returns the places of the named sensors, or nil if none has one.

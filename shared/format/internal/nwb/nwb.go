@@ -46,7 +46,7 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 		}
 		return nil, f.Errorf("it holds several time series; choose with --variable: %s", reader.List(paths))
 	case f.Variable == "" && version.Present:
-		return nil, f.Errorf("it has neither a units table with spike times nor a time series of numbers; --variable reads any one dataset as it is stored")
+		return nil, f.Errorf("it has no units table with spike times, and no time series that fits the options; --variable reads any one dataset as it is stored")
 	}
 	return workspace.Read(ctx, f, "an HDF5 file", variables)
 }

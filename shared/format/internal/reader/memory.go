@@ -21,16 +21,17 @@ func (f *File) Reserve(numbers float64, remedy string) error {
 		size *= 2 // the page is handed a copy
 	}
 	f.Held += size * numbers
-	return f.checkMemory(f.Held, remedy)
+	return f.Fits(0, remedy)
 }
 
-func (f *File) checkStream(size int64) error {
-	return f.checkMemory(f.Held+float64(size), "a pipe or a gzip file is held in memory whole, so give a plain file")
-}
-
-func (f *File) checkMemory(bytes float64, remedy string) error {
-	if err := memory.Check(bytes, "reading it", remedy); err != nil {
+// Fits is Reserve for bytes that are soon given back.
+func (f *File) Fits(bytes float64, remedy string) error {
+	if err := memory.Check(f.Held+bytes, "reading it", remedy); err != nil {
 		return f.Errorf("%w", err)
 	}
 	return nil
+}
+
+func (f *File) checkStream(size int64) error {
+	return f.Fits(float64(size), "a pipe or a gzip file is held in memory whole, so give a plain file")
 }

@@ -21,6 +21,9 @@ func (f *File) Observe(d *series.Data, observed [][]Interval, invalid []Interval
 	if f.Marks == "ignore" {
 		return d, nil
 	}
+	if invalid == nil && !slices.ContainsFunc(observed, func(own []Interval) bool { return len(own) > 0 }) {
+		return d, nil
+	}
 	wanted, err := f.Wanted(d.Names)
 	if err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/headwater-net/headwater/shared/format/internal/reader"
 )
@@ -138,13 +139,18 @@ func (s shape) count(r headRow) (values, text int) {
 	for c, k := range r.kinds[:min(len(r.kinds), len(s.kinds))] {
 		switch {
 		case s.kinds[c] != number && s.kinds[c] != clock:
-		case k == word:
+		case k == word, k == clock && s.kinds[c] == number && couldBeName(r.cells[c]):
 			text++
 		case k != missing:
 			values++
 		}
 	}
 	return values, text
+}
+
+// couldBeName reports whether a time, such as 5 min or 2020Q1, may as well name a column of numbers.
+func couldBeName(cell string) bool {
+	return strings.ContainsFunc(cell, unicode.IsLetter) && !strings.Contains(cell, ":")
 }
 
 // isBlank reports whether r has only gaps in the columns of values.

@@ -55,6 +55,7 @@ func (t *table) findParts() {
 	case has(yearPart) && has(quarterPart, monthPart, weekPart, dayPart, dayOfYearPart, periodPart):
 	case has(monthPart) && has(dayPart):
 	case dated != nil && !t.form(dated).hasTime && has(hourPart) && key(found[hourPart].name) != "time":
+	case dated != nil && slices.ContainsFunc(found[:hourPart], func(c *column) bool { return c != nil && len(key(c.name)) > 2 }):
 	default:
 		return
 	}

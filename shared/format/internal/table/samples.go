@@ -239,7 +239,7 @@ func (t *table) checkLabels(c *column) error {
 			numeric++
 		}
 	}
-	i := slices.IndexFunc(c.labels, func(label string) bool { return IsText([]byte(label)) })
+	i := slices.IndexFunc(c.labels, func(label string) bool { return slices.Contains([]kind{word, clock}, kindOf([]byte(label))) })
 	if i < 0 || numeric < min(max(5, t.rows/4), mostSymbols/3) {
 		return nil
 	}

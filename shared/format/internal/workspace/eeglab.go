@@ -145,7 +145,7 @@ func (s Struct) numbers(field string, n int) ([]float64, error) {
 	return out, err
 }
 
-// eeglabPlaces reads theta and radius, in which 0.5 is the ring through Fpz and T7, or else X (to the nose), Y and Z.
+// eeglabPlaces reads X (to the nose), Y and Z, or else theta and radius, in which 0.5 is the ring through Fpz and T7.
 func eeglabPlaces(s Struct, names []string) (head.Places, error) {
 	locations, err := s.Get("chanlocs").Open()
 	field := map[string][]float64{}
@@ -162,8 +162,8 @@ func eeglabPlaces(s Struct, names []string) (head.Places, error) {
 		places.AddAngles(name, 180*field["radius"][i], field["theta"][i])
 		points[name] = head.Point{-field["Y"][i], field["X"][i], field["Z"][i]}
 	}
-	if len(places) == 0 {
-		return head.Project(points), nil
+	if measured := head.Project(points); len(measured) >= len(places) {
+		return measured, nil
 	}
 	return places, nil
 }
