@@ -130,7 +130,7 @@ var calendarCases = []struct{ name, flags, text, want string }{
 	{"a panel by two labels", "", "d,p,q,a,b\n2024-01-01,u,x,1,0\n2024-01-01,u,y,2,1\n2024-01-01,v,x,3,5\n2024-01-02,u,x,4,2\n2024-01-02,u,y,5,1\n2024-01-02,v,x,6.5,1\n",
 		"a=[1 4] b=[0 2] | a=[2 5] b=[1 1] | a=[3 6.5] b=[5 1]" + daily},
 	{"repeated dates", "", "d,a\n2024-01-01,1\n2024-01-01,2\n2024-01-02,4\n2024-01-02,3\n2024-01-03,3\n2024-01-03,1\n", "a=[1 2 4 3 3 1] @2.9e-05Hz !! --trial-column"},
-	{"alternating steps", "", "time,a\n0,1\n5,2\n13,4\n18,3\n26,1\n31,2\n39,1\n44,1\n52,3\n", "a=[1 2 4 3 1 2 1 1 3] @0.154Hz !! not evenly spaced"},
+	{"alternating steps", "", "time,a\n0,1\n5,2\n13,4\n18,3\n26,1\n31,2\n39,1\n44,1\n52,3\n", "a=[1 2 4 3 1 2 1 1 3] @0.153846Hz !! not evenly spaced"},
 	{"a stated rate", "", "# Sampling rate: 1.5 kHz\na,b\n1.5,2\n3,-4\n5,6.25\n", ab + " @1500Hz"},
 	{"a stated rate and milliseconds", "", "# fs = 250\ntime,a,b\n4,1.5,2\n8,3,-4\n12,5,6.25\n", ab + " @250Hz from 0.004"},
 	{"a stale rate", "", "# fs = 250\ntime,a,b\n0,1.5,2\n0.1,3,-4\n0.2,5,6.25\n", ab + " @10Hz !! the header states 250 Hz"},

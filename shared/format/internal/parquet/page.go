@@ -46,7 +46,7 @@ func (p page) read(body []byte) (values []float64, err error) {
 	if err := p.f.Expand(float64(p.f.Size()), max(float64(size), float64(rows))); err != nil {
 		return nil, err
 	}
-	if err := p.f.Fits(float64(size)+3*8*float64(rows), reader.SaveASmallOne); err != nil {
+	if err := p.f.Fits(float64(size)+3*8*float64(rows), reader.ReadFewer); err != nil {
 		return nil, err
 	}
 	var levels []byte

@@ -145,7 +145,7 @@ func (b *bodyReader) readColumn(c *column, source *Column) error {
 	if source.Spell == nil && c.kind != word {
 		c.values = source.loaded[:b.frame.Rows]
 		if row := slices.IndexFunc(c.values, func(v float64) bool { return math.IsInf(v, 0) }); row >= 0 {
-			return b.errorAt(row+2, c, "the value is infinite; use NaN to mark a gap")
+			return b.errorAt(row+2, c, "%g is infinite; use NaN to mark a gap", c.values[row])
 		}
 		if slices.ContainsFunc(c.values, func(v float64) bool { return !math.IsNaN(v) }) {
 			c.kind = number
