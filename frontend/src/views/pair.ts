@@ -21,7 +21,7 @@ export function pairEvidence(result: Result, pair: Pair): TemplateResult {
   return html`<p class="verdict">${pair.summary} ${pair.synchronised ? html`<span class="tag alert">synchronised</span>` : nothing}</p>
     ${figures([
       ["Index", index(pair.index)],
-      pair.interval && ["95% interval", intervalText(pair.interval, index)],
+      pair.interval && ["90% interval", intervalText(pair.interval, index)],
       ["Raw index", index(pair.raw_index)],
       [`Locking ${pair.locking_ratio}`, pair.locking.toFixed(2)],
     ])}
@@ -63,7 +63,7 @@ export function verdicts(pairs: readonly Pair[]): TemplateResult {
     },
     {
       Index: (pair) => index(pair.index),
-      "95% interval": (pair) => intervalText(pair.interval, index),
+      "90% interval": (pair) => intervalText(pair.interval, index),
       Locking: (pair) => pair.locking.toFixed(2),
     },
   );

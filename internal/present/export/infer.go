@@ -51,6 +51,7 @@ func inferMethods(p *prose, r *analysis.Result) {
 }
 
 func (p *prose) greedyTests(alpha float64) {
+	p.byMaximum = true
 	p.sayf("Variables were included by the maximum statistic, pruned by the minimum statistic, and confirmed by an omnibus test "+
 		"and the sequential maximum statistic, each at α = %g.", alpha)
 }
@@ -58,7 +59,7 @@ func (p *prose) greedyTests(alpha float64) {
 // correction describes the control over a network's targets.
 func (p *prose) correction(r *analysis.Result, alpha float64, corrected bool) {
 	p.falseDiscoveries(alpha, !corrected, count(len(r.Targets), "target"))
-	if corrected {
+	if corrected && p.byMaximum {
 		p.sayf("A target's p-value was that of its first maximum-statistic test.")
 	}
 }

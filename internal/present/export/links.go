@@ -150,11 +150,15 @@ func spectrumFigure(r *analysis.Result, _ *graph) *figure.Figure {
 
 func correlogramsFigure(r *analysis.Result, _ *graph) *figure.Figure {
 	return byLink(findings(r, hasCorrelogram), "No link of this result has a correlogram.",
-		"The band holds 95% of the counts expected without a link. Times are in the data's own unit.",
+		"The band holds 95% of the counts expected without a link. Lines mark 0 and the latency. Times are in the data's own unit.",
 		"Cross-correlograms: the target's spikes by their time after a spike of the source, against the null.",
 		func(f finding) (figure.Curve, string) {
 			c := f.Correlogram
 			curve := figure.Curve{X: c.Lags, Y: c.Counts, Low: c.Low, High: c.High, Steps: true, Rules: []float64{0}, XTitle: "Time after the source's spike", YTitle: "Spikes of the target"}
-			return curve, when(f.Latency != nil, ", latency "+figure.Number(deref(f.Latency)))
+			if f.Latency == nil {
+				return curve, ""
+			}
+			curve.Rules = append(curve.Rules, *f.Latency)
+			return curve, ", latency " + figure.Number(*f.Latency)
 		})
 }

@@ -16,6 +16,8 @@ type prose struct {
 	cited     []reference
 	// decided has the rules that the result's decisions speak for.
 	decided map[string]bool
+	// byMaximum says that the search was described as that of the maximum statistic.
+	byMaximum bool
 }
 
 func methodsOf(r *analysis.Result) (paragraph string, references []string) {

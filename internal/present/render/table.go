@@ -139,7 +139,9 @@ func rounded(column string, v float64) string {
 	switch {
 	case column == "p" || column == "q" || strings.HasSuffix(column, "_p"):
 		return strconv.FormatFloat(v, 'g', 2, 64)
-	case column == "ms" || column == "latency" || strings.HasSuffix(column, "time"):
+	case column == "latency":
+		return figures(v, 3)
+	case column == "ms" || strings.HasSuffix(column, "time"):
 		return figures(v, 6)
 	case v != 0 && v < 5e-5 && v > -5e-5:
 		return strconv.FormatFloat(v, 'e', 1, 64)
