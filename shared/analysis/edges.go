@@ -54,14 +54,14 @@ func (r *Result) edges() []Edge {
 		}
 		return r.withTallies(edges)
 	case r.Links != nil:
-		return r.withTallies(r.linkEdges(Window{Links: r.Links}))
+		return r.withTallies(r.linkEdges(Window{Links: r.Links, Targets: r.Targets}))
 	}
 	return nil
 }
 
 func (r *Result) linkEdges(w Window) []Edge {
 	byTarget, byPair := map[string]*float64{}, map[[2]string]*float64{}
-	for _, t := range r.Targets {
+	for _, t := range w.Targets {
 		byTarget[t.Name] = &t.Q
 	}
 	for _, s := range w.Scans {

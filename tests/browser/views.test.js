@@ -184,3 +184,19 @@ test("a click on a map picks the window under it in a scaled slide", async () =>
   }
   await scale("");
 });
+
+test("links that slide along a recording are shown over time", async () => {
+  const windows = [0.01, 0.5, 0.02].map((value, i) => ({
+    start: 200 * i,
+    end: 200 * (i + 1),
+    links: i === 1 ? chain.links.slice(0, 1) : [],
+    targets: chain.targets.map((target) => ({
+      ...target,
+      scores: target.name === "x2" ? [{ source: "x1", value }] : [],
+    })),
+  }));
+  await show({ ...chain, edges: undefined, links: undefined, targets: undefined, windows }, "Course");
+  await page.locator('[aria-label="x1 → x2 over time: a link in 1 of 3 windows"]').waitFor();
+  await shows(".pickers option:checked", "2000 to 4000 ms");
+  await shows(".evidence", /x1 → x2.*Conditioned on/s);
+});

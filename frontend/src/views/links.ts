@@ -119,7 +119,7 @@ class LinksView extends View {
         <div class="main">
           <div class="stage">${this.#figure(shown, scene)}</div>
           ${(side !== nothing || shown !== "graph") && unitOf(result).startsWith("nats") ? html`<p class="hint terms">${meanings.nats}</p>` : nothing}
-          ${doubtList(result, !this.compact)} ${sameTime(result)}
+          ${this.#lonePair ? nothing : doubtList(result, !this.compact)} ${sameTime(result)}
         </div>
         ${side === nothing ? nothing : html`<div class="evidence" role="group" aria-label="Evidence" tabindex="0">${side}</div>`}
       </div>

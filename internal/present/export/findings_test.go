@@ -90,3 +90,25 @@ func TestACommandHoldsNoControlCharacter(t *testing.T) {
 	r.Run.Files, r.Settings.(*analysis.Infer).Targets = []string{"a\x1b[2J.csv"}, []string{"b\x1b[31m"}
 	check(t, "the report", written(r, ".txt"), []string{`'a'"$(printf '\033')"'[2J.csv'`}, []string{"\x1b"})
 }
+
+func TestLinksThatSlideAreShownOverTime(t *testing.T) {
+	r := monthly("ksg", "")
+	for i, score := range []float64{0.01, 0.5, 0.25} {
+		w := analysis.Window{Start: 120 * i, End: 120 * (i + 1), Links: []analysis.Link{}}
+		w.Targets = []analysis.Target{{Name: "b", Q: 0.03125, Scores: []analysis.Score{{Source: "a", Value: score}}}}
+		if i > 0 {
+			w.Links = []analysis.Link{{Source: "a", Target: "b", Lag: 2, Lags: []int{2}, Value: score, P: 0.01, Doubts: []string{"shared_source"}[:i-1]}}
+		}
+		r.Windows = append(r.Windows, w)
+	}
+	r.Links = nil
+	r = opened(written(r, ".json"))
+	for file, says := range map[string][]string{
+		".svg":        {"a → b", "Middle of the window (months)", "Crosses mark doubted links."},
+		".txt":        {"120:240 (120 to 240 months)", "2 links over 3 windows: 1 sure, 1 doubted."},
+		".csv":        {"start,end,source,target,", "120,240,a,b,2,2,0.5,0.01,nats,2,120,240,months,false,,true,,,,0.03125,"},
+		".course.csv": {"a,b,0,120,0.01,false,false,nats,0,120,months\na,b,120,240,0.5,true,false,", "a,b,240,360,0.25,true,true,"},
+	} {
+		check(t, file, written(r, file), says, nil)
+	}
+}
