@@ -64,7 +64,7 @@ test("the copied command repeats the example", async () => {
   const line = await page.evaluate(() => navigator.clipboard.readText());
   const env = { ...process.env, PATH: join(root, "bin") + delimiter + process.env.PATH };
   execFileSync("sh", ["-c", `${line} -o repeated.json`], { cwd: scratch, env, stdio: "pipe" });
-  assertClose((await savedResult(page)).links, stored("repeated.json").links);
+  assertClose(JSON.parse(await download(page, "Download JSON")).links, stored("repeated.json").links);
 });
 
 test("it fits a phone, and is accessible in the dark", async () => {
@@ -81,7 +81,7 @@ test("upload, run, inspect and download", async () => {
   assert.equal(await page.locator("#shape").textContent(), "4 processes · 400 samples · 1 trial · no gaps");
   await shows("#estimate", "in this tab");
   const result = await run();
-  assert.deepEqual(essence(result), essence(command("infer network.csv -o native.csv")));
+  assertClose(essence(result), essence(command("infer network.csv -o native.csv")));
   assert.equal(result.run.kernel, "simd128");
 
   for (const { source, target, lag, value } of result.links) {
@@ -137,7 +137,7 @@ test("errors appear in place, and the data and settings survive them", async () 
   assert.equal(await page.inputValue("#set-max-lag"), "900");
   await button("Go on with network.csv").click();
   await setField(page, "#set-max-lag", "2");
-  assert.deepEqual(essence(await run()), essence(command("infer network.csv --max-lag 2")));
+  assertClose(essence(await run()), essence(command("infer network.csv --max-lag 2")));
 });
 
 test("a job too large for a tab is caught before it starts", async () => {

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { command, essence, finish, open, scratch, simulate, start } from "./harness.js";
+import { assertClose, command, essence, finish, open, scratch, simulate, start } from "./harness.js";
 
 const { site, browser } = await start({ webgpu: true });
 site.files["/index.html"] =
@@ -41,7 +41,10 @@ for (const [method, shape, options] of [
         ["cpu", true],
       ],
     );
-    for (const result of results) assert.deepEqual(essence(result), want);
+    // On one processor the back ends agree to the bit. Between two, regressions and fitted p-values agree to 1e-9.
+    const [native, tabGPU, tabCPU] = results.map(essence);
+    assert.deepEqual([native, tabGPU], [want, tabCPU]);
+    assertClose(tabCPU, want);
     await finish(page);
   });
 }

@@ -45,7 +45,7 @@ const engines = () => site.requests.filter(({ path }) => path.includes("engine")
 test("two elements in a foreign page share one engine, and keep their styles to themselves", async () => {
   const page = await open(browser, `${course.origin}/two.html`);
   const [file, system] = [page.locator("#file"), page.locator("#system")];
-  assert.deepEqual(essence(await elementResult(file)), essence(command("infer data.csv --max-lag 3")));
+  assertClose(essence(await elementResult(file)), essence(command("infer data.csv --max-lag 3")));
   assert.equal((await elementResult(system)).links.length, 1);
   await system.getByRole("img", { name: "True network: x1 to x2" }).waitFor();
   assert.deepEqual((await changeControl(system, "system-coupling", "0")).links, []);

@@ -9,6 +9,7 @@ import {
   changeControl,
   command,
   elementResult,
+  holdBackUnit,
   open,
   read,
   root,
@@ -16,6 +17,7 @@ import {
   serve,
   shows,
   simulate,
+  skipMinute,
   start,
   write,
 } from "./harness.js";
@@ -150,6 +152,16 @@ test("a corrected file of the same name gives a result", async () => {
   await chooser.setInputFiles(join(scratch, "mine.csv"));
   await element.locator(".error").waitFor({ state: "detached" });
   assertClose((await elementResult(element)).links, links);
+});
+
+test("a new file does not end the element's long run unasked", async () => {
+  await holdBackUnit(page, 1);
+  await element.locator("[type=file]").setInputFiles(join(scratch, "data.csv"));
+  await shows(element, ".progress", "1 of 2 done");
+  await skipMinute(page);
+  await element.locator("[type=file]").setInputFiles(join(scratch, "mine.csv"));
+  await element.getByRole("button", { name: "Let it finish" }).click();
+  await shows(element, ".progress", "1 of 2 done");
 });
 
 test("a sandboxed frame computes if it can load the script, and otherwise says what it needs", async (t) => {

@@ -249,6 +249,24 @@ export async function changeControl(element, name, value) {
   return element.evaluate((self) => self.next);
 }
 
+/** Keeps a unit from reaching its worker, so that a run stands still however fast the machine is. */
+export function holdBackUnit(page, unit) {
+  return page.evaluate((text) => {
+    const { postMessage } = Worker.prototype;
+    Worker.prototype.postMessage = function (message) {
+      if (!message.text?.includes(text)) postMessage.call(this, message);
+    };
+  }, `"unit":${unit}}`);
+}
+
+/** Moves the page's clock on, so that a running job counts as long. */
+export function skipMinute(page) {
+  return page.evaluate(() => {
+    const now = performance.now.bind(performance);
+    performance.now = () => now() + 60_000;
+  });
+}
+
 /** Like deepEqual, to the 1e-9 within which values that are not counts agree between processors. */
 export function assertClose(got, want, path = "result") {
   if (typeof want === "number") return assert.ok(Math.abs(got - want) <= 1e-9, `${path} is ${got}, not ${want}`);

@@ -78,7 +78,7 @@ test("the companion's jobs", async (t) => {
     assert.equal((await elementResult(page.locator("#correlation"))).run.platform, "js/wasm");
     await page.getByRole("link", { name: "Analyse" }).click();
     await shows(page, ".progress", "done on the companion");
-    assert.deepEqual([started(), companion.lines(/cancelled/)], [3, []]);
+    assert.deepEqual([started(), companion.lines(/stopped/)], [3, []]);
   });
 
   await t.test("after a closed tab and a mistyped token, the job is followed again", async () => {
@@ -109,9 +109,9 @@ test("the companion's jobs", async (t) => {
     await shows(page, ".result .progress", "done on the companion");
     await assertAccessible(page);
     await button("Stop following").click();
-    assert.deepEqual(companion.lines(/cancelled/), []);
+    assert.deepEqual(companion.lines(/stopped/), []);
     await button("Cancel job").click();
-    await companion.logged(/cancelled/);
+    await companion.logged(/stopped/);
     await job("long.csv").getByRole("button", { name: "Remove" }).click();
     await job("long.csv").waitFor({ state: "detached" });
   });

@@ -1,5 +1,6 @@
 // The app never loses work, and never passes an old result for a new one.
 import assert from "node:assert/strict";
+import { truncateSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import {
@@ -10,6 +11,7 @@ import {
   essence,
   finish,
   headwater,
+  holdBackUnit,
   open,
   paste,
   read,
@@ -19,6 +21,7 @@ import {
   setField,
   shows,
   simulate,
+  skipMinute,
   start,
   upload,
   write,
@@ -198,24 +201,34 @@ test("with Spikes chosen, a column per unit gives a raster, and samples still gi
   }
 });
 
+test("files too large to read whole offer their channels, and the ticked ones are read", async () => {
+  const channels = Array.from({ length: 1100 }, (_, i) => `Ch${i + 1}=E${i + 1},,1`);
+  const layout = ["DataFormat=BINARY", "DataOrientation=VECTORIZED", "NumberOfChannels=1100", "SamplingInterval=1000"];
+  const common = [
+    "Brain Vision Data Exchange Header File Version 1.0",
+    "[Common Infos]",
+    "DataFile=huge.eeg",
+    ...layout,
+  ];
+  write("huge.vhdr", [...common, "[Binary Infos]", "BinaryFormat=INT_16", "[Channel Infos]", ...channels].join("\n"));
+  write("huge.eeg", "");
+  truncateSync(join(scratch, "huge.eeg"), 1100 * 2 * 500_000);
+  await choose("huge.vhdr", "huge.eeg");
+  await shows(page, ".side .error", "more than a tab can read at once");
+  for (const name of ["E2", "E3"]) await page.check(`[name="name"][value="${name}"]`);
+  await button("Read the ticked processes").click();
+  await shows(page, "#shape", "2 processes · 500,000 samples");
+});
+
 test("a run in the tab goes on from its finished units, and is not ended unasked", async () => {
   simulate("var --processes 8 --samples 300 -o wide.csv");
   await upload(page, "wide.csv");
   for (const [name, value] of Object.entries({ estimator: "ksg", sources: "x1,x2", threads: "1" }))
     await setField(page, `#set-${name}`, value);
-  // The fourth unit never reaches its worker, so the run stands still however fast the machine is.
-  await page.evaluate(() => {
-    const { postMessage } = Worker.prototype;
-    Worker.prototype.postMessage = function (message) {
-      if (!message.text?.includes('"unit":3')) postMessage.call(this, message);
-    };
-  });
+  await holdBackUnit(page, 3);
   await page.click("#run");
   await shows(page, ".progress", "3 of 8 done");
-  await page.evaluate(() => {
-    const now = performance.now.bind(performance);
-    performance.now = () => now() + 60_000;
-  });
+  await skipMinute(page);
   await upload(page, "few.csv");
   await shows(page, ".result .old", "This run began before your last change");
   await page.press("#set-alpha", "Enter");

@@ -100,7 +100,7 @@ describe("the companion", { concurrency: 2 }, () => {
       await page.reload();
       await waiting(page);
       await page.click("#cancel");
-      await companion.logged(/cancelled/);
+      await companion.logged(/stopped/);
       assert.equal(runs(), 4);
     });
 

@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { createConnection, createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { root } from "../harness.js";
+import { patience, root } from "../harness.js";
 
 /** Starts `headwater serve` until the test ends. It gives {address, port, process, lines, logged}. */
 export async function startCompanion(t, ...flags) {
@@ -18,7 +18,7 @@ export async function startCompanion(t, ...flags) {
   const lines = (pattern) => log.filter((line) => pattern.test(line));
   /** Waits for `n` lines that match. */
   const logged = async (pattern, n = 1) => {
-    while (lines(pattern).length < n) await once(errors, "line", { signal: AbortSignal.timeout(120_000) });
+    while (lines(pattern).length < n) await once(errors, "line", { signal: AbortSignal.timeout(patience) });
   };
   return { address, port: Number(new URL(address).port), process, lines, logged };
 }
