@@ -1,5 +1,5 @@
-// The loops of shared/internal/methods/spikes in WebAssembly SIMD. That package's kernel type says what
-// each does, and its kernel_wasm.go calls them. Distances are not negative, so they order as integers.
+// The spike loops of shared/internal/kernels/kernel in WebAssembly SIMD. Its SpikeLoops type says what
+// each does, and its spikes_wasm.go calls them. Distances are not negative, so they order as integers.
 import { add, distance, each, int, type Loop, repeat, row, set, times } from "./wat.ts";
 
 /** The 16 lanes are four quarters, and a vector's locals end in their numbers. */

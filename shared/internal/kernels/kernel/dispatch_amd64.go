@@ -36,3 +36,8 @@ func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) 
 	}
 	partialDotsAVX(a, b, n, parts)
 }
+
+var spikeLoops = map[string]*SpikeLoops{
+	"avx512": {spikeChildrenAVX512, spikeSiftAVX512, spikeCountAVX512},
+	"avx2":   {spikeChildrenAVX2, spikeSiftAVX2, spikeCountAVX2},
+}

@@ -42,3 +42,21 @@ func accelerated() []*Kernel {
 func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) {
 	partialDotsNEON(a, b, n, parts)
 }
+
+// sideLayout gives the assembly the offsets of Side's fields, which an alias does not.
+type sideLayout Side
+
+//go:noescape
+func spikeChildrenNEON(index *int32, dist *float32, level *Vector, boxes bool, open []int32, q []float32, inner, outer float32) int
+
+//go:noescape
+func spikeSiftNEON(s *sideLayout, index []int32, dist []float32)
+
+//go:noescape
+func spikeCountNEON(near []Vector, radius *Vector, count *Counts, farthest *Vector)
+
+var spikeLoops = map[string]*SpikeLoops{"neon": {
+	Children: spikeChildrenNEON,
+	Sift:     func(s *Side, index []int32, dist []float32) { spikeSiftNEON((*sideLayout)(s), index, dist) },
+	Count:    spikeCountNEON,
+}}

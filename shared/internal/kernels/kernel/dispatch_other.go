@@ -7,3 +7,5 @@ func accelerated() []*Kernel { return nil }
 func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) {
 	partialDotsPlain(a, b, n, parts)
 }
+
+var spikeLoops map[string]*SpikeLoops

@@ -2299,6 +2299,417 @@ point:
 	VZEROUPPER
 	RET
 
+DATA laneNumbers<>+0(SB)/4, $0x00000000
+DATA laneNumbers<>+4(SB)/4, $0x00000001
+DATA laneNumbers<>+8(SB)/4, $0x00000002
+DATA laneNumbers<>+12(SB)/4, $0x00000003
+DATA laneNumbers<>+16(SB)/4, $0x00000004
+DATA laneNumbers<>+20(SB)/4, $0x00000005
+DATA laneNumbers<>+24(SB)/4, $0x00000006
+DATA laneNumbers<>+28(SB)/4, $0x00000007
+DATA laneNumbers<>+32(SB)/4, $0x00000008
+DATA laneNumbers<>+36(SB)/4, $0x00000009
+DATA laneNumbers<>+40(SB)/4, $0x0000000a
+DATA laneNumbers<>+44(SB)/4, $0x0000000b
+DATA laneNumbers<>+48(SB)/4, $0x0000000c
+DATA laneNumbers<>+52(SB)/4, $0x0000000d
+DATA laneNumbers<>+56(SB)/4, $0x0000000e
+DATA laneNumbers<>+60(SB)/4, $0x0000000f
+GLOBL laneNumbers<>(SB), RODATA|NOPTR, $64
+
+// func spikeChildrenAVX512(index *int32, dist *float32, level *[16]float32, boxes bool, open []int32, q []float32, inner float32, outer float32) int
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT
+TEXT ·spikeChildrenAVX512(SB), NOSPLIT, $0-96
+	MOVQ         index+0(FP), AX
+	MOVQ         dist+8(FP), CX
+	MOVQ         level+16(FP), DX
+	MOVBQZX      boxes+24(FP), BX
+	MOVQ         open_base+32(FP), SI
+	MOVQ         open_len+40(FP), DI
+	MOVQ         open_base+32(FP), R8
+	LEAQ         (R8)(DI*4), DI
+	MOVQ         q_base+56(FP), R8
+	MOVQ         q_len+64(FP), R9
+	MOVQ         q_base+56(FP), R10
+	LEAQ         (R10)(R9*4), R9
+	VBROADCASTSS inner+80(FP), Z0
+	VBROADCASTSS outer+84(FP), Z1
+	MOVL         $0x7fffffff, R10
+	VMOVD        R10, X2
+	VPBROADCASTD X2, Z2
+	VXORPS       Z3, Z3, Z3
+	MOVQ         q_len+64(FP), R10
+	XORL         R11, R11
+	IMULQ        BX, R10
+	MOVQ         q_len+64(FP), R12
+	ADDQ         R12, R10
+	SHLQ         $0x06, R10
+
+node:
+	MOVQ   R8, R13
+	VXORPS Z4, Z4, Z4
+	MOVL   (SI), R12
+	IMULQ  R10, R12
+	ADDQ   DX, R12
+	TESTQ  BX, BX
+	JNZ    box
+
+point:
+	VBROADCASTSS (R13), Z5
+	VSUBPS       (R12), Z5, Z5
+	VANDPS       Z2, Z5, Z5
+	VADDPS       Z5, Z4, Z4
+	ADDQ         $0x00000040, R12
+	ADDQ         $0x04, R13
+	CMPQ         R13, R9
+	JB           point
+	JMP          keep
+
+box:
+	VBROADCASTSS (R13), Z5
+	VMOVUPS      (R12), Z6
+	VSUBPS       Z5, Z6, Z6
+	VSUBPS       64(R12), Z5, Z5
+	VMAXPS       Z6, Z5, Z5
+	VMAXPS       Z3, Z5, Z5
+	VADDPS       Z5, Z4, Z4
+	ADDQ         $0x00000080, R12
+	ADDQ         $0x04, R13
+	CMPQ         R13, R9
+	JB           box
+
+keep:
+	VCMPPS      $0x06, Z0, Z4, K1
+	VCMPPS      $0x02, Z1, Z4, K1, K1
+	VPSLLD.BCST $0x04, (SI), Z5
+	VPADDD      laneNumbers<>+0(SB), Z5, Z5
+	VPCOMPRESSD Z4, K1, Z4
+	VPCOMPRESSD Z5, K1, Z5
+	VMOVUPS     Z4, (CX)(R11*4)
+	VMOVUPS     Z5, (AX)(R11*4)
+	KMOVW       K1, R12
+	POPCNTL     R12, R12
+	ADDQ        R12, R11
+	ADDQ        $0x04, SI
+	CMPQ        SI, DI
+	JB          node
+	MOVQ        R11, ret+88(FP)
+	VZEROUPPER
+	RET
+
+// func spikeSiftAVX512(s *struct{Values *float32; Windows *int32; Donors *int32; Y [][16]float32; Own *int32; Donor *int32; Best [][16]float32; Kth *[16]float32; OtherKth *[16]float32; Radius *[16]float32; Reach *float32; Near [][16]float32; Hits []int32; Spill [][16]float32}, index []int32, dist []float32)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV
+TEXT ·spikeSiftAVX512(SB), NOSPLIT, $0-56
+	MOVQ         s+0(FP), AX
+	MOVQ         index_base+8(FP), CX
+	MOVQ         dist_base+32(FP), DX
+	MOVL         $0x7fffffff, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVQ         (AX), BX
+	MOVQ         144(AX), DI
+	XORL         R8, R8
+	MOVQ         104(AX), R9
+	VMOVUPS      (R9), Z1
+
+run:
+	XORL    R10, R10
+	MOVQ    index_len+16(FP), R11
+	LEAQ    64(R8), R9
+	CMPQ    R9, R11
+	CMOVQGT R11, R9
+	MOVQ    32(AX), R11
+	CMPQ    R11, $0x01
+	JNE     several
+	MOVQ    24(AX), R11
+	VMOVUPS (R11), Z2
+	MOVQ    16(AX), R11
+	TESTQ   R11, R11
+	JZ      oneSample
+
+oneSpike:
+	MOVL         (CX)(R8*4), R11
+	VBROADCASTSS (DX)(R8*4), Z3
+	SHLQ         $0x06, R11
+	VSUBPS       (BX)(R11*1), Z2, Z4
+	VANDPS       Z0, Z4, Z4
+	VADDPS       Z4, Z3, Z3
+	VCMPPS       $0x02, Z1, Z3, K1
+	KMOVW        K1, R11
+	NEGL         R11
+	ADCQ         R10, R10
+	INCQ         R8
+	CMPQ         R8, R9
+	JLT          oneSpike
+	JMP          marked
+
+oneSample:
+	MOVL         (CX)(R8*4), R11
+	VBROADCASTSS (DX)(R8*4), Z3
+	VBROADCASTSS (BX)(R11*4), Z4
+	VSUBPS       Z4, Z2, Z4
+	VANDPS       Z0, Z4, Z4
+	VADDPS       Z4, Z3, Z3
+	VCMPPS       $0x02, Z1, Z3, K1
+	KMOVW        K1, R11
+	NEGL         R11
+	ADCQ         R10, R10
+	INCQ         R8
+	CMPQ         R8, R9
+	JLT          oneSample
+	JMP          marked
+
+several:
+	MOVL         (CX)(R8*4), R11
+	VBROADCASTSS (DX)(R8*4), Z2
+	MOVQ         32(AX), R12
+	TESTQ        R12, R12
+	JZ           markSummed
+	MOVQ         24(AX), R13
+	IMULQ        R12, R11
+	MOVQ         16(AX), R14
+	TESTQ        R14, R14
+	JZ           markSample
+	SHLQ         $0x06, R11
+
+markSpike:
+	VMOVUPS (R13), Z3
+	VSUBPS  (BX)(R11*1), Z3, Z3
+	VANDPS  Z0, Z3, Z3
+	VADDPS  Z3, Z2, Z2
+	ADDQ    $0x40, R13
+	ADDQ    $0x40, R11
+	DECQ    R12
+	JNZ     markSpike
+	JMP     markSummed
+
+markSample:
+	VMOVUPS      (R13), Z3
+	VBROADCASTSS (BX)(R11*4), Z4
+	VSUBPS       Z4, Z3, Z3
+	VANDPS       Z0, Z3, Z3
+	VADDPS       Z3, Z2, Z2
+	ADDQ         $0x40, R13
+	ADDQ         $0x01, R11
+	DECQ         R12
+	JNZ          markSample
+
+markSummed:
+	VCMPPS $0x02, Z1, Z2, K1
+	KMOVW  K1, R11
+	NEGL   R11
+	ADCQ   R10, R10
+	INCQ   R8
+	CMPQ   R8, R9
+	JLT    several
+
+marked:
+	TESTQ R10, R10
+	JZ    next
+
+hit:
+	BSFQ R10, SI
+	NOTQ SI
+	ADDQ R9, SI
+	MOVL SI, (DI)
+	ADDQ $0x04, DI
+	LEAQ -1(R10), R11
+	ANDQ R11, R10
+	JNZ  hit
+
+next:
+	MOVQ index_len+16(FP), R9
+	CMPQ R8, R9
+	JLT  run
+	MOVQ 144(AX), SI
+	SUBQ SI, DI
+	JZ   done
+	SHRQ $0x02, DI
+	MOVQ 128(AX), SI
+	MOVQ 128(AX), R8
+	ADDQ DI, R8
+	MOVQ R8, 128(AX)
+	SHLQ $0x06, SI
+	MOVQ 120(AX), R8
+	ADDQ R8, SI
+	SHLQ $0x06, DI
+	MOVQ 144(AX), R8
+	XORL R9, R9
+
+measure:
+	MOVL         (R8), R10
+	MOVL         (CX)(R10*4), R11
+	VBROADCASTSS (DX)(R10*4), Z1
+	MOVQ         32(AX), R10
+	TESTQ        R10, R10
+	JZ           measureSummed
+	MOVQ         24(AX), R12
+	MOVQ         R11, R13
+	IMULQ        R10, R13
+	MOVQ         16(AX), R14
+	TESTQ        R14, R14
+	JZ           measureSample
+	SHLQ         $0x06, R13
+
+measureSpike:
+	VMOVUPS (R12), Z2
+	VSUBPS  (BX)(R13*1), Z2, Z2
+	VANDPS  Z0, Z2, Z2
+	VADDPS  Z2, Z1, Z1
+	ADDQ    $0x40, R12
+	ADDQ    $0x40, R13
+	DECQ    R10
+	JNZ     measureSpike
+	JMP     measureSummed
+
+measureSample:
+	VMOVUPS      (R12), Z2
+	VBROADCASTSS (BX)(R13*4), Z3
+	VSUBPS       Z3, Z2, Z2
+	VANDPS       Z0, Z2, Z2
+	VADDPS       Z2, Z1, Z1
+	ADDQ         $0x40, R12
+	ADDQ         $0x01, R13
+	DECQ         R10
+	JNZ          measureSample
+
+measureSummed:
+	VMOVUPS      Z1, (SI)(R9*1)
+	MOVL         R11, (R8)
+	ADDQ         $0x04, R8
+	ADDQ         $0x40, R9
+	CMPQ         R9, DI
+	JLT          measure
+	MOVQ         48(AX), CX
+	VBROADCASTSS (CX), Z0
+	VBROADCASTSS 4(CX), Z1
+	MOVQ         56(AX), CX
+	VMOVUPS      (CX), Z2
+	VMOVUPS      64(CX), Z3
+	MOVQ         144(AX), CX
+	MOVQ         8(AX), DX
+	MOVQ         16(AX), BX
+	MOVL         $0x7f800000, R8
+	VMOVD        R8, X4
+	VPBROADCASTD X4, Z4
+	XORL         R8, R8
+
+exclude0:
+	MOVL         (CX), R9
+	VMOVUPS      (SI)(R8*1), Z5
+	VBROADCASTSS (DX)(R9*8), Z6
+	VBROADCASTSS 4(DX)(R9*8), Z7
+	VPCMPD       $0x02, Z1, Z6, K1
+	VPCMPD       $0x02, Z7, Z0, K1, K1
+	VMOVAPS      Z4, K1, Z5
+	VPCMPD       $0x02, Z3, Z6, K1
+	VPCMPD       $0x02, Z7, Z2, K1, K1
+	VMOVAPS      Z4, K1, Z5
+	TESTQ        BX, BX
+	JZ           exclude0Done
+	SHLQ         $0x07, R9
+	VMOVUPS      (BX)(R9*1), Z6
+	VMOVUPS      64(BX)(R9*1), Z7
+	VPCMPD       $0x02, Z1, Z6, K1
+	VPCMPD       $0x02, Z7, Z0, K1, K1
+	VMOVAPS      Z4, K1, Z5
+	VPCMPD       $0x02, Z3, Z6, K1
+	VPCMPD       $0x02, Z7, Z2, K1, K1
+	VMOVAPS      Z4, K1, Z5
+
+exclude0Done:
+	VMOVUPS Z5, (SI)(R8*1)
+	ADDQ    $0x04, CX
+	ADDQ    $0x40, R8
+	CMPQ    R8, DI
+	JLT     exclude0
+	MOVQ    64(AX), CX
+	MOVQ    72(AX), DX
+	MOVQ    SI, BX
+	MOVQ    168(AX), SI
+
+links0:
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	VMOVUPS 128(CX), Z2
+	VMOVUPS 192(CX), Z3
+	XORL    R8, R8
+
+rank0:
+	VMOVUPS      (BX)(R8*1), Z4
+	VPMAXSD      Z4, Z0, Z5
+	VPMINSD      Z4, Z0, Z0
+	VPMAXSD      Z5, Z1, Z4
+	VPMINSD      Z5, Z1, Z1
+	VPMAXSD      Z4, Z2, Z5
+	VPMINSD      Z4, Z2, Z2
+	VPMAXSD      Z5, Z3, Z4
+	VPMINSD      Z5, Z3, Z3
+	VMOVUPS      Z4, (SI)(R8*1)
+	ADDQ         $0x40, R8
+	CMPQ         R8, DI
+	JLT          rank0
+	VMOVUPS      Z0, (CX)
+	VMOVUPS      Z1, 64(CX)
+	VMOVUPS      Z2, 128(CX)
+	VMOVUPS      Z3, 192(CX)
+	MOVQ         SI, BX
+	ADDQ         $0x00000100, CX
+	SUBQ         $0x04, DX
+	JNZ          links0
+	MOVQ         88(AX), CX
+	VMOVUPS      (CX), Z0
+	MOVQ         96(AX), CX
+	VPMAXSD      (CX), Z0, Z0
+	MOVQ         104(AX), CX
+	VMOVUPS      Z0, (CX)
+	VMOVDQU      (CX), Y0
+	VPMAXSD      32(CX), Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPMAXSD      X0, X1, X1
+	VPSHUFD      $0x4e, X1, X0
+	VPMAXSD      X0, X1, X1
+	VPSHUFD      $0xb1, X1, X0
+	VPMAXSD      X0, X1, X1
+	VMOVD        X1, CX
+	MOVQ         112(AX), AX
+	MOVL         CX, (AX)
+
+done:
+	VZEROUPPER
+	RET
+
+// func spikeCountAVX512(near [][16]float32, radius *[16]float32, count *[16]int32, farthest *[16]float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·spikeCountAVX512(SB), NOSPLIT, $0-48
+	MOVQ       near_base+0(FP), AX
+	MOVQ       near_len+8(FP), CX
+	MOVQ       radius+24(FP), DX
+	VMOVUPS    (DX), Z0
+	VXORPS     Z1, Z1, Z1
+	VXORPS     Z2, Z2, Z2
+	VXORPS     Z3, Z3, Z3
+	VPTERNLOGD $0xff, Z3, Z3, Z3
+	TESTQ      CX, CX
+	JZ         done
+
+row:
+	VMOVUPS (AX), Z4
+	VCMPPS  $0x02, Z0, Z4, K1
+	VPSUBD  Z3, Z1, K1, Z1
+	VPMAXSD Z4, Z2, K1, Z2
+	ADDQ    $0x40, AX
+	DECQ    CX
+	JNZ     row
+
+done:
+	MOVQ    count+32(FP), AX
+	VMOVUPS Z1, (AX)
+	MOVQ    farthest+40(FP), AX
+	VMOVUPS Z2, (AX)
+	VZEROUPPER
+	RET
+
 // func nearestAVX2(x []float32, own []float32, list []uint64, best []uint32, lanes int) uint32
 // Requires: AVX, AVX2
 TEXT ·nearestAVX2(SB), NOSPLIT, $0-108
@@ -5579,6 +5990,568 @@ point:
 	ADDQ $0x08, AX
 	CMPQ AX, CX
 	JB   point
+	VZEROUPPER
+	RET
+
+// func spikeChildrenAVX2(index *int32, dist *float32, level *[16]float32, boxes bool, open []int32, q []float32, inner float32, outer float32) int
+// Requires: AVX, AVX2
+TEXT ·spikeChildrenAVX2(SB), NOSPLIT, $64-96
+	MOVQ         index+0(FP), AX
+	MOVQ         dist+8(FP), CX
+	MOVQ         level+16(FP), DX
+	MOVBQZX      boxes+24(FP), BX
+	MOVQ         open_base+32(FP), SI
+	MOVQ         open_len+40(FP), DI
+	MOVQ         open_base+32(FP), R8
+	LEAQ         (R8)(DI*4), DI
+	MOVQ         q_base+56(FP), R8
+	MOVQ         q_len+64(FP), R10
+	MOVQ         q_base+56(FP), R11
+	LEAQ         (R11)(R10*4), R10
+	VBROADCASTSS inner+80(FP), Y0
+	VBROADCASTSS outer+84(FP), Y1
+	MOVL         $0x7fffffff, R11
+	VMOVD        R11, X2
+	VPBROADCASTD X2, Y2
+	VXORPS       Y3, Y3, Y3
+	MOVQ         q_len+64(FP), R11
+	XORL         R12, R12
+	IMULQ        BX, R11
+	MOVQ         q_len+64(FP), R13
+	ADDQ         R13, R11
+	SHLQ         $0x06, R11
+
+node:
+	MOVQ   R8, R14
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	MOVL   (SI), R13
+	IMULQ  R11, R13
+	ADDQ   DX, R13
+	TESTQ  BX, BX
+	JNZ    box
+
+point:
+	VBROADCASTSS (R14), Y6
+	VSUBPS       (R13), Y6, Y7
+	VANDPS       Y2, Y7, Y7
+	VADDPS       Y7, Y4, Y4
+	VSUBPS       32(R13), Y6, Y6
+	VANDPS       Y2, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	ADDQ         $0x00000040, R13
+	ADDQ         $0x04, R14
+	CMPQ         R14, R10
+	JB           point
+	JMP          keep
+
+box:
+	VBROADCASTSS (R14), Y6
+	VMOVUPS      (R13), Y7
+	VSUBPS       Y6, Y7, Y7
+	VSUBPS       64(R13), Y6, Y8
+	VMAXPS       Y7, Y8, Y8
+	VMAXPS       Y3, Y8, Y8
+	VADDPS       Y8, Y4, Y4
+	VMOVUPS      32(R13), Y7
+	VSUBPS       Y6, Y7, Y7
+	VSUBPS       96(R13), Y6, Y6
+	VMAXPS       Y7, Y6, Y6
+	VMAXPS       Y3, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	ADDQ         $0x00000080, R13
+	ADDQ         $0x04, R14
+	CMPQ         R14, R10
+	JB           box
+
+keep:
+	XORL      R13, R13
+	VMOVUPS   Y4, (SP)
+	VMOVUPS   Y5, 32(SP)
+	VCMPPS    $0x06, Y0, Y4, Y6
+	VCMPPS    $0x02, Y1, Y4, Y4
+	VANDPS    Y6, Y4, Y4
+	VMOVMSKPS Y4, R14
+	ORL       R14, R13
+	VCMPPS    $0x06, Y0, Y5, Y4
+	VCMPPS    $0x02, Y1, Y5, Y5
+	VANDPS    Y4, Y5, Y5
+	VMOVMSKPS Y5, R14
+	SHLL      $0x08, R14
+	ORL       R14, R13
+	JZ        kept
+
+child:
+	BSFQ R13, R9
+	MOVL (SP)(R9*4), R14
+	MOVL R14, (CX)(R12*4)
+	MOVL (SI), R14
+	SHLL $0x04, R14
+	ADDL R9, R14
+	MOVL R14, (AX)(R12*4)
+	INCQ R12
+	LEAQ -1(R13), R14
+	ANDQ R14, R13
+	JNZ  child
+
+kept:
+	ADDQ $0x04, SI
+	CMPQ SI, DI
+	JB   node
+	MOVQ R12, ret+88(FP)
+	VZEROUPPER
+	RET
+
+// func spikeSiftAVX2(s *struct{Values *float32; Windows *int32; Donors *int32; Y [][16]float32; Own *int32; Donor *int32; Best [][16]float32; Kth *[16]float32; OtherKth *[16]float32; Radius *[16]float32; Reach *float32; Near [][16]float32; Hits []int32; Spill [][16]float32}, index []int32, dist []float32)
+// Requires: AVX, AVX2, CMOV
+TEXT ·spikeSiftAVX2(SB), NOSPLIT, $0-56
+	MOVQ         s+0(FP), AX
+	MOVQ         index_base+8(FP), CX
+	MOVQ         dist_base+32(FP), DX
+	MOVL         $0x7fffffff, BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         (AX), BX
+	MOVQ         144(AX), DI
+	XORL         R8, R8
+	MOVQ         104(AX), R9
+	VMOVUPS      (R9), Y1
+	VMOVUPS      32(R9), Y2
+
+run:
+	XORL    R10, R10
+	MOVQ    index_len+16(FP), R11
+	LEAQ    64(R8), R9
+	CMPQ    R9, R11
+	CMOVQGT R11, R9
+	MOVQ    32(AX), R11
+	CMPQ    R11, $0x01
+	JNE     several
+	MOVQ    24(AX), R11
+	VMOVUPS (R11), Y3
+	VMOVUPS 32(R11), Y4
+	MOVQ    16(AX), R11
+	TESTQ   R11, R11
+	JZ      oneSample
+
+oneSpike:
+	MOVL         (CX)(R8*4), R11
+	VBROADCASTSS (DX)(R8*4), Y5
+	VBROADCASTSS (DX)(R8*4), Y6
+	SHLQ         $0x06, R11
+	VSUBPS       (BX)(R11*1), Y3, Y7
+	VANDPS       Y0, Y7, Y7
+	VADDPS       Y7, Y5, Y5
+	VSUBPS       32(BX)(R11*1), Y4, Y7
+	VANDPS       Y0, Y7, Y7
+	VADDPS       Y7, Y6, Y6
+	VCMPPS       $0x02, Y1, Y5, Y5
+	VCMPPS       $0x02, Y2, Y6, Y6
+	VORPS        Y5, Y6, Y5
+	VMOVMSKPS    Y5, R11
+	NEGL         R11
+	ADCQ         R10, R10
+	INCQ         R8
+	CMPQ         R8, R9
+	JLT          oneSpike
+	JMP          marked
+
+oneSample:
+	MOVL         (CX)(R8*4), R11
+	VBROADCASTSS (DX)(R8*4), Y5
+	VBROADCASTSS (DX)(R8*4), Y6
+	VBROADCASTSS (BX)(R11*4), Y7
+	VSUBPS       Y7, Y3, Y8
+	VANDPS       Y0, Y8, Y8
+	VADDPS       Y8, Y5, Y5
+	VSUBPS       Y7, Y4, Y7
+	VANDPS       Y0, Y7, Y7
+	VADDPS       Y7, Y6, Y6
+	VCMPPS       $0x02, Y1, Y5, Y5
+	VCMPPS       $0x02, Y2, Y6, Y6
+	VORPS        Y5, Y6, Y5
+	VMOVMSKPS    Y5, R11
+	NEGL         R11
+	ADCQ         R10, R10
+	INCQ         R8
+	CMPQ         R8, R9
+	JLT          oneSample
+	JMP          marked
+
+several:
+	MOVL         (CX)(R8*4), R11
+	VBROADCASTSS (DX)(R8*4), Y3
+	VBROADCASTSS (DX)(R8*4), Y4
+	MOVQ         32(AX), R12
+	TESTQ        R12, R12
+	JZ           markSummed
+	MOVQ         24(AX), R13
+	IMULQ        R12, R11
+	MOVQ         16(AX), R14
+	TESTQ        R14, R14
+	JZ           markSample
+	SHLQ         $0x06, R11
+
+markSpike:
+	VMOVUPS (R13), Y5
+	VMOVUPS 32(R13), Y6
+	VSUBPS  (BX)(R11*1), Y5, Y5
+	VANDPS  Y0, Y5, Y5
+	VADDPS  Y5, Y3, Y3
+	VSUBPS  32(BX)(R11*1), Y6, Y5
+	VANDPS  Y0, Y5, Y5
+	VADDPS  Y5, Y4, Y4
+	ADDQ    $0x40, R13
+	ADDQ    $0x40, R11
+	DECQ    R12
+	JNZ     markSpike
+	JMP     markSummed
+
+markSample:
+	VMOVUPS      (R13), Y5
+	VMOVUPS      32(R13), Y6
+	VBROADCASTSS (BX)(R11*4), Y7
+	VSUBPS       Y7, Y5, Y5
+	VANDPS       Y0, Y5, Y5
+	VADDPS       Y5, Y3, Y3
+	VSUBPS       Y7, Y6, Y5
+	VANDPS       Y0, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	ADDQ         $0x40, R13
+	ADDQ         $0x01, R11
+	DECQ         R12
+	JNZ          markSample
+
+markSummed:
+	VCMPPS    $0x02, Y1, Y3, Y3
+	VCMPPS    $0x02, Y2, Y4, Y4
+	VORPS     Y3, Y4, Y3
+	VMOVMSKPS Y3, R11
+	NEGL      R11
+	ADCQ      R10, R10
+	INCQ      R8
+	CMPQ      R8, R9
+	JLT       several
+
+marked:
+	TESTQ R10, R10
+	JZ    next
+
+hit:
+	BSFQ R10, SI
+	NOTQ SI
+	ADDQ R9, SI
+	MOVL SI, (DI)
+	ADDQ $0x04, DI
+	LEAQ -1(R10), R11
+	ANDQ R11, R10
+	JNZ  hit
+
+next:
+	MOVQ index_len+16(FP), R9
+	CMPQ R8, R9
+	JLT  run
+	MOVQ 144(AX), SI
+	SUBQ SI, DI
+	JZ   done
+	SHRQ $0x02, DI
+	MOVQ 128(AX), SI
+	MOVQ 128(AX), R8
+	ADDQ DI, R8
+	MOVQ R8, 128(AX)
+	SHLQ $0x06, SI
+	MOVQ 120(AX), R8
+	ADDQ R8, SI
+	SHLQ $0x06, DI
+	MOVQ 144(AX), R8
+	XORL R9, R9
+
+measure:
+	MOVL         (R8), R10
+	MOVL         (CX)(R10*4), R11
+	VBROADCASTSS (DX)(R10*4), Y1
+	VBROADCASTSS (DX)(R10*4), Y2
+	MOVQ         32(AX), R10
+	TESTQ        R10, R10
+	JZ           measureSummed
+	MOVQ         24(AX), R12
+	MOVQ         R11, R13
+	IMULQ        R10, R13
+	MOVQ         16(AX), R14
+	TESTQ        R14, R14
+	JZ           measureSample
+	SHLQ         $0x06, R13
+
+measureSpike:
+	VMOVUPS (R12), Y3
+	VMOVUPS 32(R12), Y4
+	VSUBPS  (BX)(R13*1), Y3, Y3
+	VANDPS  Y0, Y3, Y3
+	VADDPS  Y3, Y1, Y1
+	VSUBPS  32(BX)(R13*1), Y4, Y3
+	VANDPS  Y0, Y3, Y3
+	VADDPS  Y3, Y2, Y2
+	ADDQ    $0x40, R12
+	ADDQ    $0x40, R13
+	DECQ    R10
+	JNZ     measureSpike
+	JMP     measureSummed
+
+measureSample:
+	VMOVUPS      (R12), Y3
+	VMOVUPS      32(R12), Y4
+	VBROADCASTSS (BX)(R13*4), Y5
+	VSUBPS       Y5, Y3, Y3
+	VANDPS       Y0, Y3, Y3
+	VADDPS       Y3, Y1, Y1
+	VSUBPS       Y5, Y4, Y3
+	VANDPS       Y0, Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	ADDQ         $0x40, R12
+	ADDQ         $0x01, R13
+	DECQ         R10
+	JNZ          measureSample
+
+measureSummed:
+	VMOVUPS      Y1, (SI)(R9*1)
+	VMOVUPS      Y2, 32(SI)(R9*1)
+	MOVL         R11, (R8)
+	ADDQ         $0x04, R8
+	ADDQ         $0x40, R9
+	CMPQ         R9, DI
+	JLT          measure
+	MOVQ         48(AX), CX
+	VBROADCASTSS (CX), Y0
+	VBROADCASTSS 4(CX), Y1
+	MOVQ         56(AX), CX
+	VMOVUPS      (CX), Y2
+	VMOVUPS      64(CX), Y3
+	MOVQ         144(AX), CX
+	MOVQ         8(AX), DX
+	MOVQ         16(AX), BX
+	MOVL         $0x7f800000, R8
+	VMOVD        R8, X4
+	VPBROADCASTD X4, Y4
+	XORL         R8, R8
+
+exclude0:
+	MOVL         (CX), R9
+	VMOVUPS      (SI)(R8*1), Y5
+	VBROADCASTSS (DX)(R9*8), Y6
+	VBROADCASTSS 4(DX)(R9*8), Y7
+	VPCMPGTD     Y1, Y6, Y8
+	VPCMPGTD     Y7, Y0, Y9
+	VPOR         Y8, Y9, Y8
+	VPANDN       Y4, Y8, Y8
+	VPMAXSD      Y8, Y5, Y5
+	VPCMPGTD     Y3, Y6, Y6
+	VPCMPGTD     Y7, Y2, Y7
+	VPOR         Y6, Y7, Y6
+	VPANDN       Y4, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	TESTQ        BX, BX
+	JZ           exclude0Done
+	SHLQ         $0x07, R9
+	VMOVUPS      (BX)(R9*1), Y6
+	VMOVUPS      64(BX)(R9*1), Y7
+	VPCMPGTD     Y1, Y6, Y8
+	VPCMPGTD     Y7, Y0, Y9
+	VPOR         Y8, Y9, Y8
+	VPANDN       Y4, Y8, Y8
+	VPMAXSD      Y8, Y5, Y5
+	VPCMPGTD     Y3, Y6, Y6
+	VPCMPGTD     Y7, Y2, Y7
+	VPOR         Y6, Y7, Y6
+	VPANDN       Y4, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+
+exclude0Done:
+	VMOVUPS Y5, (SI)(R8*1)
+	ADDQ    $0x04, CX
+	ADDQ    $0x40, R8
+	CMPQ    R8, DI
+	JLT     exclude0
+	MOVQ    64(AX), CX
+	MOVQ    72(AX), DX
+	MOVQ    SI, BX
+	MOVQ    168(AX), R8
+
+links0:
+	VMOVUPS (CX), Y0
+	VMOVUPS 64(CX), Y1
+	VMOVUPS 128(CX), Y2
+	VMOVUPS 192(CX), Y3
+	XORL    R9, R9
+
+rank0:
+	VMOVUPS      (BX)(R9*1), Y4
+	VPMAXSD      Y4, Y0, Y5
+	VPMINSD      Y4, Y0, Y0
+	VPMAXSD      Y5, Y1, Y4
+	VPMINSD      Y5, Y1, Y1
+	VPMAXSD      Y4, Y2, Y5
+	VPMINSD      Y4, Y2, Y2
+	VPMAXSD      Y5, Y3, Y4
+	VPMINSD      Y5, Y3, Y3
+	VMOVUPS      Y4, (R8)(R9*1)
+	ADDQ         $0x40, R9
+	CMPQ         R9, DI
+	JLT          rank0
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      Y1, 64(CX)
+	VMOVUPS      Y2, 128(CX)
+	VMOVUPS      Y3, 192(CX)
+	MOVQ         R8, BX
+	ADDQ         $0x00000100, CX
+	SUBQ         $0x04, DX
+	JNZ          links0
+	MOVQ         48(AX), CX
+	VBROADCASTSS (CX), Y0
+	VBROADCASTSS 4(CX), Y1
+	MOVQ         56(AX), CX
+	VMOVUPS      32(CX), Y2
+	VMOVUPS      96(CX), Y3
+	MOVQ         144(AX), CX
+	MOVQ         8(AX), DX
+	MOVQ         16(AX), BX
+	MOVL         $0x7f800000, R8
+	VMOVD        R8, X4
+	VPBROADCASTD X4, Y4
+	XORL         R8, R8
+
+exclude32:
+	MOVL         (CX), R9
+	VMOVUPS      32(SI)(R8*1), Y5
+	VBROADCASTSS (DX)(R9*8), Y6
+	VBROADCASTSS 4(DX)(R9*8), Y7
+	VPCMPGTD     Y1, Y6, Y8
+	VPCMPGTD     Y7, Y0, Y9
+	VPOR         Y8, Y9, Y8
+	VPANDN       Y4, Y8, Y8
+	VPMAXSD      Y8, Y5, Y5
+	VPCMPGTD     Y3, Y6, Y6
+	VPCMPGTD     Y7, Y2, Y7
+	VPOR         Y6, Y7, Y6
+	VPANDN       Y4, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+	TESTQ        BX, BX
+	JZ           exclude32Done
+	SHLQ         $0x07, R9
+	VMOVUPS      32(BX)(R9*1), Y6
+	VMOVUPS      96(BX)(R9*1), Y7
+	VPCMPGTD     Y1, Y6, Y8
+	VPCMPGTD     Y7, Y0, Y9
+	VPOR         Y8, Y9, Y8
+	VPANDN       Y4, Y8, Y8
+	VPMAXSD      Y8, Y5, Y5
+	VPCMPGTD     Y3, Y6, Y6
+	VPCMPGTD     Y7, Y2, Y7
+	VPOR         Y6, Y7, Y6
+	VPANDN       Y4, Y6, Y6
+	VPMAXSD      Y6, Y5, Y5
+
+exclude32Done:
+	VMOVUPS Y5, 32(SI)(R8*1)
+	ADDQ    $0x04, CX
+	ADDQ    $0x40, R8
+	CMPQ    R8, DI
+	JLT     exclude32
+	MOVQ    64(AX), CX
+	MOVQ    72(AX), DX
+	MOVQ    SI, BX
+	MOVQ    168(AX), SI
+
+links32:
+	VMOVUPS 32(CX), Y0
+	VMOVUPS 96(CX), Y1
+	VMOVUPS 160(CX), Y2
+	VMOVUPS 224(CX), Y3
+	XORL    R8, R8
+
+rank32:
+	VMOVUPS      32(BX)(R8*1), Y4
+	VPMAXSD      Y4, Y0, Y5
+	VPMINSD      Y4, Y0, Y0
+	VPMAXSD      Y5, Y1, Y4
+	VPMINSD      Y5, Y1, Y1
+	VPMAXSD      Y4, Y2, Y5
+	VPMINSD      Y4, Y2, Y2
+	VPMAXSD      Y5, Y3, Y4
+	VPMINSD      Y5, Y3, Y3
+	VMOVUPS      Y4, 32(SI)(R8*1)
+	ADDQ         $0x40, R8
+	CMPQ         R8, DI
+	JLT          rank32
+	VMOVUPS      Y0, 32(CX)
+	VMOVUPS      Y1, 96(CX)
+	VMOVUPS      Y2, 160(CX)
+	VMOVUPS      Y3, 224(CX)
+	MOVQ         SI, BX
+	ADDQ         $0x00000100, CX
+	SUBQ         $0x04, DX
+	JNZ          links32
+	MOVQ         88(AX), CX
+	VMOVUPS      (CX), Y0
+	VMOVUPS      32(CX), Y1
+	MOVQ         96(AX), CX
+	VPMAXSD      (CX), Y0, Y0
+	VPMAXSD      32(CX), Y1, Y1
+	MOVQ         104(AX), CX
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      Y1, 32(CX)
+	VMOVDQU      (CX), Y0
+	VPMAXSD      32(CX), Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPMAXSD      X0, X1, X1
+	VPSHUFD      $0x4e, X1, X0
+	VPMAXSD      X0, X1, X1
+	VPSHUFD      $0xb1, X1, X0
+	VPMAXSD      X0, X1, X1
+	VMOVD        X1, CX
+	MOVQ         112(AX), AX
+	MOVL         CX, (AX)
+
+done:
+	VZEROUPPER
+	RET
+
+// func spikeCountAVX2(near [][16]float32, radius *[16]float32, count *[16]int32, farthest *[16]float32)
+// Requires: AVX, AVX2
+TEXT ·spikeCountAVX2(SB), NOSPLIT, $0-48
+	MOVQ    near_base+0(FP), AX
+	MOVQ    near_len+8(FP), CX
+	MOVQ    radius+24(FP), DX
+	VMOVUPS (DX), Y0
+	VMOVUPS 32(DX), Y1
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	VXORPS  Y4, Y4, Y4
+	VXORPS  Y5, Y5, Y5
+	TESTQ   CX, CX
+	JZ      done
+
+row:
+	VMOVUPS (AX), Y6
+	VMOVUPS 32(AX), Y7
+	VCMPPS  $0x02, Y0, Y6, Y8
+	VPSUBD  Y8, Y2, Y2
+	VPAND   Y8, Y6, Y6
+	VPMAXSD Y6, Y4, Y4
+	VCMPPS  $0x02, Y1, Y7, Y6
+	VPSUBD  Y6, Y3, Y3
+	VPAND   Y6, Y7, Y7
+	VPMAXSD Y7, Y5, Y5
+	ADDQ    $0x40, AX
+	DECQ    CX
+	JNZ     row
+
+done:
+	MOVQ    count+32(FP), AX
+	VMOVUPS Y2, (AX)
+	VMOVUPS Y3, 32(AX)
+	MOVQ    farthest+40(FP), AX
+	VMOVUPS Y4, (AX)
+	VMOVUPS Y5, 32(AX)
 	VZEROUPPER
 	RET
 

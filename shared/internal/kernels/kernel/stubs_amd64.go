@@ -21,6 +21,30 @@ func nearestQueueAVX512(x []float32, own []float32, lists []*uint64, points *uin
 func countQueueAVX512(x []float32, own []float32, lists []*uint64, points *uint32)
 
 //go:noescape
+func spikeChildrenAVX512(index *int32, dist *float32, level *[16]float32, boxes bool, open []int32, q []float32, inner float32, outer float32) int
+
+//go:noescape
+func spikeSiftAVX512(s *struct {
+	Values   *float32
+	Windows  *int32
+	Donors   *int32
+	Y        [][16]float32
+	Own      *int32
+	Donor    *int32
+	Best     [][16]float32
+	Kth      *[16]float32
+	OtherKth *[16]float32
+	Radius   *[16]float32
+	Reach    *float32
+	Near     [][16]float32
+	Hits     []int32
+	Spill    [][16]float32
+}, index []int32, dist []float32)
+
+//go:noescape
+func spikeCountAVX512(near [][16]float32, radius *[16]float32, count *[16]int32, farthest *[16]float32)
+
+//go:noescape
 func nearestAVX2(x []float32, own []float32, list []uint64, best []uint32, lanes int) uint32
 
 //go:noescape
@@ -37,6 +61,30 @@ func nearestQueueAVX2(x []float32, own []float32, lists []*uint64, points *uint3
 
 //go:noescape
 func countQueueAVX2(x []float32, own []float32, lists []*uint64, points *uint32)
+
+//go:noescape
+func spikeChildrenAVX2(index *int32, dist *float32, level *[16]float32, boxes bool, open []int32, q []float32, inner float32, outer float32) int
+
+//go:noescape
+func spikeSiftAVX2(s *struct {
+	Values   *float32
+	Windows  *int32
+	Donors   *int32
+	Y        [][16]float32
+	Own      *int32
+	Donor    *int32
+	Best     [][16]float32
+	Kth      *[16]float32
+	OtherKth *[16]float32
+	Radius   *[16]float32
+	Reach    *float32
+	Near     [][16]float32
+	Hits     []int32
+	Spill    [][16]float32
+}, index []int32, dist []float32)
+
+//go:noescape
+func spikeCountAVX2(near [][16]float32, radius *[16]float32, count *[16]int32, farthest *[16]float32)
 
 //go:noescape
 func spansAVX2(sorted []float32, below []int32, origin float32, scale float32, values []float32, eps []uint32, from []int32, to []int32)

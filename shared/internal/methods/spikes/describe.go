@@ -134,6 +134,18 @@ func (c *correlogram) synchrony(sign float64, reach int64) (best synchrony) {
 	return best
 }
 
+// disturbed reports whether the lags just before 0 stand out, either way, on the scale of an
+// effect's latency. A sorter that mixes up overlapping spikes makes sharp peaks and troughs there.
+func (c *correlogram) disturbed(e effect, latency float64) bool {
+	for rung := 1; rung == 1 || float64(c.rungs[rung]) <= latency/4; rung++ {
+		near, spread := c.mirror(0, rung), c.spread(lagRange{to: rung})
+		if float64(c.rungs[rung]) >= latency/8 && math.Abs(excess(near, c.background(e.to, e.to+flankRungs)))/spread >= plainScore {
+			return true
+		}
+	}
+	return false
+}
+
 // withoutEcho takes the lags before 0 from a model that holds the source. There a
 // link leaves an echo of the source's bursts and pauses, which is no synchrony.
 func (c *correlogram) withoutEcho(full *model) *correlogram {

@@ -61,7 +61,7 @@ const patience = 16
 func (s *space) newPool(ctx context.Context) (*pool, error) {
 	p := &pool{times: s.poolTimes, every: poolFactor(s.SurrogateRatio), choices: s.KPerm}
 	p.width = poolWidth(p.choices, p.every)
-	events, t := s.paced(s.trees[atEvents].histories), newTree(s.paced(s.given.take(p.times)))
+	events, t := s.paced(s.trees[atEvents].histories), newTree(s.paced(s.given.take(p.times)), s.loops)
 	p.nearest, p.since = make([][]offer, len(s.events)), make([]int32, len(p.times))
 	lulls := make([]span, len(p.times))
 	for j, point := range t.origin {

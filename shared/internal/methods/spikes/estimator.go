@@ -34,7 +34,7 @@ type space struct {
 
 func (t *Target) newSpace(given []Interval) *space {
 	e := t.embed(given)
-	return &space{Target: t, intervals: given, given: e, trees: [2]*tree{newTree(e.take(t.events)), newTree(e.take(t.samples))}}
+	return &space{Target: t, intervals: given, given: e, trees: [2]*tree{newTree(e.take(t.events), t.loops), newTree(e.take(t.samples), t.loops)}}
 }
 
 // estimate is a transfer entropy rate.
@@ -164,7 +164,7 @@ type tally struct {
 var tiles = sync.Pool{New: func() any { return new([tileSize][2]list) }}
 
 func (s *space) sweep(ctx context.Context, batches []*batch, from, to int) ([]tally, error) {
-	w := newWalker(s.K)
+	w := newWalker(s.K, s.loops)
 	want := 16*s.K + 512/(len(s.given.axes)*len(s.given.axes))
 	finders := [2]*finder{newFinder(s.trees[atEvents], want), newFinder(s.trees[atSamples], want)}
 	lists := tiles.Get().(*[tileSize][2]list)

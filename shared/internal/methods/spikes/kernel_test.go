@@ -3,22 +3,32 @@ package spikes
 import (
 	"slices"
 	"testing"
+
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
 func TestKernelsAgreeToTheBit(t *testing.T) {
-	defer func(k *kernel) { fastest = k }(fastest)
 	for _, c := range shapes {
 		var want []estimate
-		for i, k := range append([]*kernel{nil}, accelerated()...) {
-			fastest = k
-			got, err := c.space(t).estimates(t.Context(), [][]Interval{c.source}, 0, 35)
+		change := c.change
+		// The plain kernel is the last.
+		for _, k := range slices.Backward(kernel.Available()) {
+			c.change = func(s *Settings) {
+				change(s)
+				s.Kernel = k.Name
+			}
+			space := c.space(t)
+			if plain := space.loops == nil; plain != (k.Name == "plain") {
+				t.Fatalf("the kernel %s does not reach the estimator", k.Name)
+			}
+			got, err := space.estimates(t.Context(), [][]Interval{c.source}, 0, 35)
 			if err != nil {
 				t.Fatal(err)
 			}
-			if k == nil {
+			if want == nil {
 				want = got[0]
 			} else if !slices.Equal(got[0], want) {
-				t.Errorf("%s, kernel %d:\n got %v\nwant %v", c.name, i, got[0], want)
+				t.Errorf("%s, kernel %s:\n got %v\nwant %v", c.name, k.Name, got[0], want)
 			}
 		}
 	}

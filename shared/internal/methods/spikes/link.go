@@ -44,16 +44,17 @@ func (s *Search) describe(v verdict, intervals []Interval) Link {
 		e = c.effects()[0]
 	}
 	e = c.leading(e)
+	latency := c.latency(e)
 	l := Link{
 		Source: v.source, Intervals: intervals, Given: s.conditions(v.source), FoundBy: v.by, ValueFrom: Regression, Outcome: v.Outcome,
-		Latency: c.latency(e) * s.Tick, Picture: c.picture(e, s.Tick),
+		Latency: latency * s.Tick, Picture: c.picture(e, s.Tick),
 	}
 	sign := e.sign
 	if e.score >= plainScore || v.by == Regression && v.P <= s.Alpha {
 		l.Sign = int(sign)
 	}
 	central := c.withoutEcho(s.model)
-	l.Synchronous = central.synchrony(sign, 2*c.rungs[e.to]).score >= plainScore
+	l.Synchronous = central.synchrony(sign, 2*c.rungs[e.to]).score >= plainScore || central.disturbed(e, latency)
 	if v.by != Regression {
 		// The estimator does not say which lags it has seen.
 		l.Synchronous = l.Synchronous || central.synchrony(1, s.synchronyReach(v.source)).score >= plainScore
@@ -104,8 +105,12 @@ func (s *Search) weigh(ctx context.Context, v verdict) (Link, error) {
 	if err != nil {
 		return l, err
 	}
-	l.setValue(test, s.duration())
-	return l, nil
+	estimated := l
+	estimated.setValue(test, s.duration())
+	if s.WeakByRegression && v.by == Regression && estimated.Low <= 0 {
+		return l, nil // it was noisier than foreseen
+	}
+	return estimated, nil
 }
 
 // Describe completes the links that the paper's test alone has judged. Each comes

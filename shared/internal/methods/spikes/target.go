@@ -8,6 +8,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/random"
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
 // Settings are the parameters of the estimator and its test.
@@ -41,6 +42,7 @@ type Target struct {
 	Thinned, UsedPace bool
 
 	*Recording
+	loops                      *kernel.SpikeLoops
 	train                      int
 	key                        random.Key
 	events, samples, poolTimes []int64
@@ -112,7 +114,7 @@ func NewTarget(r *Recording, train int, s Settings, key random.Key) *Target {
 	}
 	share := func(ratio float64) int { return roundUp(ratio * float64(len(events))) }
 	t := &Target{
-		Settings: s, Recording: r, train: train, key: key, events: events, known: map[string][]estimate{}, wholeDuration: duration, Thinned: thinned,
+		Settings: s, Recording: r, loops: kernel.Spikes(s.Kernel), train: train, key: key, events: events, known: map[string][]estimate{}, wholeDuration: duration, Thinned: thinned,
 		Rate:      float64(len(events)) / (float64(totalTicks(stretches)) * r.Tick),
 		samples:   scatter(key.Sub(sampleStream), stretches, share(s.SampleRatio)),
 		poolTimes: scatter(key.Sub(poolStream), stretches, share(s.SurrogateRatio)*poolFactor(s.SurrogateRatio)),

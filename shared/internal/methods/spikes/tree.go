@@ -3,13 +3,15 @@ package spikes
 import (
 	"math"
 	"slices"
+
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
 // lanes is the width of the kernels: the children of a node of the tree, and
 // the surrogates that are estimated together. It is the same on every processor.
-const lanes = 16
+const lanes = kernel.Lanes
 
-type vector = [lanes]float32
+type vector = kernel.Vector
 
 var inf = float32(math.Inf(1))
 
@@ -27,11 +29,12 @@ type tree struct {
 	// boxes[0] bounds those runs, boxes[1] runs of 16 of them, and so on up to
 	// the root: a vector of minima and one of maxima per dimension.
 	boxes [][]vector
+	loops *kernel.SpikeLoops
 }
 
-func newTree(h *histories) *tree {
+func newTree(h *histories, loops *kernel.SpikeLoops) *tree {
 	size := len(h.times)
-	t := &tree{histories: &histories{dims: h.dims}, origin: make([]int32, size), points: emptyNodes(size, h.dims)}
+	t := &tree{histories: &histories{dims: h.dims}, origin: make([]int32, size), points: emptyNodes(size, h.dims), loops: loops}
 	for i := range t.origin {
 		t.origin[i] = int32(i)
 	}
@@ -173,10 +176,10 @@ func (t *tree) shell(out *found, q []float32, inner, outer float32, scratch *[2]
 	open.index = append(open.index[:0], 0)
 	for _, boxes := range slices.Backward(t.boxes) {
 		next.truncate(0)
-		children(next, boxes, true, open.index, q, -1, outer)
+		children(t.loops, next, boxes, true, open.index, q, -1, outer)
 		open, next = next, open
 	}
-	children(out, t.points, false, open.index, q, inner, outer)
+	children(t.loops, out, t.points, false, open.index, q, inner, outer)
 }
 
 // childrenGo appends those children of the open nodes whose distance from q

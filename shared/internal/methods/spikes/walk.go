@@ -1,5 +1,7 @@
 package spikes
 
+import "github.com/headwater-net/headwater/shared/internal/kernels/kernel"
+
 // The two sets of histories.
 const (
 	atEvents  = iota // X, at the target's spikes
@@ -70,14 +72,17 @@ type ball struct {
 // walker measures balls, for one goroutine.
 type walker struct {
 	ball
-	k    int
-	best [2][]float32
-	near [2][]float32
-	wide wideWalker
+	k     int
+	best  [2][]float32
+	near  [2][]float32
+	loops *kernel.SpikeLoops
+	wide  wideWalker
 }
 
-func newWalker(k int) *walker {
-	return &walker{k: k, best: [2][]float32{make([]float32, k), make([]float32, k)}}
+func newWalker(k int, loops *kernel.SpikeLoops) *walker {
+	w := &walker{k: k, loops: loops, best: [2][]float32{make([]float32, k), make([]float32, k)}}
+	w.connect()
+	return w
 }
 
 // nearer picks the list whose next block has the lower floor.

@@ -11,6 +11,9 @@ func main() {
 		set.scan()
 		set.nearestQueue()
 		set.countQueue()
+		set.spikeChildren()
+		set.spikeSift()
+		set.spikeCount()
 	}
 	spans()
 	boxes()

@@ -1,5 +1,0 @@
-//go:build !amd64 && !arm64 && !(js && wasmsimd)
-
-package spikes
-
-func accelerated() []*kernel { return nil }
