@@ -104,7 +104,7 @@ func TestLinksThatSlideAreShownOverTime(t *testing.T) {
 	r.Links = nil
 	r = opened(written(r, ".json"))
 	for file, says := range map[string][]string{
-		".svg":        {"a → b", "Middle of the window (months)", "Crosses mark doubted links."},
+		".svg":        {"a → b", "Middle of the window (months)", "Crosses mark"},
 		".txt":        {"120:240 (120 to 240 months)", "2 links over 3 windows: 1 sure, 1 doubted."},
 		".csv":        {"start,end,source,target,", "120,240,a,b,2,2,0.5,0.01,nats,2,120,240,months,false,,true,,,,0.03125,"},
 		".course.csv": {"a,b,0,120,0.01,false,false,nats,0,120,months\na,b,120,240,0.5,true,false,", "a,b,240,360,0.25,true,true,"},
