@@ -247,6 +247,9 @@ func TestClocksAreSubtracted(t *testing.T) {
 		"wandering mains": {10000, 1, 250, "mains hum at 50", func(*rand.Rand) clock {
 			return func(t int) float64 { return 3 * math.Sin(2*math.Pi*float64(t)/5+1.5*math.Sin(float64(t)/1500)) }
 		}},
+		"far wandering mains": {30000, 1, 128, "mains hum at 60", func(*rand.Rand) clock {
+			return func(t int) float64 { return math.Sin(2*math.Pi*float64(t)*60/128 + 12*math.Sin(float64(t)/4000)) }
+		}},
 		"line": {300, 1, 0, "a trend", func(*rand.Rand) clock { return func(t int) float64 { return float64(t) / 30 } }},
 		"growth": {800, 1, 0, "a curved trend", func(*rand.Rand) clock {
 			return func(t int) float64 { return math.Exp(float64(t) / 250) }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
@@ -69,8 +70,12 @@ func findClocks(ctx context.Context, d *series.Data, processes []int, set rules.
 	if set.On(rules.Cycles) {
 		var cycles []cycle
 		signals, cycles = removeCycles(ctx, signals, d.Rate, waveform.Calendar(d))
-		for _, c := range cycles {
-			add(c.clock(d), c.signals)
+		// Those with names are found first.
+		for ; len(cycles) > 0 && cycles[0].name != ""; cycles = cycles[1:] {
+			add(cycleClock(d, cycles[:1]))
+		}
+		if len(cycles) > 0 {
+			add(cycleClock(d, cycles))
 		}
 	}
 	if set.On(rules.Trends) && ctx.Err() == nil {
@@ -96,17 +101,24 @@ func findClocks(ctx context.Context, d *series.Data, processes []int, set rules.
 	return cleaned, clocks
 }
 
-func (c cycle) clock(d *series.Data) clock {
-	k := clock{rule: rules.Cycles, done: "it was subtracted from all signals, with its harmonics"}
-	switch c.name {
-	case "mains":
-		k.what, k.flag = fmt.Sprintf("mains hum at %.0f Hz", c.frequency*d.Rate), fmt.Sprintf("--notch %.4g", c.frequency*d.Rate)
+// cycleClock describes one named cycle, or any number of others.
+func cycleClock(d *series.Data, cycles []cycle) (k clock, signals []int) {
+	k = clock{rule: rules.Cycles, done: "it was subtracted from all signals, with its harmonics"}
+	var rounded, exact []string
+	for _, c := range cycles {
+		signals = append(signals, c.signals...)
+		rounded, exact = append(rounded, fmt.Sprint(math.Round(10/c.frequency)/10)), append(exact, fmt.Sprintf("%.7g", 1/c.frequency))
+	}
+	switch c := cycles[0]; c.name {
+	case mains:
+		k.what, k.flag = fmt.Sprintf("mains hum at %.0f Hz", c.frequency*d.Rate), fmt.Sprintf("--notch %.0f", c.frequency*d.Rate)
 	case "":
-		k.what, k.flag = fmt.Sprintf("a steady cycle of %g samples", math.Round(10/c.frequency)/10), fmt.Sprintf("--season %.7g", 1/c.frequency)
+		k.what, k.flag = "a steady cycle of "+strings.Join(rounded, " and of ")+" samples", "--season "+strings.Join(exact, ",")
 	default:
 		k.what, k.flag = "the cycle of the "+c.name, "--season "+c.name
 	}
-	return k
+	slices.Sort(signals)
+	return k, slices.Compact(signals)
 }
 
 // slowFilter stops what a polynomial can follow, which is up to half a cycle for each degree.

@@ -21,15 +21,13 @@ const (
 	fewestCycles = 4
 	// Maps that alternate have lines near half the sampling rate, so the search stops short of it.
 	fastestCycle = 0.485
-	// The mains wander by up to a hundredth, so their size and phase are fitted anew about every second.
-	mainsTolerance, mainsCycles = 0.01, 50
-	mostCycles                  = 8
+	mostCycles   = 8
 )
 
 // A cycle is a frequency, in cycles per sample, that some signals keep time with.
 type cycle struct {
 	frequency float64
-	// name is that of a calendar's cycle, or "mains".
+	// name is that of a calendar's cycle, or mains.
 	name    string
 	signals []int
 }
@@ -64,6 +62,7 @@ func removeCycles(ctx context.Context, signals []waveform.Column, rate float64, 
 		s.signals = append(s.signals, waveform.Whiten(c))
 		s.power = append(s.power, s.periodogram(s.signals[len(s.signals)-1].White))
 	}
+	s.removeMains()
 	for _, c := range seasons {
 		if c.Frequency <= 0.5 && c.Frequency*float64(s.samples) >= 2 {
 			s.remove(cycle{frequency: c.Frequency, name: c.Name}, knownRatio)
@@ -143,12 +142,15 @@ func (s *cycleSearch) strongestLine() (signal int, frequency float64) {
 	signal, highest := -1, s.threshold(lineRatio*0.8) // a line may fall between bins
 	width := 2 * farBins * s.size / s.samples
 	for i, power := range s.power {
+		if s.oscillators[i] {
+			continue
+		}
 		first, last := fewestCycles*s.size/s.samples, int(fastestCycle*float64(s.size))
 		for from := first; from < last; from += width {
 			block := power[from:min(from+width, last)]
 			peak := slices.Max(block)
 			f := float64(from+slices.Index(block, peak)) / float64(s.size)
-			if s.oscillators[i] && !s.isMains(f) || s.near(s.rhythms, f) {
+			if s.near(s.rhythms, f) {
 				continue
 			}
 			if ratio := peak / s.floor(s.around(power, f, 2, farBins)); ratio > highest {
@@ -161,11 +163,6 @@ func (s *cycleSearch) strongestLine() (signal int, frequency float64) {
 
 func (s *cycleSearch) near(frequencies []float64, f float64) bool {
 	return slices.ContainsFunc(frequencies, func(other float64) bool { return math.Abs(f-other)*float64(s.samples) < 2 })
-}
-
-func (s *cycleSearch) isMains(frequency float64) bool {
-	hertz := frequency * s.rate
-	return math.Abs(hertz/50-1) < mainsTolerance || math.Abs(hertz/60-1) < mainsTolerance
 }
 
 // refine finds the frequency that fits best, by parabolas through ever closer points.
@@ -184,10 +181,6 @@ func (s *cycleSearch) refine(signal int, frequency float64) float64 {
 // judge removes a line if it is a clock's, and otherwise keeps it from being tried again.
 func (s *cycleSearch) judge(signal int, frequency float64) {
 	s.rhythms = append(s.rhythms, frequency)
-	if s.isMains(frequency) {
-		s.remove(cycle{frequency: frequency, name: "mains"}, faintRatio)
-		return
-	}
 	wv := waveform.NewWave(frequency, s.samples)
 	sharp, steady := s.examine(signal, frequency, wv)
 	if !sharp {
@@ -223,70 +216,20 @@ func (s *cycleSearch) ratio(signal int, frequency float64, wv waveform.Wave) flo
 	return s.explained(signal, wv) / s.floor(s.around(s.power[signal], frequency, 2, farBins))
 }
 
-// mostTakenUp is the signal of which a wave explains the largest share.
-func (s *cycleSearch) mostTakenUp(wv waveform.Wave) (signal int) {
-	largest := 0.0
-	for i, w := range s.signals {
-		_, variance, n := w.White.Moments()
-		if share := s.explained(i, wv) / (variance * n); share > largest {
-			signal, largest = i, share
-		}
-	}
-	return signal
-}
-
-// examine says whether a peak is a line, and whether that keeps its size and phase.
-func (s *cycleSearch) examine(signal int, frequency float64, wv waveform.Wave) (sharp, steady bool) {
-	rest := *s.signals[signal]
-	rest.Raw, rest.White = rest.Raw.Clone(), rest.White.Clone()
-	rest.Subtract(wv, 0)
-	power := s.periodogram(rest.White)
-	skirts, _, _ := waveform.Column{s.around(power, frequency, 1, nearBins)}.Moments()
-	floor := s.floor(s.around(power, frequency, nearBins+1, farBins))
-	// A rhythm that wanders leaves skirts beside its line.
-	const skirtRatio = 4
-	return s.explained(signal, wv) > s.threshold(lineRatio)*max(skirts, floor),
-		skirts < s.threshold(skirtRatio)*floor && !s.humped(power, frequency) && !s.varies(signal, wv, floor)
-}
-
-// humped reports whether what a line leaves is gathered in its octave. The wave then
-// changes from turn to turn, as a chaotic oscillator's does, however well it keeps time.
-func (s *cycleSearch) humped(power []float64, frequency float64) bool {
-	const ratio = 3 // Rössler's system has over 4 with a quarter of noise, and a season in noise under 1
-	mean := func(from, to float64) float64 {
-		bin := func(multiple float64) int { return min(len(power), int(multiple*frequency*float64(s.size))) }
-		level, _, _ := waveform.Column{power[bin(from):bin(to)]}.Moments()
-		return level
-	}
-	return mean(0.7, 1.4) > ratio*max(mean(0, 0.35), mean(2.2, 3))
-}
-
-// varies reports whether a wave's power differs between trials more like a random
-// rhythm's than like a constant's under noise.
-func (s *cycleSearch) varies(signal int, wv waveform.Wave, floor float64) bool {
-	var powers []float64
-	for _, values := range s.signals[signal].White {
-		if _, explained := wv.Fit(values, waveform.Hat{}); explained > 0 {
-			powers = append(powers, explained/2*float64(s.samples)/float64(len(values)))
-		}
-	}
-	mean, variance, n := waveform.Column{powers}.Moments()
-	noise := floor / n
-	steady, random := 2*mean*noise-noise*noise, mean*mean
-	return variance > steady+(random-steady)/3
-}
-
 // remove subtracts a cycle and those of its harmonics that show, if it stands ratio
 // times above the floor in one signal and is at least faint in another.
 func (s *cycleSearch) remove(c cycle, ratio float64) {
 	var waves []waveform.Wave
-	strong := false
+	strong, measure := false, s.ratio
+	if c.name == mains {
+		measure = s.humRatio
+	}
 	shown := make([]float64, len(s.signals))
 	for k, f := range s.overtones(c) {
 		wv, highest := waveform.NewWave(f, s.samples), 0.0
 		ratios := make([]float64, len(s.signals))
 		for i := range s.signals {
-			ratios[i] = s.ratio(i, f, wv)
+			ratios[i] = measure(i, f, wv)
 			if ratios[i] > highest {
 				highest = ratios[i]
 			}
@@ -310,7 +253,7 @@ func (s *cycleSearch) remove(c cycle, ratio float64) {
 	}
 	s.found = append(s.found, c)
 	for i, w := range s.signals {
-		if c.name == "mains" {
+		if c.name == mains {
 			for _, wv := range waves {
 				w.Subtract(wv, int(mainsCycles/c.frequency))
 			}
@@ -319,17 +262,4 @@ func (s *cycleSearch) remove(c cycle, ratio float64) {
 		}
 		s.power[i] = s.periodogram(w.White)
 	}
-}
-
-// overtones lists a cycle's harmonics. Those of the mains may be folded back by sampling.
-func (s *cycleSearch) overtones(c cycle) []float64 {
-	all := waveform.Harmonics(c.frequency)
-	const mostFolded = 5
-	for k := len(all) + 1; c.name == "mains" && k <= mostFolded; k++ {
-		f := math.Abs(math.Remainder(float64(k)*c.frequency, 1))
-		if f > c.frequency/10 && !s.near(all, f) {
-			all = append(all, f)
-		}
-	}
-	return all
 }
