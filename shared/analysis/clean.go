@@ -27,10 +27,6 @@ func (s *setup) prepare() error {
 	}
 	s.Warnings, s.Notes = slices.Concat(s.data.Warnings, s.Warnings), slices.Clone(s.data.Notes)
 	s.removeCopies(copies)
-	if c.BandPass != "" {
-		s.Warnf("--band-pass mixes each sample with its past and future, so a true link can also show in reverse or at other lags; " +
-			"trust a direction only if it holds without the filter")
-	}
 	return nil
 }
 

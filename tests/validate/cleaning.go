@@ -73,8 +73,8 @@ var flaws = []flaw{
 	}},
 }
 
-// planted returns four AR(1) signals, of which x1 may drive x2 at lag 2.
-func planted(r *trial, samples, trials int, weight float64) *series.Data {
+// oneLink returns four AR(1) signals, of which x1 may drive x2 at lag 2.
+func oneLink(r *trial, samples, trials int, weight float64) *series.Data {
 	const memory = 0.5
 	data, _ := r.simulate(&simulate.Unrelated{Kind: "ar", Memory: new(memory), Size: simulate.Size{Processes: 4, Samples: samples, Trials: trials}, Seeded: r.seeded()})
 	for _, trial := range data.Trials {
@@ -93,7 +93,7 @@ func linked(result *analysis.Result, source, target string) float64 {
 func (f flaw) experiment(name string) *experiment {
 	return &experiment{fmt.Sprint("cleaning ", name, " ", f.name), 40, func(r *trial) tally {
 		infer := func(weight float64, off ...string) *analysis.Result {
-			data := planted(r, f.samples, f.trials, weight)
+			data := oneLink(r, f.samples, f.trials, weight)
 			if r.err == nil {
 				f.spoil(rand.New(rand.NewPCG(uint64(r.seed), 0)), data)
 			}
@@ -122,7 +122,7 @@ var filters = []struct {
 
 func filterExperiment(flag string, p analysis.Preparation) *experiment {
 	return &experiment{"filters " + flag, 40, func(r *trial) tally {
-		result := r.analyse(&analysis.Infer{Estimation: estimator("gaussian"), Common: analysis.Common{Preparation: p}}, planted(r, 2000, 1, 0.4))
+		result := r.analyse(&analysis.Infer{Estimation: estimator("gaussian"), Common: analysis.Common{Preparation: p}}, oneLink(r, 2000, 1, 0.4))
 		t := tally{"found": linked(result, "x1", "x2"), "reversed": linked(result, "x2", "x1")}
 		t["other"] = one(float64(len(result.Links)) > t["found"]+t["reversed"])
 		t["lag"] = one(slices.ContainsFunc(result.Links, func(l analysis.Link) bool {

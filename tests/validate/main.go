@@ -24,7 +24,7 @@ type section struct {
 func sections() []section {
 	return []section{
 		recoverySection(), novelliSection(), emptySection(), shortcutSection(),
-		ensembleSection(), spikeSection(), directionSection(), defaultSection(),
+		ensembleSection(), spikeSection(), directionSection(), cleaningSection(), defaultSection(),
 	}
 }
 

@@ -24,7 +24,7 @@ func couplingFigure(r *analysis.Result, g *graph) *figure.Figure {
 		for _, c := range []analysis.Coupling{p.Forward, p.Backward} {
 			rows = append(rows, figure.Test{
 				Name: arrow(c.Source, c.Target), Note: pText(c.P),
-				Value: c.Value, Low: c.SurrogateLow, High: c.SurrogateHigh, Significant: c.Significant,
+				Value: c.Value, Low: c.SurrogateLow, High: c.SurrogateHigh, Significant: c.Significant, Doubted: c.Significant && len(p.Doubts) > 0,
 			})
 		}
 	}

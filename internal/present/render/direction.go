@@ -25,12 +25,19 @@ func qOf(c analysis.Coupling) any {
 	return c.Q
 }
 
+func couplingUnit(r *analysis.Result) string {
+	if r.Settings.(*analysis.Direction).Method == "ema" {
+		return "radians"
+	}
+	return "nats"
+}
+
 func pairTable(r *analysis.Result) Table {
 	header := []string{"a", "b", "index", "verdict", "raw_index", "locking", "locking_ratio", "synchronised"}
 	for _, way := range []string{"forward_", "backward_"} {
 		header = append(header, way+"value", way+"surrogate_mean", way+"surrogate_sd", way+"p")
 	}
-	header = append(header, "index_low", "index_high", "forward_q", "backward_q", "doubts")
+	header = append(header, "index_low", "index_high", "forward_q", "backward_q", "doubts", "unit")
 	return Table{header, rowsOf(r.Pairs, func(p analysis.Pair) []any {
 		row := []any{p.A, p.B, orNone(p.Index), p.Verdict, orNone(p.RawIndex), p.Locking, p.LockingRatio, p.Synchronised}
 		for _, c := range []analysis.Coupling{p.Forward, p.Backward} {
@@ -40,13 +47,13 @@ func pairTable(r *analysis.Result) Table {
 		if p.Interval != nil {
 			low, high = p.Interval[0], p.Interval[1]
 		}
-		return append(row, low, high, qOf(p.Forward), qOf(p.Backward), strings.Join(p.Doubts, " "))
+		return append(row, low, high, qOf(p.Forward), qOf(p.Backward), strings.Join(p.Doubts, " "), couplingUnit(r))
 	})}
 }
 
 func directionText(w *bufio.Writer, r *analysis.Result) {
 	s := r.Settings.(*analysis.Direction)
-	null, test, unit := nullText(s.Null, r.Pairs[0].Surrogates), fmt.Sprintf("each direction tested at %g", s.Alpha/2), "nats"
+	null, test, unit := nullText(s.Null, r.Pairs[0].Surrogates), fmt.Sprintf("each direction tested at %g", s.Alpha/2), couplingUnit(r)
 	if s.Null == "auto" {
 		null = fmt.Sprintf("%d trials or splice surrogates, by pair", s.Surrogates)
 	}
@@ -55,9 +62,6 @@ func directionText(w *bufio.Writer, r *analysis.Result) {
 	}
 	if slices.ContainsFunc(r.Decisions, func(d analysis.Decision) bool { return d.Rule == "pair_correction" }) {
 		test += ", false discovery rate controlled over pairs"
-	}
-	if s.Method == "ema" {
-		unit = "radians"
 	}
 	fmt.Fprintf(w, "Direction of coupling: %s\n%s estimator, %s, %s\n\n", extent(r), s.Method, null, test)
 	var couplings []analysis.Coupling

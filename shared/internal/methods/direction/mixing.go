@@ -38,13 +38,13 @@ func (l *layout) agreeAtOnce() bool {
 	for side := range along {
 		mean, sd := stat.MeanStdDev(along[side][:], nil)
 		size, standardError := math.Abs(mean), sd/math.Sqrt(blocks)
-		if size <= math.Abs(stat.Mean(across[side][:], nil)) {
+		if size <= max(math.Abs(stat.Mean(across[side][:], nil)), student(0.1)*standardError) {
 			continue
 		}
-		if size > max(strong, student(0.05)*standardError) {
+		if size > strong {
 			return true
 		}
-		faint += oneIf(size > student(0.2)*standardError)
+		faint++
 	}
 	return faint == len(along)
 }

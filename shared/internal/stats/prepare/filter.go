@@ -171,11 +171,25 @@ func (p Preparation) bandPass(ctx context.Context, d *series.Data) (*series.Data
 		}
 		return c
 	})
-	if longest := waveform.Of(d, 0).Longest(); err == nil && band.low > 0 && band.low*float64(longest) < 0.5 {
-		out.Warnings = append(slices.Clip(d.Warnings), fmt.Sprintf(
-			"--band-pass %s: trials of %d samples hold under half a cycle of the lower edge, so it removes little more than their means and slopes", p.BandPass, longest))
+	if err != nil {
+		return nil, err
 	}
-	return out, err
+	out.Warnings = slices.Concat(d.Warnings, band.warnings(p.BandPass, waveform.Of(d, 0).Longest()))
+	return out, nil
+}
+
+func (b passBand) warnings(text string, longest int) (warnings []string) {
+	// In the validation a high-pass at 0.004 cycles per sample reverses no link, and one at 0.05 most.
+	const harmless = 0.005
+	if b.high > 0 || b.low > harmless {
+		warnings = append(warnings, fmt.Sprintf("--band-pass %s mixes each sample with its past and future, so a true link often shows in reverse too, "+
+			"or at the wrong lag, and a narrow band hides it; trust only what holds without the filter, and use --notch for hum or --decimate for slow links", text))
+	}
+	if b.low > 0 && b.low*float64(longest) < 0.5 {
+		warnings = append(warnings, fmt.Sprintf(
+			"--band-pass %s: trials of %d samples hold under half a cycle of the lower edge, so it removes little more than their means and slopes", text, longest))
+	}
+	return warnings
 }
 
 // filterTrial bridges short gaps, and filters the stretches between long ones alone. No gap grows.

@@ -152,3 +152,12 @@ func TestEveryOptionHasItsWords(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAFilterThatCanReverseLinksWarns(t *testing.T) {
+	for band, want := range map[string]bool{"0.004:": false, "0.05:": true, ":0.2": true} {
+		warnings := apply(t, Preparation{BandPass: band}, series.New(nil, make([]float64, 500))).Warnings
+		if strings.Contains(strings.Join(warnings, ""), "in reverse") != want {
+			t.Errorf("%s: got %q", band, warnings)
+		}
+	}
+}
