@@ -79,7 +79,7 @@ func (s *setup) removeClocks() {
 	asGiven := false
 	switch r := s.request.(type) {
 	case *Infer:
-		asGiven = r.Null != auto || r.Estimator == estimator.Discrete.Name
+		asGiven = !r.mayUseResiduals() || r.Estimator == estimator.Discrete.Name
 	case *Ensemble:
 		asGiven = r.Estimator == estimator.Discrete.Name
 	case *Compare:

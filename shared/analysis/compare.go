@@ -11,6 +11,7 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/methods/subjects"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/residual"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
@@ -92,17 +93,44 @@ func (r *Compare) plan(s *setup) (*plan, error) {
 	return &plan{units: n.units(), searches: n.data.Neighbours, work: work * float64(r.Surrogates), run: run}, err
 }
 
-// compare tests the difference between the conditions' largest values over the
-// delays, so that each may have its own delay.
+// compare gives each part of a joined estimator an equal share of alpha, and reports the one that differs more surely.
 func (r *Compare) compare(ctx context.Context, n *scans, unit int, backend search.Backend, advance func(float64)) (Part, error) {
+	if n.data.Parts == nil {
+		d, err := r.differ(ctx, n, n.data, 1, unit, backend, advance)
+		return Part{Difference: d}, err
+	}
+	var best *Difference
+	for _, kind := range n.data.Parts {
+		d, err := r.differ(ctx, n, n.data.As(kind), 1/float64(len(n.data.Parts)), unit, backend, advance)
+		if err != nil {
+			return Part{}, err
+		}
+		d.FoundBy, d.A, d.B = residual.Regression, max(d.A, 0), max(d.B, 0)
+		d.Difference = d.A - d.B
+		if kind.Neighbours {
+			d.FoundBy = residual.Neighbours
+		}
+		if best == nil || d.P < best.P {
+			best = d
+		}
+		if best.P <= n.finest() && !r.NoShortcuts {
+			break
+		}
+	}
+	return Part{Difference: best}, nil
+}
+
+// differ tests the difference between the conditions' largest values over the
+// delays, so that each may have its own delay.
+func (r *Compare) differ(ctx context.Context, n *scans, data *estimator.Data, share float64, unit int, backend search.Backend, advance func(float64)) (*Difference, error) {
 	w, pair, rows := n.unit(unit)
 	key := r.key().Sub(surrogateStream, pair.Target, pair.Source, w.Start, w.End)
 	splits := subjects.NewSplits(len(rows.Runs), len(rows.Keep(r.first).Runs), r.Surrogates, key)
 	d := &Difference{Source: n.names[pair.Source], Target: n.names[pair.Target], Start: w.Start, End: w.End}
 	sides := func(split int, measure func(context.Context, estimator.Estimator) ([]float64, error)) (a, b []float64, err error) {
 		first, second := rows.Split(splits.First(split))
-		if a, err = measure(ctx, n.data.On(first, backend)); err == nil {
-			b, err = measure(ctx, n.data.On(second, backend))
+		if a, err = measure(ctx, data.On(first, backend)); err == nil {
+			b, err = measure(ctx, data.On(second, backend))
 		}
 		return a, b, err
 	}
@@ -121,17 +149,17 @@ func (r *Compare) compare(ctx context.Context, n *scans, unit int, backend searc
 			return nil
 		})
 	}}
-	outcome, err := c.Maximum(ctx, significance.Rule{Alpha: r.Alpha, Finest: n.resolution(), Exhaustive: r.NoShortcuts})
+	outcome, err := c.Maximum(ctx, significance.Rule{Alpha: share * r.Alpha, Finest: share * n.resolution(), Exhaustive: r.NoShortcuts})
 	if err != nil {
-		return Part{}, err
+		return nil, err
 	}
 	a, b, err := sides(0, pair.Singles)
 	if err != nil {
-		return Part{}, err
+		return nil, err
 	}
-	d.P, d.PFrom, d.Shortcut = outcome.P, outcome.From(), shortcutOf(outcome)
+	d.P, d.PFrom, d.Shortcut = min(outcome.P/share, 1), outcome.From(), shortcutOf(outcome)
 	d.LagA, d.LagB = pair.Delays[floats.MaxIdx(a)], pair.Delays[floats.MaxIdx(b)]
-	return Part{Difference: d}, nil
+	return d, nil
 }
 
 func (r *Compare) conclude(result *Result, parts []Part) (err error) {

@@ -14,6 +14,8 @@ type Description struct {
 	Estimator, Null string
 	// ShortNull is a few words, such as "200 shift surrogates".
 	ShortNull string
+	// Search describes the tests of a network search, unless they are those of Novelli et al. (2019).
+	Search string
 }
 
 // Describe returns what a result's estimator and null say of themselves.
@@ -24,6 +26,10 @@ func Describe(r *Result) Description {
 	}
 	if s, ok := r.Settings.(interface{ nullMethod(int) (string, string) }); ok {
 		d.Null, d.ShortNull = s.nullMethod(r.Settings.Base().Surrogates)
+	}
+	if s, ok := r.Settings.(*Infer); ok && s.Null != auto && s.mayUseResiduals() {
+		d.Search = fmt.Sprintf("A variable was included, and kept, only if it passed given all the others at α = %g, corrected over the candidates. "+
+			"A target's p-value was that of its first test of sources.", s.Alpha)
 	}
 	return d
 }
@@ -45,6 +51,14 @@ func (t *Testing) nullMethod(surrogates int) (long, short string) {
 			fmt.Sprintf("analytic null or %d shift surrogates, by target", surrogates)
 	case err != nil:
 		return "", ""
+	case kind.OnResiduals:
+		const fit = "Each source was tested on what a regression on the conditions left of it and of the target. "
+		const closed = "The regression's null distribution was the F distribution, widened for unequal variances and to the variance over all shifts in time."
+		if surrogates == 0 {
+			return fit + closed, "residual null"
+		}
+		return fmt.Sprintf("%sA value by nearest neighbours had to beat %d surrogates made by %s. %s", fit, surrogates, kind.Method(0), closed),
+			fmt.Sprintf("residual null, %d surrogates", surrogates)
 	case kind.ClosedForm:
 		return closed + ".", "analytic null"
 	}

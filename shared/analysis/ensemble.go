@@ -6,6 +6,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/internal/methods/ensemble"
+	"github.com/headwater-net/headwater/shared/internal/methods/network"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
@@ -55,6 +56,8 @@ type Scan struct {
 
 	// Score is Value less what an unrelated source would show. Groups test these.
 	Score *float64 `json:"score,omitempty"`
+	// Beyond is a longer delay than those scanned, at which there is evidence.
+	Beyond int `json:"beyond,omitempty"`
 	// Link describes the pair as a link, if P is at most alpha, and Effect gives its shape.
 	Link   *Link   `json:"link,omitempty"`
 	Effect *Effect `json:"effect,omitempty"`
@@ -108,51 +111,66 @@ func (r *Ensemble) plan(s *setup) (*plan, error) {
 	run := func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
 		return r.scan(ctx, n, unit, backend, advance)
 	}
-	return &plan{units: n.units(), searches: n.data.Neighbours, work: work * float64(r.Surrogates), run: run}, err
+	if n.data.Parts != nil {
+		work *= 30 // one estimate at each delay, and surrogates for the best
+	} else {
+		work *= float64(r.Surrogates)
+	}
+	return &plan{units: n.units(), searches: n.data.Neighbours, work: work, run: run}, err
+}
+
+// curve scans a pair, and says how many surrogates a test had.
+func (n *scans) curve(ctx context.Context, pair ensemble.Pair, signal network.Signal) (*ensemble.Curve, int, error) {
+	if n.data.Parts != nil {
+		tests, err := signal.Tests(signal.Frame(lagged.Longest(pair.Variables()), 0), !n.rules.On(rules.EarlyStop))
+		if err != nil {
+			return nil, 0, err
+		}
+		c, err := pair.ScanResiduals(ctx, tests, n.Alpha, n.finest())
+		return c, tests.Drawn(), err
+	}
+	null, err := surrogate.New(surrogate.Trials, signal.Rows, signal.Surrogates)
+	if err != nil {
+		return nil, 0, err
+	}
+	c, err := pair.Scan(ctx, n.data.On(signal.Rows, signal.Backend), null, n.Alpha, n.resolution(), ticks(signal.Advance, (null.Count+1)*len(pair.Delays)))
+	if err == nil {
+		c.Gaussian = n.data.ClosedForm
+	}
+	return c, null.Count, err
 }
 
 func (r *Ensemble) scan(ctx context.Context, n *scans, unit int, backend search.Backend, advance func(float64)) (Part, error) {
 	w, pair, rows := n.unit(unit)
-	key := r.key().Sub(surrogateStream, pair.Target, pair.Source, w.Start, w.End)
-	null, err := surrogate.New(surrogate.Trials, rows, surrogate.Settings{Wanted: r.Surrogates, Key: key})
+	signal := network.Signal{
+		Name: n.names[pair.Target], Target: []lagged.Var{{Process: pair.Target}}, Rows: rows, Raw: n.raw, Data: n.data, Backend: backend,
+		Surrogates: surrogate.Settings{Wanted: r.Surrogates, ByTrials: true, Key: r.key().Sub(surrogateStream, pair.Target, pair.Source, w.Start, w.End)},
+		Log:        &rules.Log{Set: n.rules}, Advance: advance,
+	}
+	c, surrogates, err := n.curve(ctx, pair, signal)
 	if err != nil {
 		return Part{}, err
 	}
-	e := n.data.On(rows, backend)
-	c, err := pair.Scan(ctx, e, null, r.Alpha, n.resolution(), ticks(advance, (null.Count+1)*len(pair.Delays)))
-	if err != nil {
-		return Part{}, err
-	}
-	part := Part{Scan: &Scan{
-		Source: n.names[pair.Source], Target: n.names[pair.Target], Start: w.Start, End: w.End,
-		Trials: len(rows.Runs), Surrogates: null.Count, Lag: c.Delay, Value: c.Value, P: c.P, PFrom: c.From(), Threshold: c.Threshold,
+	s := &Scan{
+		Source: n.names[pair.Source], Target: signal.Name, Start: w.Start, End: w.End, Trials: len(rows.Runs), Surrogates: surrogates,
+		Lag: c.Delay, Value: c.Value, P: c.P, PFrom: c.From(), Threshold: c.Threshold, Score: &c.Score, Beyond: c.Beyond,
 		Delays: pair.Delays, Values: c.Values, Single: c.Single, Low: c.Low, Middle: c.Middle, High: c.High,
-	}}
+	}
+	part := Part{Scan: s}
 	if c.P <= r.Alpha {
-		s, best, log := part.Scan, pair, &rules.Log{Set: n.rules}
-		best.Delays = pair.Delays[c.Index:][:1]
-		q := best.Query()
-		s.Link = &Link{Source: s.Source, Target: s.Target, Lag: s.Lag, Lags: []int{s.Lag}, Value: s.Value, P: s.P, PFrom: s.PFrom}
-		state := q.Sources[0][:len(q.Sources[0])-q.Carried]
-		source := slices.Concat([]lagged.Var{{Process: pair.Source, Lag: s.Lag}}, slices.DeleteFunc(slices.Clone(state), func(v lagged.Var) bool { return v.Lag == s.Lag }))
-		s.Effect, err = n.examiner.examine(rows, &w, q.Target[0], log).describe(ctx, examined{
-			source: source, given: slices.Concat(q.Given, q.Sources[0][len(state):]), linear: n.data.ClosedForm,
-			local: func(ctx context.Context) ([]float64, error) { return e.Local(ctx, q) },
-		}, s.Link)
-		if err != nil {
-			return Part{}, err
-		}
-		part.Warnings, part.Decisions = log.Warnings, log.Decisions
+		s.Link = &Link{Source: s.Source, Target: s.Target, Lag: s.Lag, Lags: []int{s.Lag}, Value: s.Value, P: s.P, PFrom: s.PFrom, FoundBy: c.FoundBy}
+		located := lagged.Var{Process: pair.Source, Lag: s.Lag}
+		source := append([]lagged.Var{located}, slices.DeleteFunc(slices.Clone(c.Source), func(v lagged.Var) bool { return v == located })...)
+		exam := n.examiner.examine(rows, &w, signal.Target[0], signal.Log)
+		s.Effect, err = exam.describe(ctx, examined{source: source, given: c.Given, linear: c.Gaussian, local: c.Local}, s.Link)
 	}
-	if r.Local && c.P <= r.Alpha {
-		pair.Delays = pair.Delays[c.Index:][:1]
-		values, err := e.Local(ctx, pair.Query())
-		if err != nil {
-			return Part{}, err
-		}
-		part.Local = []Local{newLocal(part.Scan.Source, part.Scan.Target, rows, values)}
+	if err == nil && c.P <= r.Alpha && r.Local {
+		var values []float64
+		values, err = c.Local(ctx)
+		part.Local = []Local{newLocal(s.Source, s.Target, rows, values)}
 	}
-	return part, nil
+	part.Warnings, part.Decisions = signal.Log.Warnings, signal.Log.Decisions
+	return part, err
 }
 
 func (r *Ensemble) conclude(result *Result, parts []Part) error {
@@ -168,7 +186,12 @@ func (r *Ensemble) conclude(result *Result, parts []Part) error {
 	for i, q := range adjusted(scans, func(s Scan) float64 { return s.P }) {
 		s := &scans[i]
 		from = append(from, s.PFrom)
-		if s.Q, s.Significant, most = q, passes(s.P, q, r.Alpha, r.NoFDR), max(most, s.Surrogates); s.Significant {
+		s.Q, s.Significant, most = q, passes(s.P, q, r.Alpha, r.NoFDR), max(most, s.Surrogates)
+		if s.Link != nil && (network.Marginal(s.P, r.Alpha) || !r.NoFDR && network.Marginal(q, r.Alpha)) {
+			s.Link = new(*s.Link) // the parts stay as they are
+			s.Link.Marginal = []string{"link"}
+		}
+		if s.Significant {
 			result.Local = append(result.Local, parts[i].Local...)
 		}
 	}
@@ -188,6 +211,7 @@ func (r *Ensemble) conclude(result *Result, parts []Part) error {
 	}
 	recordSurrogates(result, most)
 	recordFit(result, from)
+	r.remarkOnScans(result, scans)
 	r.concludeChecks(result, parts)
 	return nil
 }

@@ -175,7 +175,7 @@ func TestEnsembleRefuses(t *testing.T) {
 
 func TestAWeakLinksDelayIsLocated(t *testing.T) {
 	data := simulated(t, "ar trials=30 samples=1500 onset=0 strength=0.6 delay=3")
-	for _, w := range analysed(t, data, "ensemble windows=60:1500 width=240 delays=2:4 sources=x1 embedding=1 alpha=0.5 surrogates=2").Windows {
+	for _, w := range analysed(t, data, "ensemble windows=60:1500 width=240 delays=2:4 sources=x1 embedding=1 alpha=0.5 surrogates=2 estimator=ksg").Windows {
 		if s := w.Scans[0]; s.Lag != 3 || s.Single[1] == s.Values[1] {
 			t.Errorf("window %d: delay %d, from %v", w.Start, s.Lag, s.Single)
 		}

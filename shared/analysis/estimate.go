@@ -3,11 +3,11 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
-	"github.com/headwater-net/headwater/shared/internal/methods/network"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
@@ -72,8 +72,11 @@ func (r *Estimate) plan(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if e.data, err = r.Estimation.settle(s, &r.Common, used); err != nil {
+	if e.data, err = r.Estimation.settle(s, &r.Common, used, false); err != nil {
 		return nil, err
+	}
+	if e.data.Parts != nil {
+		return nil, fault.Inputf("the %s estimator joins two tests, and has no one estimate; use --estimator ksg or gaussian", e.data.Name)
 	}
 	if e.rows, err = s.usableRows(e.data.Recording, e.variables(), window, e.data.FewestRows(len(e.variables()))); err != nil {
 		return nil, err
@@ -93,7 +96,7 @@ func (r *Estimate) plan(s *setup) (*plan, error) {
 func (e *estimateJob) settleTest(s *setup, used []int) (err error) {
 	null, unnamed := surrogate.Named(e.Null)
 	switch {
-	case e.Surrogates > 0 || unnamed == nil && null.ClosedForm:
+	case e.Surrogates > 0 || unnamed == nil && (null.ClosedForm || null.OnResiduals):
 		if !e.data.Symbols {
 			s.advise(&e.Common, used, 0, true)
 		}
@@ -160,6 +163,9 @@ func (e *estimateJob) run(ctx context.Context, _ int, backend search.Backend, ad
 	} else {
 		part.Single.Value, err = estimator.Value(ctx, measure, q)
 	}
+	if biased, ok := measure.(estimator.Biased); ok && err == nil {
+		err = correct(ctx, &part, biased, q)
+	}
 	if err != nil || !e.Local {
 		return part, err
 	}
@@ -169,22 +175,27 @@ func (e *estimateJob) run(ctx context.Context, _ int, backend search.Backend, ad
 }
 
 func (e *estimateJob) test(ctx context.Context, part *Part, backend search.Backend, advance func(float64)) error {
-	m, err := network.NewSampled(e.tester.signal(e.Target, e.target, e.rows, lagged.Longest(e.variables()), backend))
+	signal := e.tester.signal(e.Target, e.target, e.rows, lagged.Longest(e.variables()), backend)
+	signal.Advance = advance
+	t, err := signal.Test(ctx, e.source, e.given, e.Alpha)
 	if err != nil {
 		return err
 	}
-	m.Tick = ticks(advance, e.Surrogates+1)
-	table, err := m.Single(ctx, e.source, e.given)
-	if err != nil {
-		return err
-	}
-	outcome := table.Rank(0, e.Alpha)
-	part.Warnings, part.Decisions = m.Log.Warnings, m.Log.Decisions
-	part.Single = &Single{
-		Value: outcome.Value, P: &outcome.P, PFrom: outcome.From(), Null: m.Drawn.Name, Surrogates: len(table.Null),
-		Quantiles: table.Quantiles(0, network.NullQuantiles),
-	}
+	part.Warnings, part.Decisions = signal.Log.Warnings, signal.Log.Decisions
+	part.Single = &Single{Value: t.Value, P: &t.P, PFrom: t.From(), Null: t.Null, Surrogates: t.Surrogates, Quantiles: t.Quantiles}
 	return nil
+}
+
+// correct takes off the bias, and warns if that is over a tenth of the value and over 0.005 nats.
+func correct(ctx context.Context, part *Part, e estimator.Biased, q estimator.Query) error {
+	bias, err := e.Bias(ctx, q)
+	s := part.Single
+	s.Corrected = new(s.Value - bias)
+	if bias > max(s.Value/10, 0.005) {
+		part.Warnings = append(part.Warnings, fmt.Sprintf("the estimate is biased: with so many states in these samples, an unrelated source would show %.3g nats, "+
+			"so the corrected value is %.3g; use fewer symbols (--levels), fewer variables or more samples", bias, *s.Corrected))
+	}
+	return err
 }
 
 func (r *Estimate) conclude(result *Result, parts []Part) error {
@@ -193,6 +204,7 @@ func (r *Estimate) conclude(result *Result, parts []Part) error {
 		return err
 	}
 	s := singles[0]
+	result.Corrected = s.Corrected
 	result.Value, result.P, result.PFrom, result.Null, result.Local = &s.Value, s.P, s.PFrom, s.Quantiles, parts[0].Local
 	if s.P != nil {
 		recordFit(result, []string{s.PFrom})

@@ -15,7 +15,7 @@ import (
 // Estimation holds the settings of the estimator for sampled signals.
 type Estimation struct {
 	Estimator string   `json:"estimator,omitempty" default:"auto" choices:"estimators" basic:"true" help:"how dependence is measured"`
-	K         int      `json:"k,omitempty" min:"1" max:"128" help:"ksg: number of neighbours (default 4)"`
+	K         int      `json:"k,omitempty" min:"1" max:"128" help:"ksg: number of neighbours (default 4, and 12 for combined)"`
 	Theiler   *int     `json:"theiler,omitempty" min:"0" max:"100000" help:"ksg: leave out neighbours this close in time, in samples (default 0; infer takes 10 for slow signals)"`
 	Jitter    *float64 `json:"jitter,omitempty" min:"0" max:"1" help:"ksg: noise that breaks ties, as a share of the step between a process's values; 0 for none (default 0.01)"`
 }
@@ -35,10 +35,11 @@ const (
 )
 
 // settle chooses the estimator for the processes in use, and prepares the data for it.
-func (e *Estimation) settle(s *setup, c *Common, used []int) (*estimator.Data, error) {
+// joined says that the analysis can join two tests.
+func (e *Estimation) settle(s *setup, c *Common, used []int, joined bool) (*estimator.Data, error) {
 	recording, chosen := lagged.Join(s.data), e.Estimator == auto
 	if chosen {
-		e.Estimator = s.ChooseEstimator(s.data, recording, used).Name
+		e.Estimator = s.ChooseEstimator(s.data, recording, used, joined).Name
 	}
 	kind, err := estimator.Named(e.Estimator)
 	if err != nil {
@@ -50,7 +51,7 @@ func (e *Estimation) settle(s *setup, c *Common, used []int) (*estimator.Data, e
 		}
 	}
 	if kind.Neighbours {
-		e.K, e.Theiler, e.Jitter = cmp.Or(e.K, 4), cmp.Or(e.Theiler, new(0)), cmp.Or(e.Jitter, new(0.01))
+		e.K, e.Theiler, e.Jitter = cmp.Or(e.K, kind.UsualK), cmp.Or(e.Theiler, new(0)), cmp.Or(e.Jitter, new(0.01))
 	} else if i := slices.Index([]bool{e.K != 0, e.Theiler != nil, e.Jitter != nil}, true); i >= 0 {
 		why := ""
 		if chosen {

@@ -41,7 +41,7 @@ func TestALinkIsFoundUnderADrift(t *testing.T) {
 func TestASlowTargetRulesOutTheAnalyticNull(t *testing.T) {
 	for memory, want := range map[float64]string{0.5: "analytic", 0.98: "shift"} {
 		data := simulated(t, "unrelated memory=%g processes=2 samples=1000", memory)
-		r := analysed(t, data, "estimate source=x1:1 target=x2 given=x2:1 estimator=gaussian surrogates=200")
+		r := analysed(t, data, "estimate source=x1:1 target=x2 given=x2:1 estimator=gaussian surrogates=200 off=residual_null")
 		if got := r.Settings.(*analysis.Estimate).Null; got != want {
 			t.Errorf("memory %g: the null is %s", memory, got)
 		}

@@ -134,3 +134,8 @@ func made(seed uint64, processes, samples, trials int, step func(v [][]float64, 
 	}
 	return d
 }
+
+// decided reports whether a rule acted.
+func decided(r *analysis.Result, rule string) bool {
+	return slices.ContainsFunc(r.Decisions, func(d analysis.Decision) bool { return d.Rule == rule })
+}

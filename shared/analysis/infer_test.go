@@ -93,7 +93,7 @@ func TestAWindowAcrossTrials(t *testing.T) {
 	wantLinks(t, "before", analysed(t, data, strictly+"window=20:60").Links, "")
 	r := analysed(t, data, strictly+"window=300ms:340ms")
 	wantLinks(t, "after", r.Links, "x1-x2:3")
-	if s := r.Settings.(*analysis.Infer); s.Null != "trials" || s.Window != "300:340" || r.Targets[0].Samples != 1200 {
+	if s := r.Settings.(*analysis.Infer); !decided(r, "trial_exchange") || s.Window != "300:340" || r.Targets[0].Samples != 1200 {
 		t.Errorf("%d samples with %+v", r.Targets[0].Samples, s)
 	}
 }
@@ -297,7 +297,7 @@ func TestProgressFailureAndCancellation(t *testing.T) {
 func TestInferRefuses(t *testing.T) {
 	refusals(t, simulated(t, chainSystem+"samples=100"), map[string]string{
 		"infer max-lag=90":                   "too few samples: of 100, lags up to 90 leave 10",
-		"infer max-lag=40":                   "too few samples to shift",
+		"infer max-lag=40 estimator=ksg":     "too few samples to shift",
 		"infer max-lag=0":                    "--max-lag must be at least 1",
 		"infer min-lag=6":                    "--min-lag 6 is above --max-lag 5",
 		"infer max-lag=100000":               "the limit is 100000",
@@ -305,7 +305,7 @@ func TestInferRefuses(t *testing.T) {
 		"infer targets=x1 sources=x1":        "no target has a source",
 		"infer targets=Fz":                   `--targets: there is no process named "Fz"`,
 		"infer estimator=gaussian theiler=3": "--theiler does not apply",
-		"infer estimator=linear":             "not one of auto, ksg",
+		"infer estimator=linear":             "not one of auto, combined, ksg",
 		"infer alpha=NaN":                    "finite",
 		"infer alpha=0.001 surrogates=200":   "at least 1000",
 		"infer window=2:50":                  "usable range 5:100",
@@ -319,7 +319,7 @@ func TestInferRefuses(t *testing.T) {
 
 func TestShortcutsAreNamedAndChangeNoLink(t *testing.T) {
 	data := simulated(t, "logistic processes=4 samples=400 links=x1-x2:2,x2-x3:1")
-	with, without := analysed(t, data, "infer max-lag=2"), analysed(t, data, "infer max-lag=2 no-shortcuts=true")
+	with, without := analysed(t, data, "infer max-lag=2 null=shift"), analysed(t, data, "infer max-lag=2 null=shift no-shortcuts=true")
 	if len(with.Links) != 2 || !reflect.DeepEqual(with.Links, without.Links) {
 		t.Errorf("got %v with shortcuts and %v without", with.Links, without.Links)
 	}
@@ -340,7 +340,7 @@ func TestShortcutsAreNamedAndChangeNoLink(t *testing.T) {
 
 func TestClearLinksNeedFewSurrogatesAtASmallAlpha(t *testing.T) {
 	data := simulated(t, "logistic processes=3 samples=2000 links=x1-x2:2")
-	r := analysed(t, data, "infer max-lag=2 alpha=0.002 targets=x2")
+	r := analysed(t, data, "infer max-lag=2 alpha=0.002 targets=x2 null=shift")
 	wantLinks(t, "links", r.Links, "x1-x2:2")
 	want := &analysis.Shortcut{Reason: "far_above", Surrogates: 200}
 	if e := r.Targets[0].Sources[0]; !reflect.DeepEqual(e.Shortcut, want) || !reflect.DeepEqual(e.OmnibusShortcut, want) || e.P > 1e-4 {
@@ -353,7 +353,7 @@ func TestHeavyTailsRuleOutTheAnalyticNull(t *testing.T) {
 	for i, v := range data.Trials[0].Values[1] {
 		data.Trials[0].Values[1][i] = v * v * v
 	}
-	if r := analysed(t, data, "infer estimator=gaussian"); r.Targets[0].Null != "analytic" || r.Targets[1].Null != "shift" {
+	if r := analysed(t, data, "infer estimator=gaussian off=residual_null"); !decided(r, "white_residuals") || r.Targets[0].Null != "analytic" || r.Targets[1].Null != "shift" {
 		t.Errorf("the nulls are %s and %s", r.Targets[0].Null, r.Targets[1].Null)
 	}
 }

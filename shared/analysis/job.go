@@ -35,6 +35,8 @@ type plan struct {
 	work float64
 	// memory is the most that one unit needs, in bytes.
 	memory float64
+	// nodes, if set, take the place of the processes in the result.
+	nodes *shownNodes
 	// run does one unit, and may tell advance what share of it is done.
 	run func(ctx context.Context, unit int, backend search.Backend, advance func(share float64)) (Part, error)
 }
@@ -72,11 +74,15 @@ func Prepare(ctx context.Context, request Request, data *series.Data) (*Job, err
 		return nil, fault.Explain(err, s.Warnings)
 	}
 	request.Base().Threads = 0
-	return &Job{plan: p, threads: s.threads, outline: Result{
+	job := &Job{plan: p, threads: s.threads, outline: Result{
 		Format: Format, Analysis: request.About().Name, Processes: s.data.Names, Settings: request,
 		Data: s.shape(), Warnings: s.Warnings, Notes: s.Notes, Decisions: s.Decisions, Positions: s.positions(),
 		Run: RunInfo{Version: release.Version},
-	}}, nil
+	}}
+	if p.nodes != nil {
+		job.outline.Processes, job.outline.Positions = p.nodes.names, p.nodes.positions
+	}
+	return job, nil
 }
 
 // Outline returns the result as far as it is known before any unit has run.

@@ -18,7 +18,7 @@ import (
 
 // Testing holds the choice of null hypothesis.
 type Testing struct {
-	Null  string `json:"null,omitempty" default:"auto" choices:"nulls" help:"how surrogates are made; auto exchanges trials if there are enough, and otherwise shifts the source in time"`
+	Null  string `json:"null,omitempty" default:"auto" choices:"nulls" help:"how surrogates are made; auto takes residual, which moves what the conditions leave of a source in time or between trials"`
 	Block int    `json:"block,omitempty" min:"2" help:"block and local nulls: length of a block or range, in samples (default a tenth of a trial)"`
 }
 
@@ -74,6 +74,13 @@ func (t *Testing) settle(s *setup, c *Common, d *estimator.Data, rows ...*lagged
 	return &tester{raw: s.data, data: d, null: null, rules: s.Set,
 		surrogates: surrogate.Settings{Wanted: c.Surrogates, Block: t.Block, ByTrials: byTrials, Key: c.key().Sub(surrogateStream)}}, nil
 }
+
+func (t *Testing) mayUseResiduals() bool {
+	kind, err := surrogate.Named(t.Null)
+	return err != nil || kind.OnResiduals
+}
+
+func (t *tester) onResiduals() bool { return t.null != nil && t.null.OnResiduals }
 
 // shifts reports whether surrogates are the source at another time.
 func (t *tester) shifts() bool {

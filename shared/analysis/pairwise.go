@@ -13,6 +13,7 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+	"github.com/headwater-net/headwater/shared/series"
 )
 
 // Pairwise holds the settings of the analyses that scan pairs of processes over
@@ -27,7 +28,7 @@ type Pairwise struct {
 	Embedding        []string `json:"embedding,omitempty" help:"states as dimension:step, for all processes (3:1) or one (a=3:1); the rest are chosen by Ragwitz's criterion"`
 	SourceEmbedding  []string `json:"source_embedding,omitempty" help:"like --embedding, for processes as sources only"`
 	MaxEmbedding     string   `json:"max_embedding,omitempty" default:"5:3" help:"the largest dimension:step that Ragwitz's criterion tries"`
-	VolumeConduction bool     `json:"volume_conduction" help:"condition on the source's present, so that mixing at the sensors is not taken for a link"`
+	VolumeConduction bool     `json:"volume_conduction" help:"condition on the source's present; this weakens some false links from mixing, but can strengthen those from a shared reference"`
 	NoFDR            bool     `json:"no_fdr" help:"test each pair and window at alpha, without correcting over them"`
 	Estimation
 	Common
@@ -40,6 +41,7 @@ type scans struct {
 	data    *estimator.Data
 	pairs   []ensemble.Pair
 	windows []lagged.Window
+	raw     *series.Data
 	used    []int
 	rules   rules.Set
 	// examiner is for Ensemble only.
@@ -65,10 +67,10 @@ func (r *Pairwise) planScans(s *setup) (*scans, error) {
 	if err = cmp.Or(err, r.settleSurrogates()); err != nil {
 		return nil, err
 	}
-	if n.data, err = r.settle(s, &r.Common, used); err != nil {
+	if n.data, err = r.settle(s, &r.Common, used, true); err != nil {
 		return nil, err
 	}
-	n.used, n.rules = used, s.Set
+	n.raw, n.used, n.rules = s.data, used, s.Set
 	if !n.data.Symbols {
 		s.advise(&r.Common, used, n.longestDelay(), false)
 	}

@@ -25,6 +25,13 @@ type Target struct {
 	Q float64 `json:"q"`
 	// PFrom says how P was obtained, as in a Link.
 	PFrom string `json:"p_from,omitempty"`
+	// LongestLag is the longest that was searched.
+	LongestLag int `json:"longest_lag,omitempty"`
+	// Nearest is the source behind P, and Detectable about the value that a link needed to be found four times in five.
+	Nearest    string  `json:"nearest,omitempty"`
+	Detectable float64 `json:"detectable,omitempty"`
+	// Beyond is a source that shows at a lag which was not searched.
+	Beyond *Hint `json:"beyond,omitempty"`
 	// Scores has an entry for every candidate source.
 	Scores []Score `json:"scores,omitempty"`
 	// Shortcut and StorageShortcut are set if the test behind P or StorageP stopped early.
@@ -33,6 +40,12 @@ type Target struct {
 	// Significant says that it has Sources and that they survive the correction.
 	Significant bool       `json:"significant"`
 	Sources     []Evidence `json:"sources"`
+}
+
+// Hint is a source at a lag.
+type Hint struct {
+	Source string `json:"source"`
+	Lag    int    `json:"lag"`
 }
 
 // Evidence is a link with the reasons why it was selected.
@@ -69,6 +82,15 @@ func newTarget(names []string, target int, found *network.Found) *Target {
 		Name: names[target], Past: []int{}, Storage: found.Storage, StorageP: found.StorageTest.P,
 		P: found.First.P, PFrom: found.First.From(), Shortcut: shortcutOf(found.First), StorageShortcut: shortcutOf(found.StorageTest), Sources: []Evidence{},
 	}
+	if found.Rows != nil {
+		t.LongestLag, t.Nearest, t.Detectable = found.LongestLag, names[found.Nearest.Process], max(found.Detectable, 0)
+	}
+	if v := found.Beyond; v != nil {
+		t.Beyond = &Hint{names[v.Process], v.Lag}
+	}
+	for _, s := range found.Scores {
+		t.Scores = append(t.Scores, Score{Source: names[s.Process], Lag: s.Lag, Value: s.Value})
+	}
 	for _, v := range found.Past {
 		t.Past = append(t.Past, v.Lag)
 	}
@@ -76,7 +98,7 @@ func newTarget(names []string, target int, found *network.Found) *Target {
 	for _, l := range found.Links {
 		strongest := l.Variables[0]
 		e := Evidence{
-			Link:  Link{Source: names[l.Source], Target: t.Name, Lag: strongest.Lag, Value: l.Value, P: strongest.P, PFrom: strongest.From()},
+			Link:  Link{Source: names[l.Source], Target: t.Name, Lag: strongest.Lag, Value: l.Value, P: strongest.P, PFrom: strongest.From(), FoundBy: l.FoundBy, ValueFrom: l.ValueFrom},
 			Given: spell(names, l.Given), Null: l.Null, Omnibus: l.Omnibus.Value, OmnibusP: l.Omnibus.P,
 			Shortcut: shortcutOf(strongest.Outcome), OmnibusShortcut: shortcutOf(l.Omnibus),
 		}
@@ -84,6 +106,9 @@ func newTarget(names []string, target int, found *network.Found) *Target {
 			e.Lags, e.Variables = append(e.Lags, v.Lag), append(e.Variables, Variable{v.Lag, v.Value, v.P})
 		}
 		slices.Sort(e.Lags)
+		if l.MarginalLag {
+			e.Marginal = []string{"lag"}
+		}
 		t.Sources = append(t.Sources, e)
 	}
 	return t
@@ -95,7 +120,6 @@ func concludeNetwork(r *Result, parts []Part, units int, alpha float64, correcte
 	if r.Targets, err = outcomes(parts, units, func(p Part) *Target { return p.Target }); err != nil {
 		return err
 	}
-	r.Links = []Link{}
 	noteShortcuts(r, r.Targets, "targets", func(t Target) *Shortcut {
 		first := t.Shortcut
 		for _, e := range t.Sources {
@@ -113,11 +137,26 @@ func concludeNetwork(r *Result, parts []Part, units int, alpha float64, correcte
 	recordFit(r, from)
 	for i, q := range adjusted(r.Targets, func(t Target) float64 { return t.P }) {
 		t := &r.Targets[i]
-		if t.Q, t.Significant = q, len(t.Sources) > 0 && (q <= alpha || !corrected); t.Significant {
-			for _, e := range t.Sources {
-				r.Links = append(r.Links, e.Link)
+		t.Q, t.Significant = q, len(t.Sources) > 0 && (q <= alpha || !corrected)
+		t.Sources = slices.Clone(t.Sources) // the parts stay as they are
+		for j, e := range t.Sources {
+			if network.Marginal(e.P, alpha) || corrected && network.Marginal(q, alpha) {
+				t.Sources[j].Marginal = append([]string{"link"}, e.Marginal...)
 			}
 		}
 	}
+	r.Links = standingLinks(r.Targets)
 	return nil
+}
+
+func standingLinks(targets []Target) []Link {
+	links := []Link{}
+	for _, t := range targets {
+		for _, e := range t.Sources {
+			if t.Significant {
+				links = append(links, e.Link)
+			}
+		}
+	}
+	return links
 }

@@ -25,7 +25,9 @@ func (n *scans) settleWindows(s *setup) error {
 			return err
 		}
 	}
-	if err := n.slide(s); err != nil {
+	var err error
+	n.windows, _, _, err = s.slide(n.windows, n.Width, n.Step, len(n.pairs))
+	if err != nil {
 		return err
 	}
 	n.Windows, n.Width, n.Step = nil, "", ""
@@ -55,40 +57,48 @@ func (s *setup) fullestEnd(start int) int {
 	return end
 }
 
-func (n *scans) slide(s *setup) error {
-	if n.Width == "" {
-		if n.Step != "" {
-			return fault.Inputf("--step moves a sliding window; give its --width too")
+// slide returns the windows of a width that fit into others, or those themselves
+// without a width. Each window makes so many units.
+func (s *setup) slide(through []lagged.Window, widthText, stepText string, units int) (slid []lagged.Window, width, step int, err error) {
+	if widthText == "" {
+		if stepText != "" {
+			return nil, 0, 0, fault.Inputf("--step moves a sliding window; give its --width too")
 		}
-		return n.checkCount(len(n.windows))
+		return through, 0, 0, checkCount(len(through), units)
 	}
-	width, err := s.duration("width", n.Width)
+	width, err = s.duration("width", widthText)
 	if err != nil {
-		return err
+		return nil, 0, 0, err
 	}
-	step, err := s.duration("step", cmp.Or(n.Step, n.Width))
+	step, err = s.duration("step", cmp.Or(stepText, widthText))
 	if err != nil {
-		return err
+		return nil, 0, 0, err
 	}
-	var slid []lagged.Window
-	for _, w := range n.windows {
+	for _, w := range through {
 		if width > w.End-w.Start {
-			return fault.Inputf("--width is %d samples, more than the window %d:%d that it slides through", width, w.Start, w.End)
+			return nil, 0, 0, fault.Inputf("--width is %d samples, more than the window %d:%d that it slides through", width, w.Start, w.End)
 		}
-		if err := n.checkCount(len(slid) + (w.End-w.Start-width)/step + 1); err != nil {
-			return err
+		if err := checkCount(len(slid)+(w.End-w.Start-width)/step+1, units); err != nil {
+			return nil, 0, 0, err
 		}
-		for start := w.Start; start+width <= w.End; start += step {
-			slid = append(slid, lagged.Window{Start: start, End: start + width})
+		slid = append(slid, slidThrough(w, width, step)...)
+		if end := slid[len(slid)-1].End; end < w.End {
+			s.Notef("the last %d samples, %d:%d, do not fill a window and are left out; choose a --width or --step that fits", w.End-end, end, w.End)
 		}
 	}
-	n.windows = slid
-	return nil
+	return slid, width, step, nil
 }
 
-func (n *scans) checkCount(windows int) error {
-	if windows*len(n.pairs) > mostScans {
-		return fault.Inputf("%d windows × %d pairs pass the limit of %d scans; take fewer of either", windows, len(n.pairs), mostScans)
+func slidThrough(w lagged.Window, width, step int) (slid []lagged.Window) {
+	for start := w.Start; start+width <= w.End; start += step {
+		slid = append(slid, lagged.Window{Start: start, End: start + width})
+	}
+	return slid
+}
+
+func checkCount(windows, units int) error {
+	if windows*units > mostScans {
+		return fault.Inputf("%d windows × %d pairs or targets pass the limit of %d scans; take fewer of either", windows, units, mostScans)
 	}
 	return nil
 }

@@ -67,6 +67,19 @@ type Curve struct {
 	// Delay is where Single peaks. Every state that holds the true delay scores
 	// alike, so the peak of Values does not locate it.
 	Delay int
+	// Score is Value less what an unrelated source would show.
+	Score float64
+	// Beyond is a longer delay at which there is evidence, or 0.
+	Beyond int
+
+	// Source and Given are the variables behind Value. Local, which is set if P is at
+	// most alpha, returns the value at each row. Gaussian says that it is the Gaussian estimate.
+	Source, Given []lagged.Var
+	Local         func(context.Context) ([]float64, error)
+	Gaussian      bool
+	// FoundBy names the test behind the curve, where there are two.
+	FoundBy string
+	bends   bool
 }
 
 // Scan tests a pair against a null. finest is the smallest p-value that matters.
@@ -86,6 +99,12 @@ func (p Pair) Scan(ctx context.Context, e estimator.Estimator, null *surrogate.N
 		return nil, err
 	}
 	c.Delay = p.Delays[floats.MaxIdx(c.Single)]
+	best := p
+	best.Delays = p.Delays[c.Index:][:1]
+	q := best.Query()
+	free := len(q.Sources[0]) - q.Carried
+	c.Score, c.Source, c.Given = c.Value-c.NullMean, q.Sources[0][:free], slices.Concat(q.Given, q.Sources[0][free:])
+	c.Local = func(ctx context.Context) ([]float64, error) { return e.Local(ctx, q) }
 	quantile := func(level float64, of func(row []float64) float64) float64 {
 		values := make([]float64, len(table.Null))
 		for s, row := range table.Null {

@@ -40,6 +40,8 @@ type Problem struct {
 	Corrected int
 	// Exhaustive draws every surrogate of every test.
 	Exhaustive bool
+	// Reach is the longest lag that a search under the residual null may extend to, or 0.
+	Reach int
 }
 
 // Found is what the search selected.
@@ -53,6 +55,19 @@ type Found struct {
 	// tests it is not of variables picked for being extreme, so it is the one to correct.
 	First significance.Outcome
 	Links []Link
+
+	// The rest is set for sampled signals only.
+
+	// Rows, Null, Surrogates and LongestLag say what the sources were tested on and against.
+	Rows                   *lagged.Rows
+	Null                   string
+	Surrogates, LongestLag int
+	// Nearest is the variable behind First, and Detectable the value that a link would have needed.
+	Nearest    Var
+	Detectable float64
+	// Beyond is a source that shows at a lag longer than any searched.
+	Beyond *Var
+	Scores []Score
 }
 
 // Link is a source with the variables that passed every test.
@@ -67,6 +82,19 @@ type Link struct {
 	Null []float64
 	// Omnibus is the joint test of all sources that were selected together with it.
 	Omnibus significance.Outcome
+
+	// The rest is set for sampled signals only.
+
+	// FoundBy and ValueFrom name the tests behind its strongest variable and its Value, under the residual null.
+	FoundBy, ValueFrom string
+	// Gaussian says that Value is the Gaussian estimate.
+	Gaussian bool
+	// Bends says that Value has more in it than a linear fit.
+	Bends bool
+	// MarginalLag says that another lag is about as likely.
+	MarginalLag bool
+	// Local returns its value at each row.
+	Local func(context.Context) ([]float64, error)
 }
 
 // Variable is a selected variable with its sequential test.

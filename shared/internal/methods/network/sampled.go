@@ -5,29 +5,10 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
-	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
-	backends "github.com/headwater-net/headwater/shared/search"
-	"github.com/headwater-net/headwater/shared/series"
 )
-
-// Signal is a target in sampled signals, and how it is to be tested.
-type Signal struct {
-	Name string
-	// Target has one variable, or one for each process of a region.
-	Target []Var
-	Rows   *lagged.Rows
-	// Raw is the recording behind Data.
-	Raw     *series.Data
-	Data    *estimator.Data
-	Backend backends.Backend
-	// Null is nil for a closed form that gives way to shifts where it is not fit.
-	Null       *surrogate.Kind
-	Surrogates surrogate.Settings
-	Log        *rules.Log
-}
 
 // Sampled is the Measure of a Signal against surrogates of its sources.
 type Sampled struct {
@@ -40,10 +21,10 @@ type Sampled struct {
 	estimator estimator.Estimator
 	// own tests the target's own past: by shuffling, or by its closed form.
 	own *surrogate.Null
-	// local, if set, is a second null for every shift. It has an estimator to
+	// shuffles, if set, is a second null for every shift. It has an estimator to
 	// itself, since that keeps the products of one null.
-	local          *surrogate.Null
-	localEstimator estimator.Estimator
+	shuffles *surrogate.Null
+	shuffler estimator.Estimator
 }
 
 // NewSampled returns the Measure of a target.
@@ -74,8 +55,8 @@ func (m *Sampled) guardDrift() {
 	s := m.Surrogates
 	s.Key, s.Block = s.Key.Sub(-2), max(m.Rows.Len/len(m.Rows.ByTrial())/stretches, shortest)
 	// Trials too short to shuffle are too short to shift, so they need no second null.
-	m.local, _ = surrogate.New(surrogate.Local, m.Rows, s)
-	m.localEstimator = m.Data.On(m.Rows, m.Backend)
+	m.shuffles, _ = surrogate.New(surrogate.Local, m.Rows, s)
+	m.shuffler = m.Data.On(m.Rows, m.Backend)
 }
 
 // Compare implements Measure.
@@ -94,10 +75,10 @@ func (m *Sampled) against(q estimator.Query, null *surrogate.Null) significance.
 	if !m.Log.On(rules.CloseShifts) {
 		c.CloseShifts = 0
 	}
-	if m.local == nil || !null.ShiftsInTime {
+	if m.shuffles == nil || !null.ShiftsInTime {
 		return c
 	}
-	shifted, shuffled := c.Draw, estimator.Compare(m.localEstimator, q, m.local, nil).Draw
+	shifted, shuffled := c.Draw, estimator.Compare(m.shuffler, q, m.shuffles, nil).Draw
 	c.Draw = func(ctx context.Context, from, to int) ([][]float64, error) {
 		rows, err := shifted(ctx, from, to)
 		if err != nil {
@@ -114,8 +95,8 @@ func (m *Sampled) against(q estimator.Query, null *surrogate.Null) significance.
 	return c
 }
 
-// Search finds the target's sources, and searches again with shifts if a closed form was not fit.
-func (m *Sampled) Search(ctx context.Context, p Problem) (*Found, error) {
+// search finds the target's sources, and searches again with shifts if a closed form was not fit.
+func (m *Sampled) search(ctx context.Context, p Problem) (*Found, error) {
 	defer m.record()
 	found, err := Search(ctx, m, p)
 	if err != nil || !m.mayShift() {
@@ -132,17 +113,8 @@ func (m *Sampled) Search(ctx context.Context, p Problem) (*Found, error) {
 	return Search(ctx, m, p)
 }
 
-// Single draws the table of one estimate.
-func (m *Sampled) Single(ctx context.Context, source, given []Var) (*significance.Table, error) {
-	defer m.record()
-	if m.mayShift() && (m.slow() || !m.white(given) || !m.white(slices.Concat(source, given))) {
-		m.shiftInstead()
-	}
-	return m.Compare([][]Var{source}, given, false).All(ctx)
-}
-
-// Local returns I(source; target | given) at each row.
-func (m *Sampled) Local(ctx context.Context, source, given []Var) ([]float64, error) {
+// local returns I(source; target | given) at each row.
+func (m *Sampled) local(ctx context.Context, source, given []Var) ([]float64, error) {
 	return m.estimator.Local(ctx, estimator.Query{Sources: [][]Var{source}, Target: m.Target, Given: given})
 }
 
@@ -151,7 +123,7 @@ func (m *Sampled) record() {
 	if !m.Drawn.ShiftsInTime || !m.Data.ClosedForm {
 		return
 	}
-	if m.local != nil {
+	if m.shuffles != nil {
 		m.Log.Decide(rules.DriftSafeguard, m.Name, "Because the target drifts, a value also had to beat surrogates that were shuffled within short stretches.")
 	}
 	if m.Drawn.CloseShifts > 0 && m.Log.On(rules.CloseShifts) {
@@ -166,7 +138,7 @@ func (m *Sampled) white(model []Var) bool {
 }
 
 func (m *Sampled) slow() bool {
-	return m.local != nil || slices.ContainsFunc(m.Target, func(y Var) bool { return rules.Slow(m.estimator.(*estimator.Linear), y) })
+	return m.shuffles != nil || slices.ContainsFunc(m.Target, func(y Var) bool { return rules.Slow(m.estimator.(*estimator.Linear), y) })
 }
 
 // closedFormFits reports whether the analytic null was fit for a search that found f.

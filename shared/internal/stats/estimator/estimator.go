@@ -8,6 +8,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/random"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/regress"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/search"
@@ -69,17 +70,22 @@ type Data struct {
 	standard  func() [][]float64
 	single    func() [][]float32
 	symbols   func() [][]int32
+	noise     func() [][]float64
+	signals   func() *regress.Signals
 	iaafts    *iaaftStore
 }
 
 // NewData prepares r for the estimator that s names.
 func NewData(r *lagged.Recording, s Settings) *Data {
-	return &Data{
+	d := &Data{
 		Settings: s, Recording: r, iaafts: newIAAFTStore(r, s.Key.Sub(-1)),
 		standard: each(r, func(p int) []float64 { return s.Scale(r.Values[p]) }),
-		single:   each(r, func(p int) []float32 { return untie(s.Scale(r.Values[p]), s.Jitter, s.Key.Sub(p)) }),
 		symbols:  each(r, func(p int) []int32 { return symbolise(r.Values[p]) }),
 	}
+	d.noise = each(r, func(p int) []float64 { return tieNoise(d.standard()[p], s.Jitter, s.Key.Sub(p)) })
+	d.single = each(r, func(p int) []float32 { return untie(d.standard()[p], d.noise()[p]) })
+	d.signals = sync.OnceValue(func() *regress.Signals { return regress.NewSignals(d.standard()) })
+	return d
 }
 
 func each[T any](r *lagged.Recording, convert func(process int) []T) func() [][]T {
@@ -97,8 +103,23 @@ func (d *Data) On(rows *lagged.Rows, backend search.Backend) Estimator {
 	return d.New(d, rows, backend)
 }
 
-// Scaled returns each process as the estimator sees it. It is not to be changed.
-func (d *Data) Scaled() [][]float64 { return d.standard() }
+// Signals returns the processes as a regression needs them.
+func (d *Data) Signals() *regress.Signals { return d.signals() }
+
+// TieNoise returns what parts a variable's tied values, by row, or nil if it has none.
+func (d *Data) TieNoise(rows *lagged.Rows, v lagged.Var) []float64 {
+	if d.noise()[v.Process] == nil {
+		return nil
+	}
+	return lagged.Column(rows, d.noise()[v.Process], v.Lag, nil)
+}
+
+// As returns the data for an estimator with the same Scale.
+func (d *Data) As(kind *Kind) *Data {
+	other := *d
+	other.Kind = kind
+	return &other
+}
 
 // FewestRows is how many rows an estimate among so many variables needs.
 func (d *Data) FewestRows(variables int) int {

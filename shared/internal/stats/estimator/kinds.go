@@ -11,6 +11,7 @@ import (
 // Kinds lists the estimators.
 func Kinds() []*Kind {
 	return []*Kind{
+		Combined,
 		KSG,
 		Gaussian,
 		Discrete,
@@ -28,12 +29,16 @@ type Kind struct {
 
 	// Neighbours says that it takes K, Theiler and Jitter, and runs on a back end.
 	Neighbours bool
+	// UsualK is its number of neighbours unless another is asked for.
+	UsualK int
 	// Symbols says that it counts values, so that they need no order.
 	Symbols bool
 	// ClosedForm says that its estimator is a *Linear, whose null is known where residuals are white.
 	ClosedForm bool
 	// Tests divides alpha under the residual null. It is zero if that null does not apply.
 	Tests Shares
+	// Parts, if set, are the estimators that it joins. It then has no estimate of its own, and needs the residual null.
+	Parts []*Kind
 
 	// Scale turns a process into what the estimator sees. Gaps stay.
 	Scale func(values []float64) []float64

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/headwater-net/headwater/internal/base/pages"
-	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
@@ -17,7 +15,7 @@ import (
 // as by Frenzel and Pompe (2007).
 var KSG = &Kind{
 	Name: "ksg", Summary: "finds any dependence", Method: describeKSG,
-	Neighbours: true, Tests: Shares{Neighbours: 1}, Scale: Standardise,
+	Neighbours: true, UsualK: 4, Tests: Shares{Neighbours: 1}, Scale: Standardise,
 	New: func(d *Data, rows *lagged.Rows, backend search.Backend) Estimator {
 		return &ksg{basis{d, rows, backend}}
 	},
@@ -57,55 +55,20 @@ func Smoother(e Estimator) Estimator {
 	return data.On(rough.rows, rough.backend)
 }
 
-func (e *ksg) batch(q Query, maps int) *search.Batch {
-	b := &search.Batch{
-		Y: e.Points(e.rows, q.Target), Z: e.Points(e.rows, q.Given),
-		Carried: q.Carried, Maps: make([][]int32, maps), K: e.K, Theiler: e.Theiler,
-	}
-	if e.Theiler > 0 {
-		b.Times = e.rows.Times(e.Theiler)
-	}
-	for _, source := range q.Sources {
-		b.Sources = append(b.Sources, e.Points(e.rows, source))
-	}
-	return b
+func (e *ksg) space(q Query) Space {
+	s := e.Space(e.rows, e.backend, e.Points(e.rows, q.Target), e.Points(e.rows, q.Given))
+	s.batch.Carried = q.Carried
+	return s
 }
 
 func (e *ksg) Values(ctx context.Context, q Query, null *surrogate.Null, from, to int) ([][]float64, error) {
-	b := e.batch(q, to-from)
-	maps := pages.Make[int32]((to - from) * null.Rows)
-	err := parallel.For(ctx, e.Threads, to-from, func(_ context.Context, i int) error {
-		b.Maps[i] = null.Map(from+i, maps[i*null.Rows:])
-		return nil
-	})
-	if err != nil {
-		return nil, err
+	var sources [][][]float32
+	for _, source := range q.Sources {
+		sources = append(sources, e.Points(e.rows, source))
 	}
-	sums, err := e.backend.Sums(ctx, b)
-	if err != nil {
-		return nil, fmt.Errorf("%s back end: %w", e.backend.Name(), err)
-	}
-	values := table(to-from, len(q.Sources))
-	for lane, sum := range sums {
-		values[lane/len(q.Sources)][lane%len(q.Sources)] = search.Nats(sum, e.rows.Len, e.K)
-	}
-	return values, nil
+	return e.space(q).Moved(ctx, sources, null, from, to)
 }
 
-// Local runs on the CPU whatever the back end: it is one lane, and they all agree.
 func (e *ksg) Local(ctx context.Context, q Query) ([]float64, error) {
-	cpu, err := search.NewCPU(search.CPUSettings{Threads: e.Threads})
-	if err != nil {
-		return nil, err
-	}
-	q.Sources = q.Sources[:1]
-	terms, err := cpu.Terms(ctx, e.batch(q, 1))
-	if err != nil {
-		return nil, err
-	}
-	local := make([]float64, len(terms))
-	for i, term := range terms {
-		local[i] = search.Nats(term, 1, e.K)
-	}
-	return local, nil
+	return e.space(q).Local(ctx, e.Points(e.rows, q.Sources[0]))
 }

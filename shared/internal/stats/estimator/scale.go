@@ -46,19 +46,31 @@ func Levels(values []float64) (levels []float64, present int) {
 	return slices.Compact(levels), len(levels)
 }
 
-// untie rounds to float32. Where values repeat, it first adds uniform noise of
-// ± share × the typical step between them, but no less than float32 can keep.
-func untie(values []float64, share float64, key random.Key) []float32 {
-	var size float64
-	if share > 0 {
-		size = share * step(values)
+// tieNoise is nil unless values repeat. It is then uniform noise of ± share × the
+// typical step between them, but no less than float32 can keep.
+func tieNoise(values []float64, share float64, key random.Key) []float64 {
+	if share == 0 {
+		return nil
+	}
+	size := share * step(values)
+	if size == 0 {
+		return nil
 	}
 	r := key.Rand()
+	noise := make([]float64, len(values))
+	for i, v := range values {
+		const least = 256.0 / (1 << 23) // 256 roundings or more, relative to the value
+		noise[i] = float64(max(size, least*math.Abs(v)) * (float64(2*r.Float64()) - 1))
+	}
+	return noise
+}
+
+// untie adds any noise, and rounds to float32.
+func untie(values, noise []float64) []float32 {
 	out := make([]float32, len(values))
 	for i, v := range values {
-		if size > 0 {
-			const least = 256.0 / (1 << 23) // 256 roundings or more, relative to the value
-			v += float64(max(size, least*math.Abs(v)) * (float64(2*r.Float64()) - 1))
+		if noise != nil {
+			v += noise[i]
 		}
 		out[i] = float32(v)
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/headwater-net/headwater/internal/base/random"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 	"github.com/headwater-net/headwater/shared/series"
@@ -106,7 +107,7 @@ func TestJitterSurvivesRoundingAndStaysBelowTheStep(t *testing.T) {
 	for i := range values {
 		values[i] = float64(i%30) / 10
 	}
-	untied := untie(values, 0.01, 1)
+	untied := parted(values, 0.01, 1)
 	for i, v := range untied {
 		if math.Abs(float64(v)-values[i]) > 0.0011 {
 			t.Fatalf("%g moved to %g", values[i], v)
@@ -115,7 +116,11 @@ func TestJitterSurvivesRoundingAndStaysBelowTheStep(t *testing.T) {
 	if distinct := len(slices.Compact(slices.Sorted(slices.Values(untied)))); distinct < 2950 {
 		t.Errorf("only %d distinct values", distinct)
 	}
-	if got := untie([]float64{0.1, 0.2, 0.3}, 0.01, 1); !slices.Equal(got, []float32{0.1, 0.2, 0.3}) {
+	if got := parted([]float64{0.1, 0.2, 0.3}, 0.01, 1); !slices.Equal(got, []float32{0.1, 0.2, 0.3}) {
 		t.Errorf("values without ties became %v", got)
 	}
+}
+
+func parted(values []float64, share float64, key random.Key) []float32 {
+	return untie(values, tieNoise(values, share, key))
 }

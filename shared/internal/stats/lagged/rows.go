@@ -13,6 +13,9 @@ type Run struct {
 	at                int // Start, counted through all trials
 }
 
+// At is Start, counted through all trials.
+func (r Run) At() int { return r.at }
+
 func (r *Rows) add(run Run) {
 	r.Runs = append(r.Runs, run)
 	r.Len += run.Len

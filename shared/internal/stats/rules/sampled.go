@@ -17,6 +17,18 @@ import (
 var (
 	FewValues = Rule{Name: "few_values", Since: release.First,
 		Purpose: "Counts symbols where every process takes at most 16 values, since distances between them mean little."}
+	TwoTests = Rule{Name: "two_tests", Since: release.Version,
+		Purpose: "Puts each variable to a regression test and to KSG, which share alpha, since neither finds every kind of link."}
+	ResidualNull = Rule{Name: "residual_null", Since: release.Version,
+		Purpose: "Tests what the conditions leave of a source, since shifts alone invent links where it follows them closely."}
+	LongerLags = Rule{Name: "longer_lags", Since: release.Version,
+		Purpose: "Without --max-lag, looks for evidence at lags up to 50 and extends the search to it."}
+	SampledRows = Rule{Name: "sampled_rows", Since: release.Version,
+		Purpose: "Lets KSG measure 4,096 samples spread over a longer recording, while regression uses all. --no-shortcuts turns it off too."}
+	MoreSurrogates = Rule{Name: "more_surrogates", Since: release.Version,
+		Purpose: "Draws four times the surrogates where a p-value is near its threshold, so that the seed decides less."}
+	Survey = Rule{Name: "survey", Since: release.Version,
+		Purpose: "After a search, scores every pair for tests across subjects, and warns of evidence at lags that were not searched."}
 	TrialExchange = Rule{Name: "trial_exchange", Since: release.First,
 		Purpose: "Makes surrogates by exchanging trials where there are enough, so that a response to a stimulus is no link."}
 	TheilerWindow = Rule{Name: "theiler_window", Since: release.First,
@@ -33,19 +45,41 @@ var (
 		Purpose: "Stops a test once its outcome is clear. --no-shortcuts turns it off too."}
 )
 
-var sampledRules = []Rule{FewValues, TrialExchange, TheilerWindow, WhiteResiduals, DriftSafeguard, CloseShifts, FittedTail, EarlyStop}
+var sampledRules = []Rule{
+	FewValues, TwoTests, TrialExchange, ResidualNull, TheilerWindow, LongerLags, SampledRows,
+	WhiteResiduals, DriftSafeguard, CloseShifts, EarlyStop, MoreSurrogates, FittedTail, Survey,
+}
+
+const (
+	// UsualLag is the longest lag that is always searched, as in Novelli et al. (2019).
+	UsualLag = 5
+	// UsualReach is the longest that LongerLags extends a search to: a third of a second
+	// of EEG at 150 Hz, or four years of months.
+	UsualReach = 50
+	// FarShare is the part of alpha that lags beyond the usual ones get. It raises the
+	// bar for the usual ones by 0.03 standard deviations.
+	FarShare = 0.1
+	// MostRows is what SampledRows leaves. KSG's time per row is least up to here, where a test fits the cache.
+	MostRows = 4096
+	// MoreSurrogatesFactor halves the error of a fitted tail. Beyond MostSurrogates that is under 0.1 standard deviations.
+	MoreSurrogatesFactor, MostSurrogates = 4, 1000
+)
 
 // FewLevels is the most values that a process of symbols takes. Each must be seen
 // five times on average, the usual least count for a cell of a table.
 const FewLevels = 16
 
-// ChooseEstimator is for the processes in use.
-func (l *Log) ChooseEstimator(d *series.Data, r *lagged.Recording, used []int) *estimator.Kind {
+// ChooseEstimator is for the processes in use. joined says that the analysis can join two tests.
+func (l *Log) ChooseEstimator(d *series.Data, r *lagged.Recording, used []int, joined bool) *estimator.Kind {
 	many := slices.ContainsFunc(used, func(p int) bool { return (d.Symbols == nil || d.Symbols[p] == nil) && !few(r.Values[p]) })
 	if !many && l.On(FewValues) {
 		l.Notef("estimator: discrete, because the data take few distinct values")
 		l.Decide(FewValues, "", "The data were treated as symbols, because no process took more than %d values.", FewLevels)
 		return estimator.Discrete
+	}
+	if joined && l.On(TwoTests) && l.On(ResidualNull) {
+		l.Decide(TwoTests, "", "The two tests were chosen because the data take many distinct values.")
+		return estimator.Combined
 	}
 	l.Notef("estimator: ksg, because the data take many distinct values")
 	return estimator.KSG
@@ -104,6 +138,9 @@ func (s Set) GuardsDrift(d *series.Data, target int) bool {
 func (l *Log) ChooseNull(name string, e *estimator.Kind, surrogates int, rows []*lagged.Rows) (null *surrogate.Kind, byTrials bool, err error) {
 	if name == "auto" {
 		switch {
+		case e.Parts != nil || e.Tests != (estimator.Shares{}) && l.On(ResidualNull):
+			l.Decide(ResidualNull, "", "The null was chosen to respect each source's tie to the conditions.")
+			name = surrogate.Residual
 		case l.ExchangesTrials(surrogates, rows):
 			name = surrogate.Trials
 		case e.ClosedForm:
@@ -116,8 +153,13 @@ func (l *Log) ChooseNull(name string, e *estimator.Kind, surrogates int, rows []
 	if err != nil {
 		return nil, false, err
 	}
-	if null.ClosedForm && !e.ClosedForm {
+	switch {
+	case null.ClosedForm && !e.ClosedForm, null.OnResiduals && e.Tests == (estimator.Shares{}):
 		return nil, false, fault.Inputf("--null %s does not apply to the %s estimator; use --estimator gaussian or another null", name, e.Name)
+	case !null.OnResiduals && e.Parts != nil:
+		return nil, false, fault.Inputf("--null %s does not apply to the %s estimator; use --estimator ksg or --null residual", name, e.Name)
+	case null.OnResiduals:
+		return null, l.ExchangesTrials(surrogates, rows), nil
 	}
 	return null, null.ExchangesTrials, nil
 }

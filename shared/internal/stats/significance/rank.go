@@ -20,6 +20,8 @@ type Outcome struct {
 	Fitted bool
 	// Shortcut names the reason why fewer surrogates were drawn than exist, if so.
 	Shortcut string
+	// NullMean and NullSD are those of the surrogates that it was set against.
+	NullMean, NullSD float64
 }
 
 // The ways in which a p-value is obtained.
@@ -43,6 +45,20 @@ func (o Outcome) From() string {
 	return Counted
 }
 
+// Detectable is about the value that one of some candidates needs, to pass a test of
+// their maximum at a level in four recordings of five.
+func (o Outcome) Detectable(level float64, candidates, rows int) float64 {
+	const power = 0.84 // the normal's 80% point
+	if o.Surrogates == 0 {
+		z := power - mathext.NormalQuantile(level/float64(2*candidates))
+		return 0.5 * math.Log1p(z*z/float64(rows))
+	}
+	if o.Surrogates < 2 {
+		return 0
+	}
+	return o.NullMean + o.NullSD*(power+(-math.Log(level)-eulerGamma)*math.Sqrt(6)/math.Pi)
+}
+
 // Rank tests the estimate of some rank, 0 being the largest, against the
 // surrogates' estimates of that rank. Rank 0 is the maximum statistic and the last
 // rank the minimum statistic (Novelli et al. 2019).
@@ -57,11 +73,12 @@ func (t *Table) Rank(rank int, finest float64) Outcome {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(t.Observed[b], t.Observed[a]) })
 	o := Outcome{Index: order[rank], Value: t.Observed[order[rank]], Surrogates: len(t.Null)}
 	if t.comparison.Exact != nil {
-		o.P = max(t.exactRank(rank, o.Value), smallest)
+		o.P = max(t.exactRank(rank, o.Value), Smallest)
 		return o
 	}
 	null := ranked(t.Null, rank)
 	reached := Reached(null, o.Value)
+	o.NullMean, o.NullSD = stat.MeanStdDev(null, nil)
 	o.P = P(reached, len(null))
 	if t.bounded && reached == 0 {
 		o.farAbove(gumbelBound(null, o.Value))
@@ -72,15 +89,15 @@ func (t *Table) Rank(rank int, finest float64) Outcome {
 		}
 		// A null without spread has no tail to fit. And no fit outweighs surrogates that do reach the value.
 		if fitted := checked(fit, null, o.Value); !math.IsNaN(fitted) && (reached == 0 || fitted > o.P) {
-			o.P, o.Fitted = max(fitted, smallest), true
+			o.P, o.Fitted = max(fitted, Smallest), true
 		}
 	}
 	o.P = min(o.P+t.comparison.CloseShiftShare*float64(Reached(ranked(t.closeShifts, rank), o.Value)), 1)
 	return o
 }
 
-// smallest keeps a p-value from rounding to 0.
-const smallest = 1e-300
+// Smallest keeps a p-value from rounding to 0.
+const Smallest = 1e-300
 
 // exactRank is the chance that more than rank of the estimates reach value, were
 // they independent. Correlated estimates make the maximum's test conservative.
@@ -119,7 +136,7 @@ func (t *Table) Quantiles(rank, n int) []float64 {
 			value *= ratio
 			before, below = below, 1-t.exactRank(rank, value)
 		}
-		quantiles[i] = value * math.Pow(ratio, max(min((level(i)-below)/(below-before+smallest), 0), -1))
+		quantiles[i] = value * math.Pow(ratio, max(min((level(i)-below)/(below-before+Smallest), 0), -1))
 	}
 	return quantiles
 }

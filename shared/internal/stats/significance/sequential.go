@@ -129,5 +129,5 @@ func (t *Table) shortcut(r Rule) Outcome {
 }
 
 func (o *Outcome) farAbove(bound float64) {
-	o.P, o.Fitted, o.Shortcut = math.Max(bound, smallest), true, FarAbove
+	o.P, o.Fitted, o.Shortcut = math.Max(bound, Smallest), true, FarAbove
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 func fixed(rows [][]float64) Comparison {
@@ -18,8 +19,10 @@ func fixed(rows [][]float64) Comparison {
 
 func TestRanks(t *testing.T) {
 	table, _ := fixed([][]float64{{2, 9, 5}, {9, 1, 1}, {3, 3, 3}, {6, 6, 0}}).All(t.Context())
-	for rank, want := range []Outcome{{1, 9, 0.5, 3, false, ""}, {2, 5, 0.5, 3, false, ""}, {0, 2, 0.5, 3, false, ""}} {
-		if got := table.Rank(rank, 0.5); got != want {
+	for rank, want := range []Outcome{{Index: 1, Value: 9, P: 0.5, Surrogates: 3}, {Index: 2, Value: 5, P: 0.5, Surrogates: 3}, {Index: 0, Value: 2, P: 0.5, Surrogates: 3}} {
+		got := table.Rank(rank, 0.5)
+		want.NullMean, want.NullSD = stat.MeanStdDev([][]float64{{9, 3, 6}, {1, 3, 6}, {1, 3, 0}}[rank], nil)
+		if got != want {
 			t.Errorf("rank %d: got %+v, want %+v", rank, got, want)
 		}
 	}

@@ -26,9 +26,10 @@ func gumbelBound(maxima []float64, value float64) float64 {
 	return math.Pow(1+max(reduced(maxima, value), 0)/freedom, -freedom)
 }
 
+const eulerGamma = 0.5772156649015329
+
 // reduced puts value on the scale of a standard Gumbel.
 func reduced(maxima []float64, value float64) float64 {
-	const eulerGamma = 0.5772156649015329
 	mean, sd := stat.MeanStdDev(maxima, nil)
 	if !(sd > 1e-9*math.Abs(mean)) {
 		return math.NaN()

@@ -28,6 +28,11 @@ type Null struct {
 // None has no surrogates, only the data itself.
 var None = &Null{Kind: new(Kind)}
 
+// ByMaps returns count surrogates, each made by move from rows in order.
+func ByMaps(rows, count int, move func(surrogate int, rows []int32)) *Null {
+	return &Null{Kind: new(Kind), Count: count, Rows: rows, move: move}
+}
+
 // Map returns the row that each point takes in a surrogate, in buffer if that has
 // room. Surrogate 0 is the data itself, whose map is nil; 1 … Count follow.
 func (n *Null) Map(surrogate int, buffer []int32) []int32 {

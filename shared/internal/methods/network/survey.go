@@ -1,0 +1,107 @@
+package network
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/headwater-net/headwater/shared/internal/stats/regress"
+	"github.com/headwater-net/headwater/shared/internal/stats/residual"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+)
+
+// Score is what a source tells of the target, selected or not, less what an unrelated one would seem to.
+type Score struct {
+	// Var is the source at its best lag.
+	Var
+	Value float64
+}
+
+// survey scores every source, and looks beyond the lags that were searched.
+func (s Signal) survey(frame *regress.Frame, p Problem, found *Found) {
+	if !s.Log.On(rules.Survey) {
+		return
+	}
+	var selected []Var
+	for _, l := range found.Links {
+		selected = append(selected, l.Vars()...)
+	}
+	model := frame.Fit(s.expand(slices.Concat(found.Past, p.Given, selected)...))
+	found.Beyond = s.beyond(model, p)
+	found.Scores = s.scores(frame, p, found, model, selected)
+}
+
+// beyond returns the source at a longer lag that the regression would select at once, if there is one.
+func (s Signal) beyond(model *regress.Model, p Problem) *Var {
+	first := max(p.longestSourceLag(), min(p.Reach, model.Horizon)) + 1
+	if first > model.Horizon || model.Exhausted() {
+		return nil
+	}
+	// It is a warning for the whole network, so it is to be rare without cause.
+	level := p.Alpha / 5 / float64(max(p.Corrected, 1))
+	shares, q := residual.Quick(s.Data.Kind), residual.Question{Alpha: level, Finest: level}
+	var vars []Var
+	for _, candidates := range p.Sources {
+		for _, lag := range residual.Promising(model, shares, s.members(candidates[0].Process), first, model.Horizon) {
+			vars = append(vars, Var{Process: candidates[0].Process, Lag: lag})
+		}
+	}
+	for _, set := range s.sets(vars) {
+		q.Candidates = append(q.Candidates, residual.Candidate{Vars: set, Weight: float64(len(p.Sources) * (model.Horizon - first + 1))})
+	}
+	if v := residual.Regress(model, shares, q); v.P <= level {
+		return &vars[v.Index]
+	}
+	return nil
+}
+
+// scores conditions each source on the target's whole candidate past, on what was
+// selected, and on the best lag of the strongest other sources. A true source that is
+// too weak to select then lends nothing to those that resemble it.
+func (s Signal) scores(frame *regress.Frame, p Problem, found *Found, model *regress.Model, selected []Var) []Score {
+	const mostRivals, rowsEach = 16, 20
+	straight := []regress.View{regress.Straight}
+	scores, gains := make([]Score, len(p.Sources)), model.Screen(straight, s.sets(slices.Concat(p.Sources...)))[0]
+	for i, vars := range p.Sources {
+		for j, g := range gains[:len(vars)] {
+			if j == 0 || g.Nats > scores[i].Value {
+				scores[i] = Score{vars[j], g.Nats}
+			}
+		}
+		gains = gains[len(vars):]
+	}
+	rivals := slices.DeleteFunc(slices.Clone(scores), func(sc Score) bool { return slices.ContainsFunc(selected, sameProcess(sc.Var)) })
+	slices.SortStableFunc(rivals, func(a, b Score) int { return cmp.Compare(b.Value, a.Value) })
+	others := slices.Clone(selected)
+	for _, rival := range rivals[:min(len(rivals), mostRivals, frame.Rows.Len/rowsEach/len(s.Target))] {
+		others = append(others, rival.Var)
+	}
+	if p.Bivariate {
+		others = nil
+	}
+	past := slices.DeleteFunc(slices.Clone(p.Past), func(v Var) bool { return slices.Contains(found.Past, v) })
+	past = past[:min(len(past), frame.Rows.Len/rowsEach)]
+	fit := func(without Var) *regress.Model {
+		bent := slices.DeleteFunc(slices.Clone(others), func(v Var) bool { return v.Process == without.Process || !slices.Contains(selected, v) })
+		plain := slices.DeleteFunc(slices.Clone(others), func(v Var) bool { return v.Process == without.Process || slices.Contains(selected, v) })
+		return frame.Fit(s.expand(slices.Concat(found.Past, p.Given, bent)...)).With(s.expand(slices.Concat(past, plain)...))
+	}
+	common := fit(Var{Process: -1})
+	for i, vars := range p.Sources {
+		own := common
+		if slices.ContainsFunc(others, sameProcess(vars[0])) {
+			own = fit(vars[0])
+		}
+		scores[i].Value = residual.Score(own, own.Screen(straight, [][]Var{s.expand(vars[:min(len(vars), mostRivals)]...)})[0][0])
+	}
+	// A linear score cannot see the other shapes, which the search has valued.
+	for _, l := range found.Links {
+		sc := &scores[slices.IndexFunc(scores, func(sc Score) bool { return sc.Process == l.Source })]
+		sc.Var = l.Variables[0].Var
+		if l.Bends {
+			sc.Value = max(sc.Value, l.Value)
+		}
+	}
+	return scores
+}
+
+func sameProcess(a Var) func(Var) bool { return func(b Var) bool { return a.Process == b.Process } }

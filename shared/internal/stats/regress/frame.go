@@ -1,0 +1,276 @@
+package regress
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
+	"github.com/headwater-net/headwater/shared/internal/kernels/spectral"
+	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+)
+
+// Settings describe a Frame.
+type Settings struct {
+	Rows   *lagged.Rows
+	Target []lagged.Var
+	// Horizon is the longest lag that will be asked for. Before a trial's start, and in a gap, a variable is 0.
+	Horizon int
+	// Curved lets curved terms into the fits.
+	Curved bool
+	// ByTime takes out the mean over trials at each time, and with it any response that all trials share.
+	ByTime bool
+}
+
+// Frame holds one target's rows, and the sums of products made on them so far. It
+// is for one goroutine.
+//
+// Its vectors have the runs of rows Horizon apart, so that every lag of a process is
+// a view of one series. A centred vector is 0 between the runs.
+type Frame struct {
+	Settings
+	signals *Signals
+	length  int
+	// counts has the number of rows at each time from first on, if ByTime.
+	counts  []float64
+	first   int
+	freedom float64
+
+	series   map[[2]int][]float64
+	columns  map[term]*column
+	made     int
+	scratch  []float64
+	fft      *spectral.FFT
+	padded   []float64
+	spectrum []complex128
+	// sample has the places of the rows that Sampled residuals are given at.
+	sample []int32
+}
+
+// term is a form of a variable, or the product of two.
+type term struct {
+	lagged.Var
+	form    Form
+	times   lagged.Var
+	product bool
+}
+
+type column struct {
+	term
+	id     int
+	values []float64
+	// size is the centred sum of squares.
+	size float64
+	// with has the centred products with other columns, by id; NaN until known.
+	with []float64
+	// These are made on first use.
+	centred, sampled, power []float64
+}
+
+// NewFrame starts on a target.
+func NewFrame(signals *Signals, s Settings) *Frame {
+	f := &Frame{Settings: s, signals: signals, series: map[[2]int][]float64{}, columns: map[term]*column{}}
+	f.length, f.freedom = s.Rows.Len+(len(s.Rows.Runs)-1)*s.Horizon, float64(s.Rows.Len-1)
+	f.scratch = make([]float64, f.length)
+	if s.ByTime {
+		f.countTimes()
+	}
+	return f
+}
+
+func (f *Frame) countTimes() {
+	end := 0
+	f.first = math.MaxInt
+	for _, run := range f.Rows.Runs {
+		f.first, end = min(f.first, run.Start), max(end, run.Start+run.Len)
+	}
+	f.counts, f.freedom = make([]float64, end-f.first), float64(f.Rows.Len)
+	for _, run := range f.Rows.Runs {
+		floats.AddConst(1, f.counts[run.Start-f.first:][:run.Len])
+	}
+	for _, n := range f.counts {
+		f.freedom -= min(n, 1)
+	}
+}
+
+// runs yields each run of rows with its place in a vector.
+func (f *Frame) runs(yield func(at int, run lagged.Run) bool) {
+	at := 0
+	for _, run := range f.Rows.Runs {
+		if !yield(at, run) {
+			return
+		}
+		at += run.Len + f.Horizon
+	}
+}
+
+// byRow returns a vector's values at the rows alone.
+func (f *Frame) byRow(vector []float64) []float64 {
+	if len(f.Rows.Runs) == 1 {
+		return vector
+	}
+	rows := make([]float64, 0, f.Rows.Len)
+	for at, run := range f.runs {
+		rows = append(rows, vector[at:][:run.Len]...)
+	}
+	return rows
+}
+
+// Sample chooses the rows, in rising order, that sampled residuals are given at.
+func (f *Frame) Sample(rows []int32) {
+	f.sample = make([]int32, 0, len(rows))
+	before := 0
+	for at, run := range f.runs {
+		for ; len(rows) > 0 && int(rows[0]) < before+run.Len; rows = rows[1:] {
+			f.sample = append(f.sample, rows[0]+int32(at-before))
+		}
+		before += run.Len
+	}
+}
+
+// view returns a form of a variable as a vector, which is not to be changed.
+func (f *Frame) view(v lagged.Var, form Form) []float64 {
+	key := [2]int{v.Process, int(form)}
+	series, ok := f.series[key]
+	if !ok {
+		series = f.layOut(f.signals.forms[v.Process][form]())
+		f.series[key] = series
+	}
+	return series[f.Horizon-v.Lag:][:f.length]
+}
+
+func (f *Frame) layOut(whole []float64) []float64 {
+	if run := f.Rows.Runs[0]; len(f.Rows.Runs) == 1 && (run.Start >= f.Horizon || run.Trial == 0 && run.Start+padding >= f.Horizon) {
+		return whole[padding+run.At()-f.Horizon:][:f.Horizon+run.Len]
+	}
+	series := make([]float64, f.Horizon+f.length)
+	for at, run := range f.runs {
+		back := min(f.Horizon, run.Start)
+		copy(series[at+f.Horizon-back:], whole[padding+run.At()-back:][:back+run.Len])
+	}
+	return series
+}
+
+func (f *Frame) column(t term) *column {
+	c, ok := f.columns[t]
+	if ok {
+		return c
+	}
+	values := f.view(t.Var, t.form)
+	if t.product {
+		values = floats.MulTo(make([]float64, f.length), values, f.view(t.times, Plain))
+	}
+	c = f.newColumn(values)
+	c.term, f.columns[t] = t, c
+	return c
+}
+
+func (f *Frame) columnsOf(vars []lagged.Var, form Form) []*column {
+	columns := make([]*column, len(vars))
+	for i, v := range vars {
+		columns[i] = f.column(term{Var: v, form: form})
+	}
+	return columns
+}
+
+func (f *Frame) newColumn(values []float64) *column {
+	c := &column{id: f.made, values: values}
+	f.made++
+	var sum, squares float64
+	for at, run := range f.runs {
+		sum, squares = sum+floats.Sum(values[at:][:run.Len]), squares+floats.Dot(values[at:][:run.Len], values[at:][:run.Len])
+	}
+	c.size = squares - sum*sum/float64(f.Rows.Len)
+	if f.ByTime {
+		f.centre(f.scratch, values)
+		c.size = floats.Dot(f.scratch, f.scratch)
+	}
+	if c.size <= collinear*squares {
+		c.size = 0
+	}
+	return c
+}
+
+// centre fills to, which is 0 between the runs, with values less their means.
+func (f *Frame) centre(to, values []float64) []float64 {
+	if !f.ByTime {
+		var sum float64
+		for at, run := range f.runs {
+			sum += floats.Sum(values[at:][:run.Len])
+		}
+		for at, run := range f.runs {
+			copy(to[at:][:run.Len], values[at:])
+			floats.AddConst(-sum/float64(f.Rows.Len), to[at:][:run.Len])
+		}
+		return to
+	}
+	means := make([]float64, len(f.counts))
+	for at, run := range f.runs {
+		floats.Add(means[run.Start-f.first:][:run.Len], values[at:][:run.Len])
+	}
+	floats.Div(means, f.counts)
+	for at, run := range f.runs {
+		floats.SubTo(to[at:][:run.Len], values[at:][:run.Len], means[run.Start-f.first:][:run.Len])
+	}
+	return to
+}
+
+// centred keeps the vector, and so is for the terms of a fit. borrowed is for all
+// others, and lasts until the next call.
+func (f *Frame) centred(c *column) []float64 {
+	if c.centred == nil {
+		c.centred = f.centre(make([]float64, f.length), c.values)
+	}
+	return c.centred
+}
+
+func (f *Frame) borrowed(c *column) []float64 {
+	if c.centred != nil {
+		return c.centred
+	}
+	return f.centre(f.scratch, c.values)
+}
+
+// products returns the centred sums of products of a with others.
+func (f *Frame) products(a *column, others []*column) []float64 {
+	for len(a.with) < f.made {
+		a.with = append(a.with, math.NaN())
+	}
+	var lacking []*column
+	var rights [][]float64
+	for _, b := range others {
+		switch {
+		case !math.IsNaN(a.with[b.id]):
+		case a == b:
+			a.with[b.id] = a.size
+		case a.id < len(b.with) && !math.IsNaN(b.with[a.id]):
+			a.with[b.id] = b.with[a.id]
+		default:
+			lacking, rights = append(lacking, b), append(rights, b.values)
+		}
+	}
+	if lacking != nil {
+		for i, dot := range dots(f.borrowed(a), rights) {
+			a.with[lacking[i].id] = dot
+		}
+	}
+	products := make([]float64, len(others))
+	for i, b := range others {
+		products[i] = a.with[b.id]
+	}
+	return products
+}
+
+// dots returns the dot product of left with each of rights.
+func dots(left []float64, rights [][]float64) []float64 {
+	all := make([]float64, len(rights))
+	for i := 0; i < len(rights); i += 4 {
+		var four [4][]float64
+		for j := range four {
+			four[j] = rights[min(i+j, len(rights)-1)]
+		}
+		products := kernel.Dots(&[2][]float64{left, left}, &four)
+		copy(all[i:], products[:4])
+	}
+	return all
+}

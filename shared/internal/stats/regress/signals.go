@@ -1,0 +1,68 @@
+// Package regress fits a target on lagged variables by least squares, with curved
+// terms that earn their place, and tests what a further variable adds.
+package regress
+
+import (
+	"math"
+	"sync"
+
+	"github.com/headwater-net/headwater/shared/internal/kernels/rank"
+)
+
+// Form is a function of one variable.
+type Form int
+
+// The forms. Cosines of the rank follow them.
+const (
+	Plain Form = iota
+	Square
+	Cube
+)
+
+const mostCosines = 8
+
+// Cosine is cos(π j u), u being the variable's rank between 0 and 1.
+func Cosine(j int) Form { return Cube + Form(j) }
+
+// padding is the number of zeros before each series, so that a look back from the
+// first samples needs no copy.
+const padding = 128
+
+// Signals has each process in each form, made on first use. Gaps are 0. It is safe
+// for concurrent use.
+type Signals struct {
+	forms [][]func() []float64
+}
+
+// NewSignals takes standardised processes.
+func NewSignals(processes [][]float64) *Signals {
+	s := &Signals{forms: make([][]func() []float64, len(processes))}
+	for p, values := range processes {
+		ranks := sync.OnceValue(func() []float64 { return rank.Uniform(values) })
+		for form := range Cosine(mostCosines) + 1 {
+			s.forms[p] = append(s.forms[p], sync.OnceValue(func() []float64 { return form.of(values, ranks) }))
+		}
+	}
+	return s
+}
+
+func (f Form) of(values []float64, ranks func() []float64) []float64 {
+	out := make([]float64, padding+len(values))
+	if f > Cube {
+		values = ranks()
+	}
+	for i, v := range values {
+		switch {
+		case math.IsNaN(v):
+		case f == Plain:
+			out[padding+i] = v
+		case f == Square:
+			out[padding+i] = v*v - 1
+		case f == Cube:
+			out[padding+i] = v * v * v
+		default:
+			out[padding+i] = math.Cos(math.Pi * float64(f-Cube) * v)
+		}
+	}
+	return out
+}
