@@ -14,8 +14,8 @@ const (
 	regressionTest = "regression"
 )
 
-// settleTest chooses the tests, and records the rules that shape them for every target.
-func (j *spikeJob) settleTest(s *setup) {
+// settleMethod chooses the tests, and records the rules that shape them for every target.
+func (j *spikeJob) settleMethod(s *setup) {
 	j.rules = s.Set
 	if j.Method == auto {
 		j.Method = paperTest
@@ -57,11 +57,20 @@ const pacedText = "Local permutations also matched the joint pace of the conditi
 
 func (j *spikeJob) screens() bool { return j.rules.On(rules.SpikeScreen) && !j.NoShortcuts }
 
+// latencyDecisions concern all units, but are known only once one has run.
+func (j *spikeJob) latencyDecisions() []Decision {
+	var log rules.Log
+	if _, clear := j.ladder(); clear > 0 {
+		log.Decide(rules.SpikeLatencies, "", "The regression's share of the significance level was weighted towards the latencies of the pairs with a clear effect (%d).", clear)
+	}
+	return log.Decisions
+}
+
 // decisions records the rules that acted on one unit's search.
 func (j *spikeJob) decisions(unit int, search *spikes.Search, links []spikes.Link) []Decision {
 	log, name := rules.Log{Set: j.rules}, j.recording.Names[j.targets[unit]]
-	if _, clear := j.ladder(); clear > 0 && unit == 0 {
-		log.Decide(rules.SpikeLatencies, "", "The regression's share of the significance level was weighted towards the latencies of the pairs with a clear effect (%d).", clear)
+	if unit == 0 {
+		log.Decisions = j.latencyDecisions()
 	}
 	if search.UsedPace && !j.isPair() {
 		log.Decide(rules.SpikePace, name, pacedText)

@@ -60,7 +60,7 @@ type spikeJob struct {
 
 func (r *Spikes) isPair() bool { return r.Source != "" }
 
-func (r *Spikes) plan(s *setup) (*plan, error) {
+func (r *Spikes) settle(s *setup) (*spikeJob, error) {
 	if err := cmp.Or(r.settleMode(), r.settleSurrogates()); err != nil {
 		return nil, err
 	}
@@ -74,7 +74,15 @@ func (r *Spikes) plan(s *setup) (*plan, error) {
 	if err := j.settleUnits(s); err != nil {
 		return nil, err
 	}
-	j.settleTest(s)
+	j.settleMethod(s)
+	return j, nil
+}
+
+func (r *Spikes) plan(s *setup) (*plan, error) {
+	j, err := r.settle(s)
+	if err != nil {
+		return nil, err
+	}
 	p := &plan{units: len(j.targets), run: j.runNetwork}
 	if r.isPair() {
 		p.run = j.runPair

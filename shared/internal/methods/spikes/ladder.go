@@ -88,7 +88,7 @@ func (l *Ladder) Learn(r *Recording) int {
 	var clear [][]float64
 	left := mostSpikes
 	for target := 0; target < units && left > 0; target++ {
-		m := newModel(r, target)
+		m := newModel(r, target, span{0, r.end()})
 		for source := 0; source < units && left > 0; source++ {
 			if source == target {
 				continue

@@ -125,6 +125,5 @@ func (t *Target) beatsFuture(ctx context.Context, source, given []Interval) (flo
 	}
 	// The score of one more value among those that gave the mean and the spread follows Student's t.
 	const surrogates = centred - 1
-	z := max(0, score(differences)) / math.Sqrt(1+1.0/surrogates)
-	return mathext.RegIncBeta((surrogates-1)/2.0, 0.5, (surrogates-1)/(surrogates-1+z*z)) / 2, nil
+	return studentTail(max(0, score(differences))/math.Sqrt(1+1.0/surrogates), surrogates-1), nil
 }

@@ -111,6 +111,13 @@ func Count(d *series.Data, unit int) (n int) {
 	return n
 }
 
+// HasSpikes reports whether a trial counts among a Recording's.
+func HasSpikes(trial series.Trial) bool {
+	return slices.ContainsFunc(trial.Values, func(times []float64) bool {
+		return slices.ContainsFunc(times, func(t float64) bool { return !math.IsNaN(t) })
+	})
+}
+
 // tidyAll returns the trains by trial.
 func (r *Recording) tidyAll(d *series.Data) [][][]float64 {
 	trials := make([][][]float64, len(d.Trials))

@@ -41,8 +41,11 @@ const (
 	mostRounds = 6
 )
 
-func newModel(r *Recording, target int) *model {
+// newModel has a constant rate in the trials that lie within some ticks.
+func newModel(r *Recording, target int, within span) *model {
+	outside := func(tick int64) bool { return tick < within.first || tick > within.last }
 	stretches, events := r.observe(target)
+	stretches, events = slices.DeleteFunc(stretches, func(s span) bool { return outside(s.first) }), slices.DeleteFunc(events, outside)
 	return &model{Recording: r, events: events, rate: newIntensity(stretches, events, r.end())}
 }
 

@@ -66,7 +66,7 @@ type verdict struct {
 const regressionHistory = 3
 
 func (s *Search) start() {
-	s.model = newModel(s.Recording, s.train)
+	s.model = newModel(s.Recording, s.train, span{0, s.end()})
 	intervals := slices.Concat(History(s.train, max(regressionHistory, s.TargetHistory)), s.Given)
 	for _, v := range s.Given {
 		if v != s.TrialTime() {
@@ -221,6 +221,16 @@ func (s *Search) prune(ctx context.Context) error {
 	return nil
 }
 
+// choose selects the sources, and returns the first test.
+func (s *Search) choose(ctx context.Context) (significance.Outcome, error) {
+	s.start()
+	first, err := s.include(ctx)
+	if err != nil {
+		return first, err
+	}
+	return first, s.prune(ctx)
+}
+
 // Found is what a search selected.
 type Found struct {
 	// First is the first test, over all candidates.
@@ -240,11 +250,7 @@ func (s *Search) found(first significance.Outcome, links ...Link) *Found {
 
 // Network searches among the sources.
 func (s *Search) Network(ctx context.Context) (*Found, error) {
-	s.start()
-	first, err := s.include(ctx)
-	if err == nil {
-		err = s.prune(ctx)
-	}
+	first, err := s.choose(ctx)
 	if err != nil {
 		return nil, err
 	}
