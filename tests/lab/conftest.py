@@ -99,7 +99,7 @@ def old_checkpoint(tmp_path):
     """A folder with data.csv, and a run of `infer` that release 0.1.0 left after one unit."""
     samples = ROOT / "internal/jobs/checkpoint/testdata"
     shutil.copytree(samples / "format1-defaults", tmp_path / "headwater-infer-0123abcd/checkpoint")
-    shutil.copy(samples / "data.csv", tmp_path)
+    shutil.copy(ROOT / "shared/analysis/testdata/frozen/maps.csv", tmp_path / "data.csv")
     return tmp_path
 
 

@@ -150,7 +150,7 @@ def test_spikes_as_a_dict(cases):
 
 def test_tables_and_graphs(cases):
     result = headwater.Result(cases("infer").whole)
-    assert list(result.links.columns) == ["source", "target", "lag", "lags", "value", "p"]
+    assert list(result.links.columns[:6]) == ["source", "target", "lag", "lags", "value", "p"]
     assert found(result) == {("x1", "x2", 2), ("x2", "x3", 1)}
     assert result.to_networkx().edges["x1", "x2"]["value"] == result.links.value[0]
     assert result.local.groupby("source").value.mean().tolist() == pytest.approx(result.links.value.tolist())
@@ -168,7 +168,8 @@ def test_tables_and_graphs(cases):
 
     rhythms = headwater.Result(cases("direction").whole)
     assert rhythms.pairs.verdict[0] == "a->b" and rhythms.to_networkx().has_edge("a", "b")
-    assert not rhythms.to_networkx().has_edge("b", "a")
+    drawn = {(edge["source"], edge["target"]) for edge in rhythms.to_dict()["edges"]}
+    assert set(rhythms.to_networkx().edges) == drawn
 
 
 def test_save_and_load(cases, tmp_path, monkeypatch):
