@@ -194,7 +194,7 @@ func (s *submission) earlierFolder(cmd *cobra.Command, prefix string, files []st
 		}
 		release := request.Base().Defaults
 		if _, known := byRelease[release]; !known {
-			job, data, err := prepare(cmd, request, files, func(string, string) {})
+			job, data, err := prepare(cmd, request, files, silence)
 			if err != nil {
 				return ""
 			}
@@ -212,6 +212,16 @@ func (s *submission) checkStudy(cmd *cobra.Command, files []string) (units int, 
 	plan, err := planStudy(cmd, files, s.request, s.study.Options, &s.output)
 	if err != nil {
 		return 0, err
+	}
+	span, err := shareWindows(cmd, plan)
+	if err != nil {
+		return 0, err
+	}
+	if span != "" {
+		// Else every task would read every recording to find it again.
+		if err := cmd.Flags().Set("windows", span); err != nil {
+			return 0, err
+		}
 	}
 	s.Dir = cmp.Or(s.Dir, "headwater-study-"+plan.Key()[:8])
 	_, err = rehearse(cmd, plan)

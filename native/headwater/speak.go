@@ -17,6 +17,8 @@ func say(w io.Writer, kind, text string) { fmt.Fprintf(w, "%s: %s\n", kind, rend
 
 func speakTo(w io.Writer) speaker { return func(kind, text string) { say(w, kind, text) } }
 
+func silence(_, _ string) {}
+
 func (s speaker) warn(text string) { s("warning", text) }
 
 // remark passes on the notes and warnings that r has beyond those already shown.

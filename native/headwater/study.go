@@ -92,20 +92,42 @@ func planStudy(cmd *cobra.Command, args []string, request analysis.Request, o st
 	return plan, out.check(inputs)
 }
 
-// rehearse prepares every recording, since it is better to hear of a fault now than
-// after the others have run. It returns the work in all.
-func rehearse(cmd *cobra.Command, plan *study.Plan) (work time.Duration, err error) {
-	var outlines []*analysis.Result
+// prepareAll returns each recording's outline, and the work in all.
+func prepareAll(cmd *cobra.Command, plan *study.Plan) (outlines []*analysis.Result, work time.Duration, err error) {
 	for _, r := range plan.Recordings {
 		request, err := plan.Request()
 		if err != nil {
-			return 0, err
+			return nil, 0, err
 		}
-		job, _, err := prepare(cmd, request, r.Files, func(string, string) {})
+		job, _, err := prepare(cmd, request, r.Files, silence)
 		if err != nil {
-			return 0, fmt.Errorf("%s: %w", r.Name(), err)
+			return nil, 0, fmt.Errorf("%s: %w", r.Name(), err)
 		}
 		outlines, work = append(outlines, job.Outline()), work+job.Work()
+	}
+	return outlines, work, nil
+}
+
+// shareWindows gives all recordings the same windows, and returns their span if it had to choose one.
+func shareWindows(cmd *cobra.Command, plan *study.Plan) (span string, err error) {
+	if !plan.LacksWindows() {
+		return "", nil
+	}
+	outlines, _, err := prepareAll(cmd, plan)
+	if err != nil {
+		return "", err
+	}
+	if span, err = plan.ShareWindows(outlines); err == nil {
+		say(cmd.ErrOrStderr(), "note", "windows: "+span+", the samples that every recording can use")
+	}
+	return span, err
+}
+
+// rehearse finds faults now, and not after the other recordings have run. It returns the work in all.
+func rehearse(cmd *cobra.Command, plan *study.Plan) (time.Duration, error) {
+	outlines, work, err := prepareAll(cmd, plan)
+	if err != nil {
+		return 0, err
 	}
 	return work, plan.Rehearse(cmd.Context(), outlines)
 }
@@ -118,6 +140,9 @@ func (s *studyRun) run(cmd *cobra.Command, args []string) error {
 	defer s.limitThreads()()
 	plan, err := planStudy(cmd, args, s.request, s.options.Options, &s.output)
 	if err != nil {
+		return err
+	}
+	if _, err := shareWindows(cmd, plan); err != nil {
 		return err
 	}
 	// Whoever split the study into shards has rehearsed it.

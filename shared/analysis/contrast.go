@@ -133,7 +133,7 @@ func (r *Contrast) settle(c *cohort, a, b []Subject) error {
 	if c.onBothSides && !r.Paired {
 		c.outline.Warnings = append(c.outline.Warnings, "some recordings are on both sides, which this test takes for different subjects; use --paired")
 	}
-	if !sameWindows(a[0].Result.Windows, b[0].Result.Windows) {
+	if !windowsAgree(a[0].Result, b[0].Result) {
 		if err := r.shareBaseline(c, a, b); err != nil {
 			return err
 		}

@@ -54,7 +54,7 @@ const binomialTest = "binomial"
 // About implements Request.
 func (*Group) About() About {
 	return About{Name: "group", Summary: "Test which links hold across subjects", Examples: `# One stored result for each subject
-headwater ensemble s01.csv --width 100ms -o s01.json
+headwater ensemble s01.edf --epochs stim --from -300ms --to 600ms --windows -200ms:600ms --width 100ms -o s01.json
 headwater group s*.json
 # What changes after the stimulus
 headwater group s*.json --baseline -200ms:0ms

@@ -73,10 +73,13 @@ func newCohort(settings Request, allowMixed bool, sides ...[]Subject) (*cohort, 
 				r.Processes = append(r.Processes, name)
 			}
 		}
+		if len(s.Result.Windows) > len(c.windows) {
+			c.windows = s.Result.Windows
+		}
 		d := s.Result.Data
 		r.Data = Shape{Trials: r.Data.Trials + d.Trials, Samples: r.Data.Samples + d.Samples, Rate: d.Rate, Start: d.Start, Step: d.Step}
 	}
-	c.windows, r.Positions = subjects[0].Result.Windows, subjects[0].Result.Positions
+	r.Positions = subjects[0].Result.Positions
 	return c, nil
 }
 
@@ -103,7 +106,7 @@ func (c *cohort) admit(sides [][]Subject, allowMixed bool) (err error) {
 			if err := matchingClock(s, subjects[0]); err != nil {
 				return err
 			}
-			if !sameWindows(s.Result.Windows, side[0].Result.Windows) {
+			if !windowsAgree(s.Result, side[0].Result) {
 				return fault.Inputf("%s and %s have different windows; analyse every subject with the same --windows", side[0].Name, s.Name)
 			}
 		}

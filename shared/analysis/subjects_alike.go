@@ -104,6 +104,15 @@ func sameWindows(a, b []Window) bool {
 	return slices.EqualFunc(a, b, func(a, b Window) bool { return a.Start == b.Start && a.End == b.End })
 }
 
+// windowsAgree lets infer slide further along the longer of two recordings.
+func windowsAgree(a, b *Result) bool {
+	shared := min(len(a.Windows), len(b.Windows))
+	if a.Analysis == "infer" && shared > 0 {
+		return sameWindows(a.Windows[:shared], b.Windows[:shared])
+	}
+	return sameWindows(a.Windows, b.Windows)
+}
+
 // distinct refuses one recording given as several subjects. It may stand on both
 // sides of a contrast if it was analysed in other windows or by another method.
 func distinct(sides [][]Subject, mixed bool) (onBothSides bool, err error) {

@@ -88,3 +88,14 @@ def test_python_warnings_name_their_subject(subjects):
     assert any(text.startswith('in 1 of 8 results (s5): "x3"') for text in result.warnings)
     assert result.verdict == again.verdict == "Across 8 subjects, x1 → x2 is significant."
     assert result.warnings == again.warnings
+
+
+def test_default_windows_are_shared(tmp_path):
+    for i in range(3):
+        system = ["--processes=2", "--trials=12", f"--samples={40 + i}", f"--seed={i}"]
+        run("simulate", "var", *system, "-o", tmp_path / f"{i}.csv")
+    files = {i: tmp_path / f"{i}.csv" for i in range(3)}
+    result = headwater.study(files, "ensemble", estimator="gaussian", delays=(1, 3))
+    own = [headwater.ensemble(file, estimator="gaussian", delays=(1, 3)) for file in files.values()]
+    start = max(r.to_dict()["windows"][0]["start"] for r in own)
+    assert [(w["start"], w["end"]) for w in result.to_dict()["windows"]] == [(start, 40)]

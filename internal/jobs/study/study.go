@@ -166,21 +166,6 @@ func (p *Plan) Kind() string {
 	return new(analysis.Group).About().Name
 }
 
-// Rehearse runs Test on outlines of the results, to find before the work what would
-// stop it afterwards: too few subjects, one recording twice, other rates or windows.
-func (p *Plan) Rehearse(ctx context.Context, outlines []*analysis.Result) error {
-	blanks := make([]*analysis.Result, len(outlines))
-	for i, outline := range outlines {
-		blanks[i] = new(*outline)
-		blanks[i].Targets = []analysis.Target{}
-	}
-	// An outline has no windows yet.
-	rehearsal := *p
-	rehearsal.Options.Baseline = ""
-	_, err := rehearsal.Test(ctx, blanks)
-	return err
-}
-
 // Test runs the test across subjects on a result for each recording, at the
 // subjects' own alpha and with their seed.
 func (p *Plan) Test(ctx context.Context, results []*analysis.Result) (*analysis.Result, error) {
