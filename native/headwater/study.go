@@ -110,14 +110,11 @@ func prepareAll(cmd *cobra.Command, plan *study.Plan) (outlines []*analysis.Resu
 
 // shareWindows gives all recordings the same windows, and returns their span if it had to choose one.
 func shareWindows(cmd *cobra.Command, plan *study.Plan) (span string, err error) {
-	if !plan.LacksWindows() {
-		return "", nil
-	}
-	outlines, _, err := prepareAll(cmd, plan)
-	if err != nil {
-		return "", err
-	}
-	if span, err = plan.ShareWindows(outlines); err == nil {
+	span, err = plan.ShareWindows(func(trial *study.Plan) ([]*analysis.Result, error) {
+		outlines, _, err := prepareAll(cmd, trial)
+		return outlines, err
+	})
+	if span != "" {
 		say(cmd.ErrOrStderr(), "note", "windows: "+span+", the samples that every recording can use")
 	}
 	return span, err

@@ -38,30 +38,34 @@ func windowsOf(outline *analysis.Result) (windows []analysis.Window) {
 	return windows
 }
 
-// LacksWindows reports whether each recording would choose its own windows, which
-// start where its embedding lets them.
-func (p *Plan) LacksWindows() bool {
-	request, _ := p.Request() // a fault here is met again with the first recording
-	s, ok := request.(*analysis.Ensemble)
-	return ok && len(s.Windows) == 0
-}
-
-// ShareWindows gives a plan that lacks windows the span that all outlines can use, and returns that.
-func (p *Plan) ShareWindows(outlines []*analysis.Result) (span string, err error) {
+// ShareWindows sets the windows of an ensemble analysis that has none, as each recording's
+// own would start where its embedding lets them. It returns the span that all can use, or ""
+// if there was nothing to set. outline prepares a plan's recordings.
+func (p *Plan) ShareWindows(outline func(*Plan) ([]*analysis.Result, error)) (span string, err error) {
+	request, err := p.Request()
+	settings, ok := request.(*analysis.Ensemble)
+	if !ok || len(settings.Windows) > 0 {
+		return "", err
+	}
+	unslid, trial := *settings, *p
+	unslid.Width, unslid.Step = "", ""
+	if trial.Settings, err = json.Marshal(&unslid); err != nil {
+		return "", err
+	}
+	outlines, err := outline(&trial)
+	if err != nil {
+		return "", err
+	}
 	start, end := 0, math.MaxInt
-	for _, outline := range outlines {
-		own := windowsOf(outline)
-		start, end = max(start, own[0].Start), min(end, own[len(own)-1].End)
+	for _, o := range outlines {
+		own := windowsOf(o)[0]
+		start, end = max(start, own.Start), min(end, own.End)
 	}
 	if start >= end {
 		return "", fault.Inputf("the recordings' trials have no usable samples in common; choose --windows")
 	}
-	request, err := p.Request()
-	if err != nil {
-		return "", err
-	}
 	span = fmt.Sprintf("%d:%d", start, end)
-	request.(*analysis.Ensemble).Windows = []string{span}
-	p.Settings, err = json.Marshal(request)
+	settings.Windows = []string{span}
+	p.Settings, err = json.Marshal(settings)
 	return span, err
 }
