@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"testing"
 
 	"github.com/headwater-net/headwater/internal/companion/protocol"
@@ -42,12 +44,14 @@ func work() {
 
 func TestACrashEndsOnlyItsJob(t *testing.T) {
 	c := dial(t, start(t, Settings{Worker: []string{must(os.Executable()), asWorker}}))
-	crashes := []struct{ backend, code, words string }{
-		{"strays", protocol.Internal, "in a goroutine of its own"},
-		{"hoards", protocol.TooLarge, "ran out of memory"},
+	type crash struct{ backend, code, words string }
+	crashes := []crash{{"hoards", protocol.TooLarge, "ran out of memory"}, {"strays", protocol.Internal, "in a goroutine of its own"}}
+	if build, _ := debug.ReadBuildInfo(); slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		// The race detector's smaller heap fails in its own way.
+		crashes[0] = crash{"hoards", protocol.Internal, "address space"}
 	}
 	if runtime.GOOS != "windows" {
-		crashes = append(crashes, struct{ backend, code, words string }{"killed", protocol.TooLarge, "was killed"})
+		crashes = append(crashes, crash{"killed", protocol.TooLarge, "was killed"})
 	}
 	c.submit("first", "held")
 	for _, crash := range crashes {
