@@ -80,5 +80,3 @@ func newCPU(threads int) (*search.CPU, error) {
 func openGPU(ctx context.Context) (auto.Device, error) {
 	return auto.First(gpus().cuda.open, gpus().webgpuHardware.open)(ctx)
 }
-
-func fastestGPU(search.Backend) auto.Opener { return openGPU }

@@ -131,9 +131,11 @@ func (c *companion) survey(ctx context.Context) (backend string, speedup float64
 		return "cpu", 1
 	}
 	var device auto.Device
+	// A GPU that was not asked for works beside the CPU.
+	beside := 1.0
 	if g, named := namedGPU(c.backend.Backend); named {
-		device = g
-	} else if device, err = fastestGPU(cpu)(ctx); err != nil {
+		device, beside = g, 0
+	} else if device, err = openGPU(ctx); err != nil {
 		return "cpu", 1
 	}
 	// A fault here is left for the first job to report.
@@ -141,7 +143,7 @@ func (c *companion) survey(ctx context.Context) (backend string, speedup float64
 	if err != nil {
 		return device.Name(), 1
 	}
-	return device.Name(), timing.Speedup()
+	return device.Name(), beside + timing.Speedup()
 }
 
 // open gives a job the back end that it names, else that of --backend where it can use one.

@@ -2,6 +2,7 @@ package analysis_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -136,10 +137,24 @@ func TestSubjectsMustBelongTogether(t *testing.T) {
 	_, err := new(analysis.Group).Run([]analysis.Subject{first, subject(1, "seed=2")})
 	wantBadInput(t, "another seed", err, "the same recording")
 
-	chosen := subject(2, "max-lag=9 null=shift seed=5 span=0:150")
-	chosen.Result.Decisions = append(chosen.Result.Decisions, analysis.Decision{Rule: "longer_lags"})
-	if r, err := new(analysis.Group).Run([]analysis.Subject{first, chosen}); err != nil || !slices.Equal(r.Study.Varied["max-lag"], []string{"2", "9"}) {
-		t.Errorf("lags that a rule chose: %v", err)
+	// What rules choose for each recording may differ: longer lags, the null, and the estimator for symbols.
+	var defaults []analysis.Subject
+	for i, system := range []string{"var processes=2 samples=200", "far samples=600", "var processes=2 samples=30 trials=20"} {
+		defaults = append(defaults, analysis.Subject{Name: fmt.Sprint(i), Result: analysed(t, simulated(t, "%s", system), "infer")})
+	}
+	symbols := simulated(t, "var processes=2 samples=200 seed=9")
+	for _, values := range symbols.Trials[0].Values {
+		for i, v := range values {
+			values[i] = math.Copysign(1, v)
+		}
+	}
+	r, err := new(analysis.Group).Run(append(defaults, analysis.Subject{Name: "symbols", Result: analysed(t, symbols, "infer")}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	extended := slices.ContainsFunc(r.Study.Decisions, func(d analysis.Remark) bool { return d.Name == "longer_lags" })
+	if !extended || !slices.Equal(r.Study.Varied["estimator"], []string{"combined", "discrete"}) {
+		t.Errorf("the study is %+v", r.Study)
 	}
 }
 

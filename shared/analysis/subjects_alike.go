@@ -8,6 +8,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/option"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 )
 
 // An aspect is a part of the method that changes what a link's value means.
@@ -33,11 +34,17 @@ func aspects() []aspect {
 	}
 }
 
-// setByRule names the flags that a rule may set anew for each recording.
-var setByRule = map[string][]string{"few_values": {"estimator", "k"}, "longer_lags": {"max-lag", "max-target-lag"}}
-
+// automatic reports whether a flag's value followed from the recording, and was not asked for.
 func automatic(r *Result, flag string) bool {
-	return slices.ContainsFunc(r.Decisions, func(d Decision) bool { return slices.Contains(setByRule[d.Rule], flag) })
+	switch flag {
+	case "estimator", "k":
+		return slices.ContainsFunc(r.Decisions, func(d Decision) bool { return d.Rule == rules.FewValues.Name })
+	case "reach":
+		// Lags are extended only under some nulls.
+		s, ok := r.Settings.(*Infer)
+		return ok && s.Reach == 0
+	}
+	return false
 }
 
 // methodDifferences returns the values of each flag that varies among subjects,

@@ -53,7 +53,7 @@ func newSearching(t *testing.T) *searching {
 			t.Fatal(err)
 		}
 	}
-	request, err := analysis.DecodeRequest("infer", []byte(`{"estimator": "ksg", "max_lag": 2, "surrogates": 60, "no_shortcuts": true, "threads": 1}`))
+	request, err := analysis.DecodeRequest("infer", []byte(`{"estimator": "ksg", "null": "shift", "max_lag": 2, "surrogates": 60, "no_shortcuts": true, "threads": 1}`))
 	check(err)
 	data, err := analysis.Read(t.Context(), request, os.DirFS("testdata"), []string{"data.csv"})
 	check(err)

@@ -42,11 +42,11 @@ func TestDifferenceIsNamed(t *testing.T) {
 		change func(*infer, *data)
 		want   string
 	}{
-		{func(r *infer, _ *data) { r.Threads, r.MaxLag, r.Estimator = 3, 5, "ksg" }, ""},
+		{func(r *infer, _ *data) { r.Threads, r.MaxLag, r.Reach, r.Estimator = 3, 5, 50, "combined" }, ""},
 		{func(_ *infer, d *data) { d.Notes = []string{"from another file"} }, ""},
 		{func(_ *infer, d *data) { d.Trials[0].Values[0][9] = math.Float64frombits(0xfff8000000000000) }, ""},
 		{func(r *infer, _ *data) { r.Seed = new(0) }, "--seed is 1 then and 0 now"},
-		{func(r *infer, _ *data) { r.K, r.NoFDR = 5, true }, "--no-fdr is not set then and set now; --k is 4 then and 5 now"},
+		{func(r *infer, _ *data) { r.K, r.NoFDR = 5, true }, "--no-fdr is not set then and set now; --k is 12 then and 5 now"},
 		{func(_ *infer, d *data) { d.Rate = 250 }, "the data differ (the sampling rate is 0 then and 250 now)"},
 		{func(_ *infer, d *data) { d.Trials[0].Values[1][199] += 1e-15 }, `the data differ (the values of "x2" are not the same)`},
 		{func(_ *infer, d *data) {

@@ -65,8 +65,12 @@ func (p *prose) subjectsMethods(r *analysis.Result) {
 func (p *prose) subjectsMeasure(subject *analysis.Result) {
 	switch s := subject.Settings.(type) {
 	case *analysis.Infer:
-		p.sayf("In each, %s%s was estimated for source lags of %s, with variables selected by a greedy search (%s).", inferMeasure(subject),
-			when(s.Measure == "te", " ("+p.cite(schreiber2000)+")"), sampleRange(subject, deref(s.MinLag), s.MaxLag), p.cite(novelli2019))
+		p.sayf("In each, %s%s was estimated for source lags of %s%s, with variables selected by a greedy search (%s).", inferMeasure(subject),
+			when(s.Measure == "te", " ("+p.cite(schreiber2000)+")"), sampleRange(subject, deref(s.MinLag), s.MaxLag),
+			when(s.Reach > 0, " (and up to "+samples(subject, s.Reach)+" where a first look found evidence)"), p.cite(novelli2019))
+		if s.Width != "" {
+			p.sayf("The search slid along the recording in windows of %s samples.", s.Width)
+		}
 		p.window(s.Window)
 	case *analysis.Ensemble:
 		var first, last int
