@@ -43,7 +43,8 @@ function linkEvidence(result: Result, target: Target, link: Evidence): TemplateR
   const spikes = result.analysis === "spikes";
   const step = spikes ? "interval" : "lag";
   // A test whose outcome is clear stops early.
-  const most = target.null === "analytic" || result.settings.no_shortcuts ? "" : "up to ";
+  const surrogates = `${result.settings.no_shortcuts ? "" : "up to "}${nullName(target.null, target.surrogates)}`;
+  const against = link.p_from === "analytic" || !target.surrogates ? "the analytic null" : surrogates;
   const variables = link.variables ?? [];
   const [strongest] = variables;
   return html`${figures([
@@ -55,8 +56,8 @@ function linkEvidence(result: Result, target: Target, link: Evidence): TemplateR
     ${qualities(result, link)} ${correlogramView(link, link.correlogram)} ${effectView(result, link, link.effect)} ${spectrumView(result, link)}
     <h4>Against chance</h4>
     ${strongest && link.null?.length ? nullPlot(strongest.value, link.null, unit) : nothing}
-    <p class="hint">Its strongest ${step} against ${most}${nullName(target.null, target.surrogates)}, allowing for the search among all candidates.
-      ${meanings.p} ${originOfP(link.p_from)}</p>
+    <p class="hint">Its strongest ${step} against ${against}, allowing for the search among all candidates.
+      ${meanings.p} ${link.p_from === "analytic" ? nothing : originOfP(link.p_from)}</p>
     <table class="small">
       <thead><tr><th scope="col">Selected ${step}</th><th scope="col" class="number">Value</th><th scope="col" class="number">p</th></tr></thead>
       <tbody>${variables.map(

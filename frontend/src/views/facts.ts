@@ -66,7 +66,8 @@ export function qualities(result: Result, link: Link): TemplateResult {
     link.sign === 0 && (spikes ? "It has no clear sign." : "It neither simply raises nor lowers the target."),
     link.sign && `${spikes ? "It" : "A higher source"} ${signText(link.sign, spikes)} the target.`,
     interval && `The value's 95% interval is ${interval}.`,
-    link.found_by && `The ${link.found_by} test found it.`,
+    link.found_by &&
+      `It was found by the test “${link.found_by}”${link.value_from && link.value_from !== link.found_by ? `, and has its value from “${link.value_from}”` : ""}.`,
     link.marginal?.includes("link") && "It is marginal: another seed might not find it.",
     link.marginal?.includes("lag") && "Another seed might give another lag.",
   ].filter(Boolean);

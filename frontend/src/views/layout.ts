@@ -59,12 +59,29 @@ export function spread(places: Map<string, Point>, room: Point): Map<string, Poi
   );
 }
 
+/** Moves a place that would hide an earlier one, as a region's middle may, to the nearest free spot. */
+function parted(names: readonly string[], positions: Record<string, Position>): Map<string, Point> {
+  const least = Math.min(0.15, 0.85 / Math.sqrt(names.length));
+  const moved = new Map<string, Point>();
+  const bounded = (value = 0) => Math.min(Math.max(value, -10), 10);
+  for (const name of names.filter((one) => Object.hasOwn(positions, one))) {
+    const own = { x: bounded(positions[name]?.x), y: bounded(positions[name]?.y) };
+    let at = own;
+    for (let turn = 1; [...moved.values()].some(({ x, y }) => Math.hypot(x - at.x, y - at.y) < least); turn++) {
+      const far = 0.4 * least * Math.sqrt(turn);
+      at = { x: own.x + far * Math.cos(2.4 * turn), y: own.y + far * Math.sin(2.4 * turn) };
+    }
+    moved.set(name, at);
+  }
+  return moved;
+}
+
 /** Sensors as seen from above, with the radius of the head's outline. Those without a position stand along the foot. */
 export function onHead(
   names: readonly string[],
   positions: Record<string, Position>,
 ): { places: Map<string, Point>; radius: number } {
-  const known = new Map(Object.entries(positions).filter(([name]) => names.includes(name)));
+  const known = parted(names, positions);
   const homeless = names.filter((name) => !known.has(name));
   const reach = Math.max(1.12, ...[...known.values()].flatMap(({ x, y }) => [Math.abs(x), Math.abs(y)]));
   const radius = (homeless.length > 0 ? 0.88 : 1) / reach;

@@ -150,7 +150,7 @@ func TestMethodsFollowTheSettings(t *testing.T) {
 		says, omits []string
 	}{
 		{
-			analyse("infer", `{"k": 7, "theiler": 3, "max_lag": 2, "surrogates": 33, "seed": 9, "detrend": true}`, network),
+			analyse("infer", `{"k": 7, "theiler": 3, "max_lag": 2, "null": "shift", "surrogates": 33, "seed": 9, "detrend": true}`, network),
 			[]string{"multivariate transfer entropy", "k = 7", "Theiler window of 3", "1 to 2 samples (4 to 8 ms)", "33 surrogates made by shifting",
 				"seed was 9", "detrended", "Kraskov A", "Benjamini Y", "Novelli L"},
 			[]string{"Gaussian", "Runge"},

@@ -31,6 +31,14 @@ func inferMethods(p *prose, r *analysis.Result) {
 	p.sayf("We inferred a directed network from %s%s, in nats, with Headwater.", inferMeasure(r), when(s.Measure == "te", " ("+p.cite(schreiber2000)+")"))
 	p.data(r)
 	p.window(s.Window)
+	if len(s.Regions) > 0 {
+		p.sayf("Channels were joined into regions (%s), each of which was one node with all its channels as variables.", strings.Join(s.Regions, ", "))
+	}
+	if len(r.Windows) > 0 {
+		first := r.Windows[0]
+		p.sayf("The search was repeated in %s of %s%s.", count(len(r.Windows), "window"), samples(r, first.End-first.Start),
+			when(len(r.Windows) > 1, ", in steps of "+samples(r, r.Windows[min(1, len(r.Windows)-1)].Start-first.Start)))
+	}
 	p.estimation(s.Estimation)
 	p.sayf("For each %s, a greedy search (%s) %sselected among the past of %s at lags of %s%s.",
 		choose(len(s.Targets) == len(r.Processes), "target process", "target ("+listed(s.Targets)+")"), p.cite(novelli2019),
@@ -41,8 +49,12 @@ func inferMethods(p *prose, r *analysis.Result) {
 	if len(s.Given) > 0 {
 		p.sayf("Every estimate was also conditioned on %s (process:lag).", listed(s.Given))
 	}
-	p.greedyTests(s.Alpha)
-	p.say(analysis.Describe(r).Null)
+	description := analysis.Describe(r)
+	if description.Search == "" {
+		p.greedyTests(s.Alpha)
+	}
+	p.say(description.Search)
+	p.say(description.Null)
 	p.correction(r, s.Alpha, !s.NoFDR)
 	p.shortcuts(stoppedEarly(r))
 	if render.HasSpectra(r) {
@@ -58,7 +70,11 @@ func (p *prose) greedyTests(alpha float64) {
 
 // correction describes the control over a network's targets.
 func (p *prose) correction(r *analysis.Result, alpha float64, corrected bool) {
-	p.falseDiscoveries(alpha, !corrected, count(len(r.Targets), "target"))
+	over := count(len(r.Targets), "target")
+	if len(r.Windows) > 0 {
+		over = "targets and windows"
+	}
+	p.falseDiscoveries(alpha, !corrected, over)
 	if corrected && p.byMaximum {
 		p.sayf("A target's p-value was that of its first maximum-statistic test.")
 	}
@@ -101,6 +117,9 @@ func estimateMethods(p *prose, r *analysis.Result) {
 	p.data(r)
 	p.window(s.Window)
 	p.estimation(s.Estimation)
+	if r.Corrected != nil {
+		p.sayf("The corrected value has the estimator's bias subtracted.")
+	}
 	if r.P == nil {
 		p.sayf("The estimate was not tested.")
 		return

@@ -121,3 +121,10 @@ func TestNodesLieAtTheirPlacesWithTheNoseUp(t *testing.T) {
 		t.Errorf("got %v", at)
 	}
 }
+
+func TestNodesAtOnePlaceAreParted(t *testing.T) {
+	got := parted(map[int]Place{0: {0.5, 0}, 1: {0.5, 0}, 2: {0, 0}})
+	if apart := math.Hypot(got[1].X-0.5, got[1].Y); got[0] != (Place{0.5, 0}) || got[2] != (Place{}) || apart < 0.15 || apart > 0.2 {
+		t.Errorf("got %v", got)
+	}
+}

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"maps"
 	"math"
 	"slices"
 )
@@ -82,6 +83,7 @@ func nodeLabel(angle, radius float64, upright bool) label {
 // onHead draws a head and sets the nodes on it. Those without a place stand in rows below.
 func (n Network) onHead(f *Figure) layout {
 	const nose, border, pitch = 1.12, 12, 30
+	n.Places = parted(n.Places)
 	reach, back := nose, 1.0
 	for _, p := range n.Places {
 		reach, back = max(reach, math.Abs(p.X), math.Abs(p.Y)), max(back, -p.Y)
@@ -126,6 +128,22 @@ func (n Network) onHead(f *Figure) layout {
 	return l
 }
 
+// parted moves a place that would hide an earlier one, as a region's middle may, to the nearest free spot.
+func parted(places map[int]Place) map[int]Place {
+	least := min(0.15, 0.85/math.Sqrt(float64(len(places))))
+	moved, taken := map[int]Place{}, []point{}
+	for _, i := range slices.Sorted(maps.Keys(places)) {
+		// No sensor lies so far off, and a step aside would be lost in the rounding.
+		own := point{min(max(places[i].X, -10), 10), min(max(places[i].Y, -10), 10)}
+		at := own
+		for turn := 1.0; slices.ContainsFunc(taken, func(p point) bool { return p.minus(at).length() < least }); turn++ {
+			at = own.plus(polar(0.4*least*math.Sqrt(turn), 2.4*turn))
+		}
+		moved[i], taken = Place{at.x, at.y}, append(taken, at)
+	}
+	return moved
+}
+
 // bend is the control point of an arrow, which goes to its left so that the two directions of a pair stay apart.
 func (l layout) bend(a Arrow, dodge bool) point {
 	from, to := l.nodes[a.From], l.nodes[a.To]
@@ -142,20 +160,23 @@ func (l layout) bend(a Arrow, dodge bool) point {
 		return best
 	}
 	// An arrow that passes under a node would seem to start there, and one that leaves the panel is cut.
-	least := math.Inf(1)
+	least, reach := math.Inf(1), l.radius+1.5
 	for _, share := range shares {
 		hidden := 0.0
 		for t := 0.0; t <= 1; t += 0.025 {
 			at := along([3]point{from, aside(share), to}, t)
 			hidden += 100 * max(0, l.frame[0].x-at.x, at.x-l.frame[1].x, l.frame[0].y-at.y)
 			for i, node := range l.nodes {
-				if i != a.From && i != a.To {
-					hidden += max(0, l.radius+1.5-at.minus(node).length())
+				if apart := at.minus(node); i != a.From && i != a.To && math.Abs(apart.x) < reach && math.Abs(apart.y) < reach {
+					hidden += max(0, reach-apart.length())
 				}
 			}
 		}
 		if hidden < least {
 			best, least = aside(share), hidden
+		}
+		if least == 0 {
+			break
 		}
 	}
 	return best

@@ -80,6 +80,7 @@ func Qualities() []Column {
 		{"q", func(e analysis.Edge) any { return pointed(e.Q) }},
 		{"p_from", func(e analysis.Edge) any { return unlessZero(e.PFrom) }},
 		{"found_by", func(e analysis.Edge) any { return unlessZero(e.FoundBy) }},
+		{"value_from", func(e analysis.Edge) any { return unlessZero(e.ValueFrom) }},
 		{"marginal", func(e analysis.Edge) any { return unlessZero(strings.Join(e.Marginal, " ")) }},
 	}
 }

@@ -83,8 +83,15 @@ func inferText(w *bufio.Writer, r *analysis.Result) {
 	if s.Measure == "mi" {
 		measure = "mutual information"
 	}
-	fmt.Fprintf(w, "%s %s: %s, lags %d to %d\n", kind, measure, extent(r), *s.MinLag, s.MaxLag)
-	fmt.Fprintf(w, "%s estimator, %s, alpha %g, %s\n\n", s.Estimator, analysis.Describe(r).ShortNull, s.Alpha, correctionText(s.NoFDR, "targets"))
+	fmt.Fprintf(w, "%s %s: %s, lags %d to %d", kind, measure, extent(r), *s.MinLag, s.MaxLag)
+	if s.Reach > s.MaxLag {
+		fmt.Fprintf(w, ", and up to %d where there is evidence", s.Reach)
+	}
+	corrected := "targets"
+	if r.Windows != nil {
+		corrected = "targets and windows"
+	}
+	fmt.Fprintf(w, "\n%s estimator, %s, alpha %g, %s\n\n", s.Estimator, analysis.Describe(r).ShortNull, s.Alpha, correctionText(s.NoFDR, corrected))
 	inferReading(r).write(w, r)
 	emptyWindowsText(w, r)
 	sameTimeText(w, r)
@@ -102,7 +109,7 @@ func singleTable(r *analysis.Result) Table {
 	if r.P != nil {
 		header, row = append(header, "p"), append(row, *r.P)
 	}
-	return Table{append(header, "unit"), slices.Values([][]any{append(row, "nats")})}
+	return Table{append(header, "unit", "corrected"), slices.Values([][]any{append(row, "nats", pointed(r.Corrected))})}
 }
 
 func estimateText(w *bufio.Writer, r *analysis.Result) {
@@ -112,6 +119,9 @@ func estimateText(w *bufio.Writer, r *analysis.Result) {
 		formula += " | " + strings.Join(s.Given, ", ")
 	}
 	fmt.Fprintf(w, "I(%s) = %.6g nats (%s estimator)\n", Printable(formula), *r.Value, s.Estimator)
+	if r.Corrected != nil {
+		fmt.Fprintf(w, "less its bias, %.6g nats\n", *r.Corrected)
+	}
 	if r.P != nil {
 		fmt.Fprintf(w, "p = %s (%s)\n", rounded("p", *r.P), analysis.Describe(r).ShortNull)
 	}
