@@ -35,6 +35,13 @@ func newExaminer(s *setup, recording *lagged.Recording, used []int, c *Checks, s
 	if err != nil {
 		return nil, err
 	}
+	joined, err := s.nodes(regionsOf(s.request))
+	if err != nil {
+		return nil, err
+	}
+	if axis != nil && joined.regions != nil {
+		return nil, fault.Inputf("--spectrum and --bands do not apply with --regions, since a spectrum needs one signal as its target; leave out one of them")
+	}
 	if s.On(rules.LinkDoubts) {
 		s.Decide(rules.LinkDoubts, "", "Each link was checked for a shared source, by reversing time where signals moved together within a sample, and for resting on artefacts, few samples or one stretch of the data.")
 	}
@@ -42,8 +49,15 @@ func newExaminer(s *setup, recording *lagged.Recording, used []int, c *Checks, s
 		s.Decide(rules.LinkEffects, "", "Signs were taken from a linear regression on each link's variables, and 95%% intervals from the scatter of its local values.")
 	}
 	return &examiner{
-		recording: checks.New(recording, used), names: s.data.Names, alpha: s.request.Base().Alpha, rules: s.Set, axis: axis,
+		recording: checks.New(recording, used, joined.regions), names: s.data.Names, alpha: s.request.Base().Alpha, rules: s.Set, axis: axis,
 	}, nil
+}
+
+func regionsOf(request Request) []string {
+	if r, ok := request.(*Infer); ok {
+		return r.Regions
+	}
+	return nil
 }
 
 // examination is the checks of one unit. Its links share their fits.
@@ -128,7 +142,7 @@ func (c *Checks) concludeChecks(r *Result, parts []Part) {
 	common := r.Settings.Base()
 	set, _ := rules.NewSet(common.Defaults, common.Off) // checked when the job was planned
 	log := &rules.Log{Set: set}
-	if r.Windows == nil && log.On(rules.SameTime) {
+	if r.Windows == nil && len(regionsOf(r.Settings)) == 0 && log.On(rules.SameTime) {
 		concludeSameTime(r, parts, log)
 		if log.On(rules.LinkDoubts) {
 			markCopies(r)

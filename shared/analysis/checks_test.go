@@ -61,6 +61,11 @@ func TestSureLeavesOutTheDoubted(t *testing.T) {
 	if len(sure.Links) != 1 || sure.Links[0].Source != "x1" || len(sure.Edges) != 1 || len(sure.Local) != 1 {
 		t.Errorf("--sure leaves %+v, %d edges and %d local series", sure.Links, len(sure.Edges), len(sure.Local))
 	}
+	for _, w := range analysed(t, data, quick+" sure width=750").Windows {
+		if len(w.Links) != 1 || w.Links[0].Source != "x1" {
+			t.Errorf("--sure leaves %+v from sample %d", w.Links, w.Start)
+		}
+	}
 	refusals(t, data, map[string]string{quick + " sure off=link_doubts": "--sure needs the rule link_doubts"})
 }
 
@@ -77,6 +82,21 @@ func TestAnEnsemblesLinksAreChecked(t *testing.T) {
 	if got := undoubted(links); len(links) != 2 || !slices.Equal(got, []string{"x1-x2"}) || links[0].Interval == nil {
 		t.Errorf("got %+v, want x1-x2 and a doubted link back", links)
 	}
+}
+
+func TestARegionsMembersMayShareASource(t *testing.T) {
+	data := made(1, 4, 2000, 1, func(v [][]float64, t int) {
+		v[1][t] += v[0][t]
+		v[3][t] += v[2][t] + 0.15*v[1][t-2]
+	})
+	const line = "infer estimator=gaussian regions=a=x1+x2,b=x3+x4"
+	if r := analysed(t, data, line); !slices.Equal(undoubted(r.Links), []string{"a-b"}) || r.SameTime != nil {
+		t.Errorf("got %+v and %v", r.Links, r.SameTime)
+	}
+	if r := analysed(t, simulated(t, "mixed"), line); len(r.Links) == 0 || undoubted(r.Links) != nil {
+		t.Errorf("between mixed regions got %+v", r.Links)
+	}
+	refusals(t, data, map[string]string{line + " spectrum": "do not apply with --regions"})
 }
 
 func TestDependenceWithinASampleHasNoDirection(t *testing.T) {

@@ -32,7 +32,7 @@ func made(seed uint64, processes, samples, trials int, step func(v [][]float64, 
 	return lagged.Join(d)
 }
 
-func all(r *lagged.Recording) *Recording { return New(r, sequence(0, len(r.Values), 1)) }
+func all(r *lagged.Recording) *Recording { return New(r, sequence(0, len(r.Values), 1), nil) }
 
 // firstIntoSecond is the link from some lags of process 0 into process 1, given its last value.
 func firstIntoSecond(r *lagged.Recording, lags ...int) *Link {
@@ -54,7 +54,7 @@ func TestLaggedProductsAreThoseOfTheColumns(t *testing.T) {
 				v[r.IntN(processes)][t] = math.NaN()
 			}
 		})
-		h := all(raw).history(sequence(0, processes, 1), order, lagged.Window{Start: r.IntN(20), End: 2400})
+		h := all(raw).history(alone(sequence(0, processes, 1)...), order, lagged.Window{Start: r.IntN(20), End: 2400})
 		column := func(v int) []float64 { return lagged.Column(h.rows, h.signals[v%processes], v/processes, nil) }
 		for i, row := range h.products() {
 			for j, got := range row {

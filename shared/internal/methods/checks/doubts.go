@@ -24,7 +24,7 @@ func (l *Link) Doubts() []string {
 func (l *Link) narrowBase() *doubt.Kind {
 	e := l.form()
 	switch {
-	case e == nil:
+	case e == nil || !l.single():
 		return nil
 	case e.restsOn(l.sharedArtefacts()):
 		return &doubt.SharedArtefact

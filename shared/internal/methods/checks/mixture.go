@@ -20,19 +20,25 @@ func (l *Link) mixture() *doubt.Kind {
 	if source.Lag == 0 {
 		return &doubt.SameTime
 	}
-	s := t.recording.survey(t.window)
-	if !l.suspect(s) || !l.straight() && l.curveIsItsOwn() {
+	s, single := t.recording.survey(t.window), l.single()
+	if !l.suspect(s) || single && !l.straight() && l.curveIsItsOwn() {
 		return nil
 	}
 	forwards, p := s.direction(source, t.variable.Process)
 	certain := p*float64(max(len(s.used)*(len(s.used)-1), fewestPairs)) <= level
 	switch {
-	case forwards && (certain || p <= hint && !l.signalsRelated() && !l.endsTied()):
+	case forwards && (certain || single && p <= hint && !l.signalsRelated() && !l.endsTied()):
 		return nil
 	case certain:
 		return &doubt.NoisySource
 	}
 	return &doubt.SharedSource
+}
+
+// single reports whether each end is one process. The fits of a Link see only one member of a region.
+func (l *Link) single() bool {
+	r := l.target.recording
+	return len(r.region(l.source[0].Process)) == 1 && len(r.region(l.target.variable.Process)) == 1
 }
 
 // suspect reports whether either end is touched. Rare artefacts tie two signals only

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
@@ -20,6 +22,7 @@ const usualOrder = 10
 type Recording struct {
 	raw     *lagged.Recording
 	used    []int
+	regions [][]int
 	signals []signal // by process
 
 	mutex   sync.Mutex
@@ -38,9 +41,12 @@ type signal struct {
 	usual func() bounds
 }
 
-// New prepares the checks of links among the used processes.
-func New(raw *lagged.Recording, used []int) *Recording {
-	r := &Recording{raw: raw, used: slices.Sorted(slices.Values(used)), signals: make([]signal, len(raw.Values)), surveys: map[lagged.Window]func() *survey{}}
+// New prepares the checks of links among the used processes, some of which may form regions.
+func New(raw *lagged.Recording, used []int, regions [][]int) *Recording {
+	r := &Recording{
+		raw: raw, used: slices.Sorted(slices.Values(used)), regions: regions,
+		signals: make([]signal, len(raw.Values)), surveys: map[lagged.Window]func() *survey{},
+	}
 	for p := range r.signals {
 		s := &r.signals[p]
 		s.standard = sync.OnceValue(func() []float64 { return estimator.Standardise(raw.Values[p]) })
@@ -50,6 +56,26 @@ func New(raw *lagged.Recording, used []int) *Recording {
 	}
 	return r
 }
+
+// region returns the members of a process's region, or the process alone.
+func (r *Recording) region(process int) []int {
+	if i := slices.IndexFunc(r.regions, func(members []int) bool { return slices.Contains(members, process) }); i >= 0 {
+		return r.regions[i]
+	}
+	return []int{process}
+}
+
+// pooled adds up the induced members of a region.
+func (r *Recording) pooled(members []int) []float64 {
+	sum := r.signals[members[0]].induced()
+	for _, p := range members[1:] {
+		sum = floats.AddTo(make([]float64, len(sum)), sum, r.signals[p].induced())
+	}
+	return sum
+}
+
+// alone makes each process a region of its own.
+func alone(processes ...int) [][]int { return slices.Collect(slices.Chunk(processes, 1)) }
 
 // alignedTrials is the number of trials if they have one length and are enough to average, and otherwise 0.
 func (r *Recording) alignedTrials() int {
@@ -94,23 +120,25 @@ func withoutEvoked(x []float64, trials int) []float64 {
 	return rest
 }
 
-// history returns the induced processes where all have a value at every lag up to order.
-func (r *Recording) history(processes []int, order int, w lagged.Window) history {
+// history returns the pooled regions where all have a value at every lag up to order.
+func (r *Recording) history(regions [][]int, order int, w lagged.Window) history {
 	h := history{order: order}
 	var vars []lagged.Var
-	for _, p := range processes {
-		h.signals = append(h.signals, r.signals[p].induced())
-		vars = append(vars, lagged.Lags(p, 0, order, 1)...)
+	for _, members := range regions {
+		h.signals = append(h.signals, r.pooled(members))
+		for _, p := range members {
+			vars = append(vars, lagged.Lags(p, 0, order, 1)...)
+		}
 	}
 	h.rows = r.raw.Rows(vars, w)
 	return h
 }
 
 // longestHistory has the highest order, from fewest to most lags, that leaves five rows for each weight.
-func (r *Recording) longestHistory(processes []int, fewest, most int, w lagged.Window) (h history, found bool) {
+func (r *Recording) longestHistory(regions [][]int, fewest, most int, w lagged.Window) (h history, found bool) {
 	const rowsPerWeight = 5
 	for order := most; order >= fewest; order-- {
-		if h = r.history(processes, order, w); h.rows.Len >= rowsPerWeight*order*len(processes) {
+		if h = r.history(regions, order, w); h.rows.Len >= rowsPerWeight*order*len(regions) {
 			return h, true
 		}
 	}
@@ -119,7 +147,7 @@ func (r *Recording) longestHistory(processes []int, fewest, most int, w lagged.W
 
 func (r *Recording) whiten(process int) []float64 {
 	whitened := make([]float64, len(r.raw.Values[process]))
-	h, found := r.longestHistory([]int{process}, 1, usualOrder, lagged.Whole)
+	h, found := r.longestHistory(alone(process), 1, usualOrder, lagged.Whole)
 	if !found {
 		return whitened
 	}

@@ -19,7 +19,7 @@ func (s *survey) direction(source lagged.Var, target int) (forwards bool, p floa
 	if source.Lag > longest {
 		return false, 1
 	}
-	h, found := s.longestHistory([]int{source.Process, target}, source.Lag, max(usualOrder, source.Lag+margin), s.window)
+	h, found := s.longestHistory([][]int{s.region(source.Process), s.region(target)}, source.Lag, max(usualOrder, source.Lag+margin), s.window)
 	if !found {
 		return false, 1
 	}

@@ -34,7 +34,7 @@ func newSurvey(r *Recording, w lagged.Window) *survey {
 	if n > mostWeights/2 {
 		return s
 	}
-	h, found := r.longestHistory(r.used, 1, min(usualOrder, mostWeights/n), w)
+	h, found := r.longestHistory(alone(r.used...), 1, min(usualOrder, mostWeights/n), w)
 	s.freedom = float64(h.rows.Len)*r.independentShare() - float64(n*h.order+2)
 	if !found && h.rows.Len < fewestRowsPerProcess*n || s.freedom <= float64(n) {
 		return s
@@ -117,12 +117,18 @@ func (r *Recording) correlate(x, y []float64) correlation {
 // tiedLevel is the chance that a process that shares nothing is taken to.
 const tiedLevel = 0.005
 
-// touched reports whether a process moves with any other within a sample.
+// touched reports whether a process, or its region, moves with any other within a sample.
 // Looking at a link's own pair alone misses weak mixtures.
 func (s *survey) touched(process int) bool { return s.touches[s.index(process)]() }
 
 func (s *survey) tiedToAny(process int) bool {
-	return slices.ContainsFunc(s.used, func(other int) bool {
-		return other != process && s.between(process, other).p*float64(len(s.used)-1) <= tiedLevel
-	})
+	members := s.region(process)
+	pairs := float64(len(members) * (len(s.used) - len(members)))
+	for _, other := range s.used {
+		tied := func(member int) bool { return s.between(member, other).p*pairs <= tiedLevel }
+		if !slices.Contains(members, other) && slices.ContainsFunc(members, tied) {
+			return true
+		}
+	}
+	return false
 }
