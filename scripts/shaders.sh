@@ -13,7 +13,7 @@ need_naga() {
 }
 
 shaders_test() {
-	need_debian mesa-vulkan-drivers libvulkan1 spirv-tools glslang-tools
+	need_debian mesa-vulkan-drivers libvulkan1 spirv-tools glslang-tools firefox-esr
 	go test -count=1 -tags wgpu ./shaders/...
 	need_naga
 	need_python tests/requirements.txt

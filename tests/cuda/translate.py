@@ -107,7 +107,8 @@ def function(body: str, barriers: Iterator[int]) -> Iterator[str]:
         text = line.partition("//")[0].strip().removesuffix(";")
         if registers := re.fullmatch(r"\.reg \.(\w+)\s+%(\w+)<(\d+)>", text):
             kind, prefix, count = registers.groups()
-            yield f"[[maybe_unused]] {TYPES[kind]} {', '.join(f'{prefix}{i} = 0' for i in range(int(count)))};"
+            names = ", ".join(f"{prefix}{i} = 0" for i in range(int(count)))
+            yield f"[[maybe_unused]] {TYPES[kind]} {names};"
         elif text.endswith(":"):
             yield f"{name(text)} __attribute__((unused));"
         elif text and not text.startswith(".pragma"):

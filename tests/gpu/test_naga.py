@@ -1,6 +1,7 @@
-"""The shader as Naga gives it to Direct3D, Metal and Vulkan. scripts/shaders.sh builds tests/naga and names it in NAGA.
+"""The shader as Naga gives it to Direct3D, Metal and Vulkan.
 
-Neither Microsoft's compilers nor Apple's run here, so the rules at the top of search.wgsl are checked on the text.
+scripts/shaders.sh builds tests/naga and names it in NAGA. Neither Microsoft's compilers nor
+Apple's run here, so the rules at the top of search.wgsl are checked on the translated text.
 """
 
 import os
