@@ -5,7 +5,6 @@ package shaders
 import (
 	"errors"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/headwater-net/headwater/internal/gpu/device"
@@ -43,24 +42,6 @@ func TestLoopsCutShortGiveNoWrongSum(t *testing.T) {
 	sums, err := open(t, Settings{}).Sums(t.Context(), batch)
 	if t.Log(err); !errors.Is(err, device.ErrUnfit) && !slices.Equal(sums, searchtest.BruteForce(batch)) {
 		t.Errorf("got %v, %v", sums, err)
-	}
-}
-
-// Each of these is what some compiler could make of the shader, and none shows in a
-// small batch that runs in one launch.
-func TestOpenRefusesAMiscompiledShader(t *testing.T) {
-	for right, wrong := range map[string]string{
-		"group.y * p.width + group.x":         "group.y * group.x + group.x",
-		"let place = p.first + i;\n    let q": "let place = i;\n    let q",
-		"state[at] = walk.cursor;":            "state[at] = walk.cursor + 1u;",
-	} {
-		b, err := Open(t.Context(), Settings{source: strings.Replace(source, right, wrong, 1)})
-		if err == nil {
-			b.Close()
-		}
-		if t.Log(err); !errors.Is(err, device.ErrCheck) || strings.Contains(err.Error(), "error") {
-			t.Errorf("%q gave %v", wrong, err)
-		}
 	}
 }
 

@@ -97,32 +97,37 @@ func (n narrowness) Sums(ctx context.Context, b *search.Batch) ([]int64, error) 
 	return n.Backend.Sums(ctx, b)
 }
 
-// The CPU gives the sums, which takes no time on the virtual clock.
+type wholeJob struct{ method, system, settings string }
+
+// usage runs the job on an infinitely fast device whose answers take 103 ms. The CPU
+// gives the sums, which takes no time on the virtual clock.
+func (j wholeJob) usage(t *testing.T) (u simulated.Usage) {
+	data := simulateVAR(t, j.system)
+	synctest.Test(t, func(t *testing.T) {
+		cpu, _ := search.NewCPU(search.CPUSettings{})
+		var narrow atomic.Int64
+		g := simulated.New(simulated.Spec{Latency: 103 * time.Millisecond}, narrowness{cpu, &narrow})
+		defer g.Close()
+		start := time.Now()
+		run(t, j.method, j.settings, data, auto.Only(g, cpu, func(err error) { t.Error(err) }), nil)
+		u = g.Usage()
+		t.Logf("%v: %d batches, %d of them under 64 lanes; %d round trips and %d resizes in %.1f s; %.0f%% of lanes filled",
+			j, u.Batches, narrow.Load(), u.RoundTrips, u.Resizes, time.Since(start).Seconds(), 100*float64(u.Filled)/float64(u.Launched))
+	})
+	return u
+}
+
 func TestWholeJobsTakeFewRoundTrips(t *testing.T) {
 	const large = `{"processes": 10, "samples": 10000}`
-	for _, c := range []struct {
-		method, system, settings string
-		slow                     bool
-	}{
-		{"infer", large, `{}`, false},
-		{"infer", large, `{"estimator": "ksg", "null": "shift"}`, true},
-		{"ensemble", `{"processes": 4, "samples": 140, "trials": 50}`, `{"estimator": "ksg", "width": 30, "step": 30, "delays": "1:8"}`, true},
-	} {
-		if c.slow && !*full {
-			continue
-		}
-		data := simulateVAR(t, c.system)
-		synctest.Test(t, func(t *testing.T) {
-			cpu, _ := search.NewCPU(search.CPUSettings{})
-			var narrow atomic.Int64
-			g := simulated.New(simulated.Spec{Latency: 103 * time.Millisecond}, narrowness{cpu, &narrow})
-			defer g.Close()
-			start := time.Now()
-			run(t, c.method, c.settings, data, auto.Only(g, cpu, func(err error) { t.Error(err) }), nil)
-			u := g.Usage()
-			t.Logf("%s %s on %s: %d batches, %d of under 64 lanes; %d round trips of 103 ms and %d resizes in %.1f s; %.0f%% of lanes filled",
-				c.method, c.settings, c.system, u.Batches, narrow.Load(), u.RoundTrips, u.Resizes, time.Since(start).Seconds(), 100*float64(u.Filled)/float64(u.Launched))
-			if u.Batches == 0 || u.RoundTrips >= 500 {
+	jobs := map[string]wholeJob{"default": {"infer", large, `{}`}}
+	if *full {
+		jobs["ksg"] = wholeJob{"infer", large, `{"estimator": "ksg", "null": "shift"}`}
+		jobs["ensemble"] = wholeJob{"ensemble", `{"processes": 4, "samples": 140, "trials": 50}`,
+			`{"estimator": "ksg", "width": 30, "step": 30, "delays": "1:8"}`}
+	}
+	for name, job := range jobs {
+		t.Run(name, func(t *testing.T) {
+			if u := job.usage(t); u.Batches == 0 || u.RoundTrips >= 500 {
 				t.Error("it should use the device, in under 500 round trips")
 			}
 		})

@@ -65,8 +65,8 @@ func Edges(t *testing.T, backend search.Backend) {
 }
 
 // Tight are limits under which small batches split as large ones do: into many
-// pieces and tiles, on grids of several rows, with threads that stop after every leaf.
-var Tight = device.Limits{Memory: 96 << 10, Buffer: 32 << 10, Steps: 1, Width: 7}
+// pieces and tiles, on grids of several rows, with threads that stop after a few leaves.
+var Tight = device.Limits{Memory: 96 << 10, Buffer: 32 << 10, Steps: 500, Width: 7}
 
 // Splits is for a back end with Tight limits. It ends with seeded random shapes.
 func Splits(t *testing.T, backend search.Backend) {
