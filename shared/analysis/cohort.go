@@ -50,6 +50,8 @@ type Spread struct {
 	Values []*float64 `json:"values"`
 	// Interval is the 95% interval of what was tested: a mean, difference or correlation.
 	Interval []float64 `json:"interval,omitempty"`
+	// T is the statistic, in a test of scores.
+	T float64 `json:"t,omitempty"`
 	// Cluster is the same in those of a link's windows that were tested together.
 	Cluster int `json:"cluster,omitempty"`
 }

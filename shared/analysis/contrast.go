@@ -204,14 +204,15 @@ func (r *Contrast) testScores(ctx context.Context, c *cohort, first int) ([]Diff
 	var columns [][]float64
 	for _, p := range c.places {
 		if d, tested := r.difference(p, c.column(p, scoreOf), first); tested != nil {
-			differences, places, columns = append(differences, d), append(places, p), append(columns, tested)
+			differences, places, columns = append(differences, d), append(places, p), append(columns, subjects.Capped(tested, !r.Paired))
 		}
 	}
 	c.places = places
 	outcomes, err := c.testClusters(ctx, columns, null, true)
 	for i, o := range outcomes {
 		d := &differences[i]
-		d.P, d.Q, d.Spread.Cluster, d.Significant = o.P, o.Q, o.Cluster, passes(o.P, o.Q, r.Alpha, r.NoFDR)
+		d.P, d.Q, d.Significant = o.P, o.Q, passes(o.P, o.Q, r.Alpha, r.NoFDR)
+		d.Spread.T, d.Spread.Cluster = o.T, o.Cluster
 	}
 	return differences, err
 }

@@ -186,7 +186,7 @@ func (g *Group) testScores(ctx context.Context, c *cohort) ([]Tally, error) {
 	for i, p := range c.places {
 		t, scores := c.tally(p), c.column(p, scoreOf)
 		t.Value, t.Interval = subjects.Mean(scores)
-		t.Spread, tested[i] = newSpread(scores, t.Interval), scores
+		t.Spread, tested[i] = newSpread(scores, t.Interval), subjects.Capped(scores, false)
 		if numbers != nil {
 			t.Correlation = new(float64)
 			*t.Correlation, t.Spread.Interval = subjects.Spearman(scores, numbers)
@@ -198,7 +198,8 @@ func (g *Group) testScores(ctx context.Context, c *cohort) ([]Tally, error) {
 	outcomes, err := c.testClusters(ctx, tested, null, numbers != nil || g.Baseline != "")
 	for i, o := range outcomes {
 		t := &tallies[i]
-		t.P, t.PFrom, t.Q, t.Spread.Cluster, t.Significant = o.P, "counted", o.Q, o.Cluster, passes(o.P, o.Q, g.Alpha, g.NoFDR)
+		t.P, t.PFrom, t.Q, t.Significant = o.P, "counted", o.Q, passes(o.P, o.Q, g.Alpha, g.NoFDR)
+		t.Spread.T, t.Spread.Cluster = o.T, o.Cluster
 	}
 	return tallies, err
 }

@@ -57,6 +57,10 @@ func TestScoresAcrossSubjects(t *testing.T) {
 	if e := r.Edges[0]; len(r.Edges) != 3 || *e.Count != 0 || e.Interval[0] > 3 || e.Interval[1] < 3 || r.Windows[1].Links[0].Lag != 3 || len(r.Tallies[0].Spread.Values) != 12 {
 		t.Errorf("the edges are %+v", r.Edges)
 	}
+	uneven := scored("s", 12, 0, 1, func(subject, _ int) float64 { return 3 * math.Pow(2.5, float64(subject)) })
+	if r, err := new(analysis.Group).Run(uneven); err != nil || r.Tallies[0].Q > 0.03 {
+		t.Errorf("a link whose strength varies widely: %+v, %v", r.Tallies[0], err)
+	}
 	// A link that is always there has not changed.
 	baseline := analysis.Group{AcrossSubjects: analysis.AcrossSubjects{Baseline: "0s:200ms"}}
 	wantVerdict(t, "Across 12 subjects, no link differs significantly from the baseline.")(baseline.Run(scored("s", 12, 0, 6, between(0, 0, 0, 5))))

@@ -25,11 +25,8 @@ func (g *Group) verdict(r *Result) string {
 		if !t.Significant {
 			continue
 		}
-		says, effect := rises, t.Value
-		if t.Correlation != nil {
-			effect = *t.Correlation
-		}
-		if effect < 0 {
+		says := rises
+		if t.Spread.falls(t.Value) {
 			says = falls
 		}
 		if says == "" {
@@ -43,11 +40,19 @@ func (g *Group) verdict(r *Result) string {
 	return sentence(r, fmt.Sprintf("Across %d subjects", len(r.Study.Subjects)), claims, none)
 }
 
+// falls goes by the statistic where there is one, since one wild subject can turn a mean round.
+func (s *Spread) falls(mean float64) bool {
+	if s != nil && s.T != 0 {
+		return s.T < 0
+	}
+	return mean < 0
+}
+
 func differenceVerdict(r *Result, among, a, b string) string {
 	var claims []claim
 	for _, d := range r.Differences {
 		stronger, weaker := a, b
-		if d.Difference < 0 {
+		if d.Spread.falls(d.Difference) {
 			stronger, weaker = b, a
 		}
 		if d.Significant {

@@ -23,7 +23,7 @@ func subjectsCounted(r *analysis.Result) string {
 	}
 	a, b := r.Study.Conditions[0], r.Study.Conditions[1]
 	if s.Paired {
-		return fmt.Sprintf("%s in both conditions", count(a.Subjects, "subject"))
+		return fmt.Sprintf("%s, each in both conditions", count(a.Subjects, "subject"))
 	}
 	return fmt.Sprintf("%s (%s) and %d (%s)", count(a.Subjects, "subject"), a.Name, b.Subjects, b.Name)
 }
@@ -49,7 +49,9 @@ func (p *prose) subjectsMethods(r *analysis.Result) {
 		p.sayf("No preparation was asked for.")
 	}
 	p.subjectsMeasure(subject)
-	p.say(analysis.Describe(subject).Estimator)
+	described := analysis.Describe(subject)
+	p.say(described.Estimator)
+	p.say(described.Search)
 	for _, flag := range slices.Sorted(maps.Keys(r.Study.Varied)) {
 		p.sayf("The setting %s was not the same for all recordings (%s).", flag, strings.Join(r.Study.Varied[flag], "; "))
 	}
@@ -67,11 +69,12 @@ func (p *prose) subjectsMeasure(subject *analysis.Result) {
 	case *analysis.Infer:
 		p.sayf("In each, %s%s was estimated for source lags of %s%s, with variables selected by a greedy search (%s).", inferMeasure(subject),
 			when(s.Measure == "te", " ("+p.cite(schreiber2000)+")"), sampleRange(subject, deref(s.MinLag), s.MaxLag),
-			when(s.Reach > 0, " (and up to "+samples(subject, s.Reach)+" where a first look found evidence)"), p.cite(novelli2019))
+			when(s.Reach > 0, ", or up to "+samples(subject, s.Reach)+" where a first look found evidence"), p.cite(novelli2019))
 		if s.Width != "" {
 			p.sayf("The search slid along the recording in windows of %s samples.", s.Width)
+		} else {
+			p.window(s.Window)
 		}
-		p.window(s.Window)
 	case *analysis.Ensemble:
 		var first, last int
 		_, _ = fmt.Sscanf(s.Delays, "%d:%d", &first, &last) // a result has them in samples
@@ -91,6 +94,9 @@ func (p *prose) scores(r *analysis.Result, shared analysis.AcrossSubjects, stati
 	var start, end int
 	if n, _ := fmt.Sscanf(shared.Baseline, "%d:%d", &start, &end); n == 2 {
 		p.sayf("Each subject's mean score in the baseline (%s) was subtracted from its scores in the other windows.", clock(r.Data).Times().Between(start, end))
+	}
+	if r.Study.Numbers == nil {
+		p.sayf("For the test, the most extreme quarter of each link's values was capped at the next.")
 	}
 	p.sayf("We tested %s against up to %d relabellings that %s.", statistic, settings.Surrogates, relabellings)
 	tests, _ := groupTests(r)

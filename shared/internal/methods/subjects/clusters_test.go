@@ -1,6 +1,7 @@
 package subjects
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -145,5 +146,14 @@ func TestEffectsAgreeWithSciPy(t *testing.T) {
 	}
 	if ofRho[0] >= rho || ofRho[1] <= rho {
 		t.Errorf("%v does not hold %v", ofRho, rho)
+	}
+}
+
+func TestCapped(t *testing.T) {
+	values := []float64{1, -50, 2, 3, math.NaN(), 4, 5, 6, 7, 90}
+	for centred, want := range map[bool]string{false: "[1 -7 2 3 NaN 4 5 6 7 7]", true: "[1 1 2 3 NaN 4 5 6 7 7]"} {
+		if got := fmt.Sprint(Capped(values, centred)); got != want {
+			t.Errorf("centred %v: got %s, want %s", centred, got, want)
+		}
 	}
 }
