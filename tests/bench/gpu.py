@@ -10,10 +10,10 @@ from pathlib import Path
 
 # For each analysis: how its data is simulated, and its flags.
 REAL = {
-    "infer": ("--processes 10 --samples 10000", ""),
+    "infer": ("--processes 10 --samples 10000", "--estimator ksg --null shift"),
     "ensemble": (
         "--processes 2 --links x1-x2:5 --samples 360 --trials 100",
-        "--windows 60:360 --delays 1:20",
+        "--estimator ksg --windows 60:360 --delays 1:20",
     ),
 }
 REHEARSAL = {
@@ -34,6 +34,8 @@ def checked_gpus(command: str) -> list[str]:
     backends = json.loads(done.stdout)["backends"]
     for backend in backends:
         print(f"{backend['name']}: {backend['status']}: {backend.get('problem') or backend['device']}")
+        if "round_trip" in backend:
+            print(f"  a round trip takes {1000 * backend['round_trip']:.1f} ms")
     if done.returncode:
         sys.exit("a back end failed the conformance suite")
     return [
@@ -59,7 +61,7 @@ def main() -> None:
             subprocess.check_output([command, "simulate", "var", *system.split(), "-o", data])
             line = [command, analysis, data, *flags.split(), "--backend"]
             cpu, expected = timed([*line, "cpu"])
-            for gpu in gpus:
+            for gpu in gpus if arguments.rehearse else [*gpus, "auto"]:
                 seconds, result = timed([*line, gpu])
                 if result != expected:
                     sys.exit(f"{analysis} on {gpu} differs from the CPU's result")

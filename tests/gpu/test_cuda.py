@@ -80,7 +80,7 @@ def test_auto_carries_on_when_no_gpu_passes(headwater, tmp_path):
     data = tmp_path / "long.npy"
     headwater.run(f"simulate var --processes 20 --samples 5000 -o {data}").check_returncode()
     with subprocess.Popen(
-        headwater.line(f"infer {data} --estimator ksg --threads 2"),
+        headwater.line(f"infer {data} --estimator ksg --null shift --threads 2"),
         stderr=subprocess.PIPE,
         text=True,
         env=os.environ | {"STANDIN_OLD": "0"},

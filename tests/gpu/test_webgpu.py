@@ -16,7 +16,8 @@ NO_VULKAN = {
     "__EGL_VENDOR_LIBRARY_DIRS": "/none",
 }
 # Minutes on a software adapter, and seconds on a GPU.
-LONG = "estimate {series} --source x1:1 --target x2 --given x2:1 --surrogates 100000 --null shuffle"
+SHUFFLES = "estimate {series} --estimator ksg --target x2 --given x2:1 --null shuffle"
+LONG = SHUFFLES + " --source x1:1 --surrogates 100000"
 
 
 def test_gives_the_cpus_result(headwater, analysis):
@@ -82,7 +83,7 @@ def test_interruption_leaves_no_process(long_job):
 
 def test_survives_a_stall(headwater):
     """The library gives up waiting for the device after five seconds, and the host must not."""
-    words = "estimate {series} --source x1:2 --target x2 --given x2:1 --surrogates 4000 --null shuffle"
+    words = SHUFFLES + " --source x1:2 --surrogates 4000"
     line = headwater.line(words + " --json --backend webgpu")
     with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as command:
         if child := next(device_processes(command), None):  # a GPU may be done already

@@ -137,8 +137,8 @@ func (b *Backend) ready() bool {
 // Sums implements search.Backend. If it finds the device wrong after using its sums,
 // it returns fault.ErrRetracted, once.
 func (b *Backend) Sums(ctx context.Context, batch *search.Batch) ([]int64, error) {
-	if err := batch.Validate(); err != nil {
-		return nil, err
+	if len(batch.Y) == 0 { // it has no size; the back ends find any other fault
+		return nil, batch.Validate()
 	}
 	if b.settings.Eager || b.work.Add(int64(batch.Points())*int64(batch.Lanes())) >= openingWork {
 		b.opening.Do(b.open)
@@ -160,16 +160,20 @@ func (b *Backend) Sums(ctx context.Context, batch *search.Batch) ([]int64, error
 	case b.only && !b.failed.Load():
 		return nil, err
 	}
-	b.blame(ctx, err)
+	b.blame(ctx, batch, err)
 	return b.settings.CPU.Sums(ctx, batch)
 }
 
 // blame drops the device for an error, unless the batch or the caller was the cause.
-func (b *Backend) blame(ctx context.Context, err error) {
-	if ctx.Err() != nil || errors.Is(err, device.ErrUnfit) {
-		return
+func (b *Backend) blame(ctx context.Context, batch *search.Batch, err error) {
+	if ctx.Err() == nil && !errors.Is(err, device.ErrUnfit) && batch.Validate() == nil {
+		b.drop(err)
 	}
-	if first := !b.failed.Swap(true); first {
+}
+
+func (b *Backend) drop(err error) {
+	already := b.failed.Swap(true)
+	if !already {
 		b.settings.Say(&Failure{err})
 	}
 }
@@ -218,8 +222,8 @@ func (b *Backend) open() {
 		if !b.settings.Eager {
 			b.referee.device.latency, err = latency(ctx, d)
 		}
-		if err != nil {
-			b.blame(ctx, err)
+		if err != nil && ctx.Err() == nil {
+			b.drop(err)
 		}
 	}()
 }

@@ -41,7 +41,7 @@ func (b *Backend) race(ctx context.Context, batch *search.Batch) ([]int64, error
 	go func() {
 		o := run(onDevice, b.device, leave)
 		if o.err != nil {
-			b.blame(onDevice, o.err)
+			b.blame(onDevice, batch, o.err)
 		}
 		answered <- o
 		if o.err == nil {
