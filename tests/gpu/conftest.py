@@ -42,9 +42,7 @@ class Headwater:
         return self.run(f"{ANALYSES[analysis]} --json --backend {backend}", **env)
 
     def assert_same_as_cpu(self, analysis, backend, **env):
-        cpu, other = (
-            self.json(f"{ANALYSES[analysis]} --backend {b}", **env) for b in ("cpu", backend)
-        )
+        cpu, other = (self.json(f"{ANALYSES[analysis]} --backend {b}", **env) for b in ("cpu", backend))
         assert (cpu.pop("run")["backend"], other.pop("run")["backend"]) == ("cpu", backend)
         assert other == cpu
         found = cpu["windows"][0] if analysis == "ensemble" else cpu
