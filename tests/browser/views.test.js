@@ -197,6 +197,6 @@ test("links that slide along a recording are shown over time", async () => {
   }));
   await show({ ...chain, edges: undefined, links: undefined, targets: undefined, windows }, "Course");
   await page.locator('[aria-label="x1 → x2 over time: a link in 1 of 3 windows"]').waitFor();
-  await shows(".pickers option:checked", "2000 to 4000 ms");
+  assert.match((await texts(".pickers option:checked"))[0], /2000 to 4000 ms/);
   await shows(".evidence", /x1 → x2.*Conditioned on/s);
 });

@@ -223,7 +223,9 @@ def test_the_reports_command_gives_the_result_again(exported, kind):
     path = {**os.environ, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
     again = json.loads(subprocess.check_output(["sh", "-c", command + " --json"], cwd=folder, env=path))
     assert again["run"]["files"] == result["run"]["files"]
-    for key in result.keys() - {"run", "notes"}:
+    # What the command spells out is no longer an automatic choice.
+    assert [d for d in again["decisions"] if d not in result["decisions"]] == []
+    for key in result.keys() - {"run", "notes", "decisions"}:
         assert again[key] == result[key], key
 
 
