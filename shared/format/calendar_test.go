@@ -126,6 +126,8 @@ var calendarCases = []struct{ name, flags, text, want string }{
 	{"names are no dates", "", "Marker 1,Octave 12\n1,2\n3,5\n", "Marker 1=[1 3] Octave 12=[2 5]"},
 	{"times as names", "", "5 min,2020Q1\n1,2\n3,5\n", "5 min=[1 3] 2020Q1=[2 5]"},
 	{"a panel of years", "processes=a", "country,year,a,b\nUS,2020,1,0\nDE,2020,2,5\nUS,2019,3,1\nDE,2019,4,2\n", "a=[3 1] | a=[4 2] @3.16881e-08Hz ~ panel !! sorted"},
+	{"a slip in a panel", "", "d,c,a,b\n2024-01-01,NA,1,0\n2024-01-01,us,2,1\n2024-01-02,NA,4,5\n2024-01-02,US,3.5,2\n2024-01-03,NA,5,1\n2024-01-03,US,6,1\n",
+		"a=[1 4 5] b=[0 5 1] | a=[2] b=[1] | a=[3.5 6] b=[2 1]" + daily + " !! look alike"},
 	{"a panel by number", "", "firm_id,date,a\n7,2024-01-01,1\n7,2024-01-02,2\n9,2024-01-02,4\n9,2024-01-03,3\n", "a=[1 2] | a=[4 3]" + daily + " ~ panel"},
 	{"a panel by two labels", "", "d,p,q,a,b\n2024-01-01,u,x,1,0\n2024-01-01,u,y,2,1\n2024-01-01,v,x,3,5\n2024-01-02,u,x,4,2\n2024-01-02,u,y,5,1\n2024-01-02,v,x,6.5,1\n",
 		"a=[1 4] b=[0 2] | a=[2 5] b=[1 1] | a=[3 6.5] b=[5 1]" + daily},

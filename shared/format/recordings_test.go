@@ -151,3 +151,16 @@ func TestOnlyWhatIsAskedForIsRead(t *testing.T) {
 		}
 	}
 }
+
+func TestPeekingStopsEarly(t *testing.T) {
+	files := fstest.MapFS{
+		"r.edf": {Data: []byte(edfFile("", 1, 5000, []string{"a"}, strings.Repeat(eeg, 625)))},
+		"t.csv": {Data: []byte("a\n" + strings.Repeat("1\n3\n", 2500))},
+	}
+	for name := range files {
+		d, err := format.Read(context.Background(), files, []string{name}, format.Options{Peek: true})
+		if err != nil || d.Names[0] != "a" || d.Samples() > 1000 {
+			t.Errorf("%s: %v, %v", name, d, err)
+		}
+	}
+}

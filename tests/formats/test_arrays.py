@@ -164,3 +164,41 @@ def test_hdf5_layouts(convert, x, libver):
         assert_array_equal(read.values, x, name)
     x[:100] = x[200:] = np.nan
     assert_array_equal(convert("a.h5", "--variable", "g/holes").values, x)
+
+
+def test_fieldtrip_timelock_and_spikes(convert, refused, x):
+    def cell(*items):
+        out = np.empty((1, len(items)), dtype=object)
+        out[0, :] = [*items]
+        return out
+
+    labels, trials = cell("a", "b", "c"), x.reshape(4, 50, 3).transpose(0, 2, 1)
+    kept = {"trial": trials, "avg": trials.mean(0), "time": np.arange(50) / 100, "dimord": "rpt_chan_time"}
+    units = {
+        "time": cell(np.array([0.1, 0.2]), np.array([0.3])),
+        "trial": cell(np.array([1, 2]), np.array([2])),
+    }
+    spike = units | {"label": cell("p", "q"), "trialtime": np.zeros((2, 2))}
+    power = {"powspctrm": x.T, "freq": np.arange(200), "label": labels, "dimord": "chan_freq"}
+    scipy.io.savemat("a.mat", {"kept": kept | {"label": labels}, "spike": spike, "power": power})
+    np.testing.assert_allclose(convert("a.mat", "--variable=kept").values, x)
+    spikes = convert("a.mat", "--variable=spike")
+    assert (spikes.trials, spikes.trains) == (2, {"p": [0.1, 0.2], "q": [0.3]})
+    assert "not signals in time" in refused("a.mat", "--variable=power")
+
+
+def test_one_of_an_array_of_structures(convert, refused, x):
+    sets = np.array(
+        [[(x.T * k, 3, 200, 100.0) for k in (1, 2)]], [(n, "O") for n in ("data", "nbchan", "pnts", "srate")]
+    )
+    scipy.io.savemat("a.mat", {"ALLEEG": sets})
+    assert "ALLEEG(1)" in refused("a.mat")
+    np.testing.assert_allclose(convert("a.mat", "--variable=ALLEEG(2)").values, 2 * x)
+
+
+def test_times_beside_an_array_give_its_order_and_pauses(convert, x):
+    times = np.r_[0:120, 500:580] / 100
+    np.savez("a.npz", x=x[::-1], time=times[::-1])
+    read = convert("a.npz")
+    assert (read.trials, read.rate, "sorted" in read.warnings[0]) == (2, 100, True)
+    np.testing.assert_allclose(read.values, x)

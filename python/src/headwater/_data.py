@@ -75,7 +75,7 @@ def _content(data: Any, events: bool, options: Mapping[str, object]) -> Content:
     if is_a(data, "pandas", "DataFrame"):
         return _frames.frame(data)
     if _mne.is_mne(data):
-        return _mne.content(data, chosen=options.get("processes") is not None)
+        return _mne.content(data)
     if (
         _frames.is_labelled(data)
         and not events

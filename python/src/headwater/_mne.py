@@ -29,19 +29,15 @@ def _is_sources(data: object) -> bool:
     return is_a(data, "mne.source_estimate", *kinds)
 
 
-def content(data: Any, chosen: bool) -> Content:
-    """Leaves out stimulus and bad channels, unless the caller has chosen the processes."""
+def content(data: Any) -> Content:
     if _is_sources(data):
         return _sources(data)
     kinds = zip(data.ch_names, data.get_channel_types(), strict=True)
-    unfit = set() if chosen else {name for name, kind in kinds if kind == "stim"} | set(data.info["bads"])
-    picks = [i for i, name in enumerate(data.ch_names) if name not in unfit]
-    if not picks:
-        raise ValueError("every channel is a stimulus channel or marked bad; name some with processes")
+    picks = np.arange(len(data.ch_names))
     header: dict[str, object] = {
-        "names": [data.ch_names[i] for i in picks],
-        "units": [_UNITS.get(data.info["chs"][i]["unit"], "") for i in picks],
-        "notes": [f"left out the stimulus and bad channels: {', '.join(sorted(unfit))}"] if unfit else [],
+        "names": data.ch_names,
+        "units": [_UNITS.get(channel["unit"], "") for channel in data.info["chs"]],
+        "unfit": [name for name, kind in kinds if kind == "stim"] + list(data.info["bads"]),
         "points": _points(data.info),
         "rate": data.info["sfreq"],
         "start": float(data.times[0]),
@@ -51,7 +47,7 @@ def content(data: Any, chosen: bool) -> Content:
         values = data.get_data(picks, verbose="error")
         header["marks"] = _marks(data)
     elif is_a(data, "mne.evoked", "Evoked"):
-        values = data.data[picks]
+        values = data.data
     else:
         values = data.get_data(picks, verbose="error")  # this drops bad epochs, so the events come after
         names = {code: name for name, code in data.event_id.items()}

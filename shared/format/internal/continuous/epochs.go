@@ -107,7 +107,7 @@ func (r *Recording) epochs(f *reader.File, s span.Span) (cuts []cut, start float
 		f.Warnf("left out %d of %d trials, which cross an end of the recording or an interruption", len(events)-len(cuts), len(events))
 	}
 	if overlaps > 0 {
-		f.Warnf("%d of the trials overlap the one before, so they are not independent; shorten --from and --to", overlaps)
+		f.Notef("%d of the trials overlap the one before", overlaps)
 	}
 	f.Notef("cut %s of %d samples around %s", reader.Count(len(cuts), "trial"), hi-lo, catalogue(events))
 	return cuts, float64(lo) / r.Rate, nil

@@ -88,20 +88,8 @@ func (f *file) choose(info *block, all []channel) ([]int, error) {
 		names[i], unfit[i] = c.name, c.kind == stimulusChannel || c.name != "" && slices.Contains(bad, c.name)
 	}
 	names = f.Distinct(names)
-	var left []string
 	for i := range all {
 		all[i].name = names[i]
-		if unfit[i] {
-			left = append(left, names[i])
-		}
 	}
-	wanted, err := f.Wanted(names)
-	if err != nil || len(f.Processes) > 0 || left == nil {
-		return wanted, err
-	}
-	if len(left) == len(all) {
-		return nil, f.Errorf("every channel is a stimulus channel or marked bad; name some with --processes")
-	}
-	f.Notef("left out the stimulus and bad channels: %s", reader.List(left))
-	return slices.DeleteFunc(wanted, func(i int) bool { return unfit[i] }), nil
+	return f.WantedFit(names, func(i int) bool { return unfit[i] })
 }

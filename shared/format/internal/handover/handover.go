@@ -38,8 +38,10 @@ type header struct {
 	Columns []column
 	Rows    int
 
-	Names, Units, Notes []string
-	Rate, Start         float64
+	Names, Units []string
+	Rate, Start  float64
+	// Unfit names the stimulus and bad channels.
+	Unfit []string
 	// Points has the sensors' places in MNE's head coordinates.
 	Points map[string]head.Point
 	// Marks, if not nil, are the annotations of a continuous recording, whose axes are ps.
@@ -62,9 +64,6 @@ func Read(ctx context.Context, f *reader.File) (*series.Data, error) {
 	h, at, err := readHeader(f)
 	if err != nil {
 		return nil, err
-	}
-	for _, note := range h.Notes {
-		f.Notef("%s", note)
 	}
 	if h.Axes != "" {
 		return h.recording(ctx, f, at)
@@ -146,7 +145,7 @@ func (h header) recording(ctx context.Context, f *reader.File, at int64) (*serie
 		return nil, damaged(f)
 	}
 	names := f.Distinct(h.Names)
-	wanted, err := f.Wanted(names)
+	wanted, err := f.WantedFit(names, func(i int) bool { return slices.Contains(h.Unfit, h.Names[i]) })
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
-	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -53,8 +52,9 @@ func (p page) read(body []byte) (values []float64, err error) {
 	encoding, optional := format.Plain, p.RepetitionType.V == format.Optional && h.Type != format.DictionaryPage
 	if h.Type == format.DataPageV2 {
 		second := h.DataPageHeaderV2.V
+		body = body[second.RepetitionLevelsByteLength:]
 		levels, body = body[:second.DefinitionLevelsByteLength], body[second.DefinitionLevelsByteLength:]
-		encoding, size = second.Encoding, size-len(levels)
+		encoding, size = second.Encoding, size-len(levels)-int(second.RepetitionLevelsByteLength)
 		if second.IsCompressed.Valid && !second.IsCompressed.V {
 			p.codec = format.Uncompressed
 		}
@@ -120,8 +120,11 @@ func (p page) inflate(packed []byte, size int) (b []byte, err error) {
 		}
 	case format.Brotli:
 		n, err = io.ReadFull(brotli.NewReader(bytes.NewReader(packed)), b)
-	case format.Lz4Raw:
+	case format.Lz4Raw, format.Lz4:
 		n, err = lz4.UncompressBlock(packed, b)
+		if err != nil && p.codec == format.Lz4 {
+			n, err = hadoopBlocks(packed, b)
+		}
 	default:
 		return nil, p.f.Errorf("it is compressed with %v, which cannot be read; save it with snappy, zstd or gzip", p.codec)
 	}
@@ -129,6 +132,16 @@ func (p page) inflate(packed []byte, size int) (b []byte, err error) {
 		err = errPage
 	}
 	return b, err
+}
+
+// hadoopBlocks expands LZ4 blocks that each follow their two sizes, expanded and packed.
+func hadoopBlocks(packed, b []byte) (n int, err error) {
+	for len(packed) > 0 && err == nil {
+		end, more := 8+int(binary.BigEndian.Uint32(packed[4:])), 0
+		more, err = lz4.UncompressBlock(packed[8:end], b[n:])
+		n, packed = n+more, packed[end:]
+	}
+	return n, err
 }
 
 // runs decodes n numbers of so many bits, which are stored in repeats and in packed groups of eight.
@@ -207,7 +220,7 @@ func (p page) deltas(b []byte, encoding format.Encoding, n int) (out []float64, 
 	var ends []uint32
 	switch {
 	case !slices.Contains([]format.Encoding{format.DeltaBinaryPacked, format.DeltaLengthByteArray, format.DeltaByteArray}, encoding):
-		return nil, fmt.Errorf("the encoding %d is unknown", encoding)
+		return nil, p.f.Errorf("column %q has the encoding %d, which cannot be read; save the table again with pyarrow", p.Name, encoding)
 	case count != uint64(n):
 		return nil, errPage
 	case encoding == format.DeltaBinaryPacked && p.Type.V == format.Int32:

@@ -10,7 +10,6 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -119,12 +118,12 @@ func (f *file) readFooter() error {
 	if _, err := decode(b, &f.meta); err != nil || len(f.meta.Schema) == 0 {
 		return f.corrupt("its footer cannot be read")
 	}
-	rows := 0.0
+	f.meta.NumRows = 0 // some writers leave it so
 	for _, group := range f.meta.RowGroups {
-		rows += math.Abs(float64(group.NumRows))
-	}
-	if rows != float64(f.meta.NumRows) || rows > 1e12 || slices.ContainsFunc(f.meta.RowGroups, func(g format.RowGroup) bool { return g.NumRows < 0 }) {
-		return f.corrupt("it claims %d rows, but its groups hold %.0f", f.meta.NumRows, rows)
+		if group.NumRows < 0 || group.NumRows > 1e12-f.meta.NumRows {
+			return f.corrupt("a group claims %d rows", group.NumRows)
+		}
+		f.meta.NumRows += group.NumRows
 	}
 	for _, pair := range f.meta.KeyValueMetadata {
 		if pair.Key == "pandas" && json.Unmarshal([]byte(pair.Value), &f.pandas) != nil {

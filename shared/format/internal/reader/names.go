@@ -101,3 +101,24 @@ func Natural(a, b string) int {
 	}
 	return cmp.Compare(len(a), len(b))
 }
+
+// WantedFit is Wanted for a recording that marks some channels as stimulus or bad ones, which are read only if asked for.
+func (f *File) WantedFit(names []string, isUnfit func(i int) bool) ([]int, error) {
+	wanted, err := f.Wanted(names)
+	if err != nil || len(f.Processes) > 0 {
+		return wanted, err
+	}
+	var left []string
+	for i, name := range names {
+		if isUnfit(i) {
+			left = append(left, name)
+		}
+	}
+	if len(left) == len(names) {
+		return nil, f.Errorf("every channel is a stimulus channel or marked bad; name some with --processes")
+	}
+	if left != nil {
+		f.Notef("left out the stimulus and bad channels: %s", List(left))
+	}
+	return slices.DeleteFunc(wanted, isUnfit), nil
+}

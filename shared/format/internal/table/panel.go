@@ -59,6 +59,10 @@ func (t *table) panel() []stretch {
 			var titles []string
 			for _, c := range columns {
 				c.role, titles = trialRole, append(titles, c.title())
+				t.doubtLookalikes(c)
+			}
+			if i := slices.IndexFunc(members, func(s stretch) bool { return s.len() == 1 }); i >= 0 {
+				t.f.Warnf("%+q in column %s has only one row; if it is a slip, the trial that it belongs to has a gap", members[i].name, titles[0])
 			}
 			t.f.Notef("the times repeat for each %s, so the table is a panel of %s; --trial-column names another column",
 				strings.Join(titles, " and "), reader.Count(len(members), "trial"))
@@ -83,12 +87,13 @@ func hasManyRepeats(times []float64) bool {
 
 // members groups the rows by one or two columns, unless a time then repeats within a group.
 func (t *table) members(columns []*column) (members []stretch) {
-	index := map[[2]float64]int{}
+	index := map[[2]uint64]int{}
 	for row := range t.rows {
-		label := [2]float64{columns[0].values[row], columns[len(columns)-1].values[row]}
+		// By bits, so that the empty label is one too: NA may be Namibia.
+		label := [2]uint64{math.Float64bits(columns[0].values[row]), math.Float64bits(columns[len(columns)-1].values[row])}
 		i, known := index[label]
 		if !known {
-			if math.IsNaN(label[0]+label[1]) || 2*(len(members)+1) > t.rows {
+			if 2*(len(members)+1) > t.rows {
 				return nil
 			}
 			var names []string
@@ -109,7 +114,7 @@ func (t *table) members(columns []*column) (members []stretch) {
 }
 
 func (c *column) spell(row int) string {
-	if c.kind == word {
+	if c.kind == word && !math.IsNaN(c.values[row]) {
 		return c.labels[int(c.values[row])]
 	}
 	return strconv.FormatFloat(c.values[row], 'f', -1, 64)
