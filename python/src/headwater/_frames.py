@@ -50,7 +50,10 @@ def frame(table: "pd.DataFrame") -> Content:
 
 
 def _index_title(index: "pd.Index[Any]", level: int) -> str | None:
-    """Names a nameless index that may hold times. Row numbers that do not rise are left over from joining or sorting."""
+    """Names a nameless index that may hold times.
+
+    Row numbers that do not rise are left over from joining or sorting, and get no name.
+    """
     if index.dtype.kind in "mM" or index.inferred_type in ("period", "date", "datetime"):
         return "time"
     if index.dtype.kind not in "iuf":

@@ -1,4 +1,4 @@
-"""Spike trains: plain ones, and those of pynapple and Neo, which know their unit and when they were observed."""
+"""Spike trains: plain ones, and those of pynapple and Neo, which know when they were observed."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -72,7 +72,7 @@ def _observed(train: Any) -> list[list[float]]:
 
 
 def _spans_itself(train: Any) -> bool:
-    """Whether a train's support is pynapple's default, from its first spike to its last, which says nothing."""
+    """Whether a train's support is only pynapple's default, from its first spike to its last."""
     support = train.time_support.values
     return len(train) == 0 or (
         len(support) == 1 and support[0, 0] == train.t[0] and support[0, 1] == train.t[-1]
