@@ -18,7 +18,7 @@ type needs struct {
 
 func (s *setup) diagnose(processes []int, maxLag int) (n needs) {
 	for _, p := range processes {
-		d := prepare.Diagnose(s.data, p, maxLag)
+		d := s.diagnosis(p, maxLag)
 		switch {
 		case d.Trends:
 			n.trending = append(n.trending, p)
@@ -47,7 +47,7 @@ func (s *setup) advise(c *Common, processes []int, maxLag int, stationary bool) 
 	}
 	if stationary && n.drifting != nil {
 		harm := "false links are more likely than alpha says"
-		if slices.ContainsFunc(s.Decisions, func(d Decision) bool { return d.Rule == rules.Drifts.Name }) {
+		if s.subtractedDrifts() {
 			harm = "links may be missed"
 		}
 		s.Warnf("%s: the signal drifts like a random walk (it is not stationary), so %s; %s", quoted(s.names(n.drifting)), harm, s.driftRemedy(c, n.drifting, processes))
@@ -70,6 +70,24 @@ func (s *setup) driftRemedy(c *Common, drifting, all []int) string {
 		return "analyse its differences instead, with " + s.differenceOnly(c, drifting)
 	}
 	return "analyse its differences instead, with --difference"
+}
+
+// diagnosis is that of the data without their clocks. But a polynomial only takes the widest
+// swings out of a random walk, so a process that drifted and is still slow is judged as it was.
+func (s *setup) diagnosis(process, maxLag int) prepare.Diagnosis {
+	const slowLag = 10
+	if s.subtractedDrifts() && prepare.Remembers(s.data, process, slowLag) {
+		if p := slices.Index(s.withClocks.Names, s.data.Names[process]); p >= 0 {
+			if before := prepare.Diagnose(s.withClocks, p, maxLag); before.Drifts {
+				return before
+			}
+		}
+	}
+	return prepare.Diagnose(s.data, process, maxLag)
+}
+
+func (s *setup) subtractedDrifts() bool {
+	return slices.ContainsFunc(s.Decisions, func(d Decision) bool { return d.Rule == rules.Drifts.Name || d.Rule == rules.Trends.Name })
 }
 
 // differenceOnly is the flag that adds processes to those already differenced.

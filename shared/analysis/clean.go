@@ -41,13 +41,14 @@ func (s *setup) firstCondition() int {
 func (s *setup) removeCopies(copies clean.Copies) {
 	var scans *Pairwise
 	var windows []string
+	var width string
 	switch r := s.request.(type) {
 	case *Ensemble:
-		scans, windows = &r.Pairwise, r.Windows
+		scans, windows, width = &r.Pairwise, r.Windows, r.Width
 	case *Compare:
-		scans, windows = &r.Pairwise, r.Windows
+		scans, windows, width = &r.Pairwise, r.Windows, r.Width
 	case *Infer:
-		windows = []string{r.Window}
+		windows, width = []string{r.Window}, r.Width
 	case *Estimate:
 		windows = []string{r.Window}
 	}
@@ -58,8 +59,8 @@ func (s *setup) removeCopies(copies clean.Copies) {
 			widest = max(widest, w.End-w.Start)
 		}
 	}
-	if scans != nil && scans.Width != "" {
-		widest, _ = s.duration("", scans.Width)
+	if width != "" {
+		widest, _ = s.duration("", width)
 	}
 	room := widest
 	if widest == 0 {
@@ -86,6 +87,7 @@ func (s *setup) removeClocks() {
 		asGiven = r.Estimator == estimator.Discrete.Name
 	}
 	if !asGiven {
+		s.withClocks = s.data
 		s.data = clean.RemoveClocks(s.ctx, s.data, &s.Log)
 		return
 	}

@@ -102,16 +102,13 @@ func TestPlainSystemsAreLeftUntouched(t *testing.T) {
 	for _, system := range []string{"var", "logistic", "chain", "henon", "mixed", "rossler samples=3000", "unrelated kind=lowpass", "var samples=100 trials=20"} {
 		touched := 0
 		for seed := range 20 {
-			data := simulated(t, "%s seed=%d", system, seed)
-			digest := func(off ...string) string {
-				request := &analysis.Infer{MaxLag: 1, Estimation: analysis.Estimation{Estimator: "gaussian"}, Common: analysis.Common{Off: off}}
-				job, err := analysis.Prepare(t.Context(), request, data)
-				if err != nil {
-					t.Fatal(err)
-				}
-				return job.Outline().Data.Digest
+			request := &analysis.Infer{MaxLag: 1, Estimation: analysis.Estimation{Estimator: "gaussian"}}
+			job, err := analysis.Prepare(t.Context(), request, simulated(t, "%s seed=%d", system, seed))
+			if err != nil {
+				t.Fatal(err)
 			}
-			if digest() != digest("wild_samples", "flat_stretches", "copies", "cycles", "trends", "drifts") {
+			rules := []string{"wild_samples", "flat_stretches", "copies", "cycles", "trends", "drifts"}
+			if slices.ContainsFunc(rules, func(rule string) bool { return acted(job.Outline(), rule) }) {
 				touched++
 			}
 		}

@@ -24,6 +24,8 @@ type setup struct {
 	threads int
 	rules.Log
 	request Request
+	// withClocks is the data before any clock was subtracted from them.
+	withClocks *series.Data
 	// leftOut says why a process is no longer in data.
 	leftOut map[string]string
 }

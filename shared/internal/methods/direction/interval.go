@@ -24,6 +24,10 @@ func student(chance float64) float64 {
 	return distuv.StudentsT{Sigma: 1, Nu: blocks - 1}.Quantile(1 - chance/2)
 }
 
+// The index moves by about this much when the bins or the longest increment are
+// halved, however long the recording, so its interval is never narrower.
+const leastReach = 0.15
+
 // without is the estimate with one block left out.
 func (t test) without(i int) float64 {
 	from, to := block(t.rows, i)
@@ -45,7 +49,8 @@ func (p *Plan) interval(ctx context.Context, tests [2]*test, pair *Pair, threads
 		return nil
 	})
 	difference, sum := terms(pair.Forward.Value, pair.Backward.Value)
-	return fieller(difference, sum, differences, sums, student(0.1)), err
+	ends, middle := fieller(difference, sum, differences, sums, student(0.1)), difference/sum
+	return []float64{min(ends[0], max(middle-leastReach, -1)), max(ends[1], min(middle+leastReach, 1))}, err
 }
 
 // fieller returns the ratios r from −1 to 1 for which top − r × bottom is within so many

@@ -8,7 +8,7 @@ import (
 )
 
 // agreeAtOnce reports whether two signals share a part that is in phase, or in antiphase,
-// beyond chance and more than they share one a quarter turn apart. Mixing has no delay,
+// beyond chance and over twice as large as one a quarter turn apart. Mixing has no delay,
 // and so gives only the first. Each oscillator's frequencies are judged apart, since the
 // delays of two directions would otherwise cancel.
 func (l *layout) agreeAtOnce() bool {
@@ -33,12 +33,12 @@ func (l *layout) agreeAtOnce() bool {
 		}
 	}
 	// One oscillator's pull also leaves a weak part in phase, but only at its own frequencies.
-	const strong = 0.4 // of coherency; the Rössler pairs of the paper stay below
+	const strong = 0.5 // of coherency, which coupled Rössler pairs seldom reach
 	faint := 0
 	for side := range along {
 		mean, sd := stat.MeanStdDev(along[side][:], nil)
 		size, standardError := math.Abs(mean), sd/math.Sqrt(blocks)
-		if size <= max(math.Abs(stat.Mean(across[side][:], nil)), student(0.1)*standardError) {
+		if size <= max(2*math.Abs(stat.Mean(across[side][:], nil)), student(0.1)*standardError) {
 			continue
 		}
 		if size > strong {

@@ -149,7 +149,7 @@ func fitTrend(c waveform.Column) trendFit {
 		// Without a trend this is at most χ², with as many degrees of freedom as terms.
 		gain := n * (before - after) / slowPower(rest, degree+1)
 		deviation := math.Sqrt(2 * terms)
-		found.faint = found.faint || gain > terms+deviation
+		found.faint = found.faint || gain > terms+2*deviation
 		// The wide margin allows for the fit missing a third of the slow power.
 		found.clear = found.clear || gain > 1.5*(terms+5*deviation)+2
 		// A higher degree must earn its added terms.
