@@ -49,7 +49,7 @@ export function maps(spec: MapsSpec): TemplateResult {
     <svg width="290" height="16" font-size="11.5" fill="var(--muted)" role="img" aria-label="Colours run from 0 to ${amount(most)} nats">
       <text y="12">0</text>
       ${Array.from({ length: 16 }, (_, i) => svg`<rect x=${12 + 5 * i} y="2" width="5.5" height="11" fill=${colour((most * i) / 15)} />`)}
-      <text x="99" y="12">${amount(most)} nats above surrogates</text>
+      <text x="99" y="12">${amount(most)} nats above the null</text>
     </svg>
     <p class="hint">A dot marks the delay of a significant link${spec.truth.length > 0 ? ", and a dashed line the true one" : ""}.
       ${spec.result.edges?.some(isDoubted) ? "A cross marks a doubted link." : nothing}
@@ -161,10 +161,10 @@ export function scanEvidence(result: Result, scan: Scan, link: Link | undefined)
       ],
     }))}
     <p class="hint">
-      The band holds 95% of ${scan.surrogates} surrogates, made by exchanging ${scan.trials} trials, and the dashed line is the threshold for the
+      The band holds 95% of ${scan.p_from === "analytic" ? `the analytic null, on ${scan.trials} trials` : `${scan.surrogates} surrogates, made from ${scan.trials} trials`}, and the dashed line is the threshold for the
       best of all delays. Each value is conditioned on the past of ${scan.target}.
       ${hasState(scan) ? "The thin orange curve takes one sample of the source, and its peak gives the delay." : nothing}
-      ${originOfP(scan.p_from)} ${scan.q ? `Over pairs and windows q = ${probability(scan.q)}; ${meanings.q}` : nothing}
+      ${scan.p_from === "analytic" ? nothing : originOfP(scan.p_from)} ${scan.q ? `Over pairs and windows q = ${probability(scan.q)}; ${meanings.q}` : nothing}
     </p>
     ${link ? effectView(result, link, scan.effect) : nothing}
     ${link?.indirect ? html`<p class="message warning">It may be indirect: its delay fits ${kind} ${link.via?.join(", ")}.</p>` : nothing}`;

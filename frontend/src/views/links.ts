@@ -137,7 +137,12 @@ class LinksView extends View {
       return `${some > 0 ? `Links in ${some} of` : "No significant links in"} ${count(result.windows.length, "window")}${counts}`;
     }
     if (provisional) return `${count(found.length, "link")} so far`;
-    const links = found.length > 0 ? count(found.length, "link") + counts : "No significant links";
+    const links =
+      found.length > 0
+        ? count(found.length, "link") + counts
+        : result.settings.sure
+          ? "No sure links"
+          : "No significant links";
     if (!known) return links;
     const [untrue, missed] = [found, known].map((edges) => edges.filter((edge) => edge.wrong).length);
     if (!untrue && !missed) return `${links}, as in the true network`;

@@ -35,7 +35,7 @@ func courseFigure(r *analysis.Result, _ *graph) *figure.Figure {
 	key, caption, quantity := "Rings mark the windows with a significant link. ",
 		"What each source tells of its target, window by window, less what an unrelated source would seem to.", "Score (nats)"
 	if courses[0].Moments[0].Scan != nil {
-		key, caption, quantity = "The band runs from the surrogates' median to the threshold, and rings mark significant links. ",
+		key, caption, quantity = "The band runs from the null's median to the threshold, and rings mark significant links. ",
 			"The largest transfer entropy over the delays, window by window.", transferEntropy
 	}
 	times := clock(r.Data).Times()

@@ -112,7 +112,7 @@ func delaysFigure(r *analysis.Result, _ *graph) *figure.Figure {
 		panels = append(panels, figure.Panel{Heading: nameOf(r, s.Source, s.Target, s.Start, s.End), Chart: curve})
 	}
 	key := when(states, "Blue is with the source's state, and orange with one sample of it. ") +
-		"The band holds 95% of the surrogates, the dashed line is the threshold for the largest value, and a ring marks the delay of a significant link. "
+		"The band holds 95% of the null, the dashed line is the threshold for the largest value, and a ring marks the delay of a significant link. "
 	return onPage(panels, 3, key+crossesKey(r)+footnote, "Transfer entropy by delay. The threshold is that of one scan, before any correction over pairs and windows.")
 }
 
@@ -200,8 +200,17 @@ func ensembleMethods(p *prose, r *analysis.Result) {
 	s := r.Settings.(*analysis.Ensemble)
 	p.sayf("We estimated transfer entropy (%s), in nats, by the ensemble method (%s), with Headwater.", p.cite(schreiber2000), p.cite(wollstadt2014))
 	p.pairwise(r, &s.Pairwise)
-	p.sayf("The largest value over the delays was tested against the largest of each of %d surrogates made by %s, "+
-		"and the delay was located with a single sample of the source.", s.Surrogates, p.null("trials", 0))
+	byRegression := slices.ContainsFunc(r.Windows, func(w analysis.Window) bool {
+		return slices.ContainsFunc(w.Scans, func(s analysis.Scan) bool { return s.PFrom == "analytic" || s.Link != nil && s.Link.FoundBy != "" })
+	})
+	if byRegression {
+		p.sayf("The best of the delays was tested on what the target's past left of source and target, allowing for the choice among them: "+
+			"by the regression against its analytic null distribution and, unless that was decisive, by nearest neighbours against up to %d surrogates. "+
+			"The delay was located with a single sample of the source.", s.Surrogates)
+	} else {
+		p.sayf("The largest value over the delays was tested against the largest of each of %d surrogates made by %s, "+
+			"and the delay was located with a single sample of the source.", s.Surrogates, p.null("trials", 0))
+	}
 	p.falseDiscoveries(s.Alpha, s.NoFDR, "pairs and windows")
 	if s.GraphTolerance != nil {
 		p.sayf("A link was marked as a likely cascade or common drive where the delays of another path matched its own to within %s.", samples(r, *s.GraphTolerance))

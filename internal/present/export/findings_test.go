@@ -112,3 +112,11 @@ func TestLinksThatSlideAreShownOverTime(t *testing.T) {
 		check(t, file, written(r, file), says, nil)
 	}
 }
+
+func TestNoSureLinksIsNotNoLinks(t *testing.T) {
+	r := monthly("ksg", "")
+	r.Settings.(*analysis.Infer).Sure, r.Links, r.Edges, r.Doubts, r.SameTime = true, []analysis.Link{}, nil, nil, nil
+	for _, file := range []string{".txt", ".svg", ".matrix.svg"} {
+		check(t, file, written(r, file), []string{"o sure links"}, []string{"o significant links"})
+	}
+}

@@ -51,6 +51,9 @@ type sketcher struct {
 func newSketcher(r *analysis.Result, g *graph) sketcher {
 	low, high := span(r.Edges)
 	s := sketcher{g, figure.Network{Nodes: g.nodes, Largest: max(high, -low), Unit: g.unit, Empty: "no significant links"}, g.index(), slices.ContainsFunc(r.Edges, doubted)}
+	if render.OnlySure(r) {
+		s.blank.Empty = "no sure links"
+	}
 	places := map[int]figure.Place{}
 	for i, name := range g.nodes {
 		if p, placed := r.Positions[name]; placed {
@@ -143,7 +146,7 @@ func matrixFigure(r *analysis.Result, g *graph) *figure.Figure {
 	sure := render.Doubted(r.Edges, false)
 	low, high := span(sure)
 	labelled := len(g.nodes) <= 20 && len(sure) > 0 && g.labels != ""
-	key := when(labelled, "Numbers give "+g.labels+". ") + crossesKey(r) + when(len(r.Edges) == 0, "No significant links.")
+	key := when(labelled, "Numbers give "+g.labels+". ") + crossesKey(r) + when(len(r.Edges) == 0, render.Summary(r))
 	index := g.index()
 	f := byLayer(g, key, false, func(l layer) figure.Chart {
 		values, marks := g.matrix(l, sureValue), map[[2]int]figure.Cell{}

@@ -3,6 +3,7 @@ package render
 import (
 	"bufio"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/headwater-net/headwater/shared/analysis"
@@ -23,7 +24,11 @@ func correctionText(noFDR bool, over string) string {
 
 func pairwiseText(w *bufio.Writer, title string, r *analysis.Result, s *analysis.Pairwise) {
 	fmt.Fprintf(w, "%s: %s, delays %s\n", title, extent(r), s.Delays)
-	fmt.Fprintf(w, "%s estimator, %s, alpha %g, %s\n", s.Estimator, nullText("trial", s.Surrogates), s.Alpha, correctionText(s.NoFDR, "pairs and windows"))
+	null := nullText("trial", s.Surrogates)
+	if slices.ContainsFunc(r.Edges, func(e analysis.Edge) bool { return e.PFrom == "analytic" }) {
+		null = "analytic null or " + null
+	}
+	fmt.Fprintf(w, "%s estimator, %s, alpha %g, %s\n", s.Estimator, null, s.Alpha, correctionText(s.NoFDR, "pairs and windows"))
 	fmt.Fprintf(w, "states (dimension:step): %s\n\n", Printable(strings.Join(s.Embedding, ", ")))
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
@@ -122,14 +123,24 @@ func edgeTable(r *analysis.Result, unit string, header []string, row func(analys
 	})}
 }
 
+// OnlySure reports whether the doubted links were left out, so that none shown does not mean none found.
+func OnlySure(r *analysis.Result) bool { return slices.Contains(option.Args(r.Settings), "--sure") }
+
 // Summary counts the links, the sure and the doubted apart.
 func Summary(r *analysis.Result) string {
+	onlySure := OnlySure(r)
+	if len(r.Edges) == 0 && onlySure {
+		return "No sure links."
+	}
 	if len(r.Edges) == 0 {
 		return "No significant links."
 	}
 	text, doubted := count(len(r.Edges), "link", "links"), len(Doubted(r.Edges, true))
 	if r.Windows != nil {
 		text += " over " + count(len(r.Windows), "window", "windows")
+	}
+	if onlySure {
+		return text + ", leaving out any that were doubted."
 	}
 	// A link is not sure for having gone unchecked.
 	s := r.Settings.Base()
