@@ -3,6 +3,7 @@ package table
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -31,14 +32,16 @@ var monthNames = func() map[string]int {
 var (
 	periodAfterYear  = regexp.MustCompile(`^(?:fy ?)?(\d{4})[-_:./ ]?([qmwhs])[- ]?(\d{1,2})(?:-([1-7]))?$`)
 	periodBeforeYear = regexp.MustCompile(`^(?:([qh])(\d)|(\d)([qh])|(w|wk|week|kw) ?(\d{1,2}))[-_/' ]*(?:fy ?)?(\d{4}|\d\d)$`)
-	fiscalYear       = regexp.MustCompile(`^fy ?(\d{4})$`)
+	// colonPeriod is how gretl writes a quarter, 1950:1, and a month, 1950:01.
+	colonPeriod = regexp.MustCompile(`^((?:1[89]|20)\d\d):([1-4]|0[1-9]|1[0-2])$`)
+	fiscalYear  = regexp.MustCompile(`^fy ?(\d{4})$`)
 	// dateRange is how pandas writes a week.
 	dateRange = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d$`)
 )
 
 // parsePeriod reads the start of a period such as 2020Q4, Q4 2020, 4Q20, 2020M12, 2020H1 or 2020-W05.
 func parsePeriod(s string) (m moment, ok bool) {
-	if !strings.ContainsAny(s, "qmwhsf/") || strings.Count(s, ":") > 1 {
+	if !strings.ContainsAny(s, "qmwhsf/:") || strings.Count(s, ":") > 1 {
 		return m, false
 	}
 	var year, letter, count, dayOfWeek string
@@ -47,6 +50,8 @@ func parsePeriod(s string) (m moment, ok bool) {
 		return m, !math.IsNaN(m.dayFirst)
 	} else if found := periodAfterYear.FindStringSubmatch(s); found != nil {
 		year, letter, count, dayOfWeek = found[1], found[2], found[3], found[4]
+	} else if found := colonPeriod.FindStringSubmatch(s); found != nil {
+		year, letter, count = found[1], map[int]string{1: "q", 2: "m"}[len(found[2])], found[2]
 	} else if found := fiscalYear.FindStringSubmatch(s); found != nil {
 		year, letter, count = found[1], "m", "1"
 	} else if found := periodBeforeYear.FindStringSubmatch(s); found != nil && (len(found[7]) == 4 || !isPlainName(s)) {
@@ -163,6 +168,28 @@ func unpack(v float64) (seconds float64, ok bool) {
 	text := strconv.FormatFloat(v, 'f', -1, 64)
 	date, err := time.Parse("20060102150405"[:min(14, len(text))], text)
 	return float64(date.Unix()), err == nil && len(text) >= 6 && date.Year() >= 1600 && date.Year() <= 2200
+}
+
+// unpackDotted reads numbers such as 1950.01 to 1950.12 as months, or 1950.1 to 1950.4 as quarters, or returns nil.
+func unpackDotted(values []float64) []float64 {
+	if !(slices.Min(values) > 1000 && slices.Max(values) < 2300 && slices.Max(values)-slices.Min(values) > 1) {
+		return nil
+	}
+	for _, form := range []struct{ scale, months float64 }{{10, 3}, {100, 1}} {
+		dates := make([]float64, len(values))
+		for i, v := range values {
+			year, fraction := math.Modf(v)
+			period := math.Round(fraction * form.scale)
+			dates[i] = midnight(int(year), int((period-1)*form.months)+1, 1)
+			if math.Abs(period-fraction*form.scale) > 1e-6 {
+				dates[i] = math.NaN()
+			}
+		}
+		if !slices.ContainsFunc(dates, math.IsNaN) {
+			return dates
+		}
+	}
+	return nil
 }
 
 // passYears moves dates by whole cycles of so many years, where that brings each close to the

@@ -146,6 +146,8 @@ func (t *table) orderKeys(c *column) (keys []float64, sure bool) {
 		return keys, true
 	case steady && len(keys) >= 8 && (c.index == 0 || mayBeTime || c.role == unused) && !c.isTrialLike(keys):
 		return keys, false
+	case len(keys) >= 20 && (c.index == 0 || keys[0] > 1e8) && slices.IsSortedFunc(keys, func(a, b float64) int { return cmp.Compare(b, a) }) && !t.repeats(c):
+		return keys, false // such as the Unix times of working days
 	}
 	return nil, false
 }

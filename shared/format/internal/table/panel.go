@@ -15,7 +15,31 @@ const (
 	mostMembers  = 1 << 16
 )
 
-var memberNames = set("id code country state firm company gvkey permno fips station site store entity unit region county city group")
+var (
+	memberNames = set("id code country state firm company gvkey permno fips station site store entity unit region county city group")
+	// A column with one of these names or labels divides the time more finely, and names no members.
+	divisionWords = set(`season semester half term quarter month week period shift weekday timeofday winter spring summer autumn fall
+		am pm morning afternoon evening night q1 jan january mon monday`)
+)
+
+func (c *column) isMemberCode() bool {
+	w := words(c.name)
+	return named(c.name, subjectNames) || len(w) > 0 && memberNames[w[len(w)-1]]
+}
+
+// dividesTime reports whether a column holds seasons or the like.
+func (t *table) dividesTime(c *column) bool {
+	return named(c.name, divisionWords) || !c.isMemberCode() && slices.ContainsFunc(t.head[t.first:], func(r headRow) bool { return divisionWords[key(r.cell(c.index))] })
+}
+
+// countsDays reports whether the times are days or longer periods, which no instrument's counter divides.
+func (t *table) countsDays() bool {
+	if t.time == nil {
+		return t.parts[hourPart] == nil
+	}
+	_, isPeriod := periodNames[key(t.time.name)]
+	return isPeriod || named(t.time.name, yearNames) || t.time.kind == clock && !t.form(t.time).hasTime && t.clockTime == nil
+}
 
 // findGroupers chooses the columns that may name a panel's members. The first rows may all be of one
 // member, so it takes the whole table to tell, and these columns are read even if they were not asked for.
@@ -23,11 +47,15 @@ func (t *table) findGroupers() {
 	if t.events || t.trial != nil || t.channel != nil || t.f.TrialColumn != "" || t.time == nil && t.parts == [partCount]*column{} {
 		return
 	}
-	for _, c := range t.columns {
-		w := words(c.name)
-		isCode := named(c.name, subjectNames) || len(w) > 0 && memberNames[w[len(w)-1]]
+	// Numbers under any other name come last, as they may be a signal.
+	isLikely := func(c *column) bool { return c.kind == word || c.isMemberCode() }
+	candidates := slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool { return !isLikely(c) })
+	if t.countsDays() {
+		candidates = append(candidates, slices.DeleteFunc(slices.Clone(t.columns), isLikely)...)
+	}
+	for _, c := range candidates {
 		isFree := (c.role == signal || c.role == unused) && !slices.Contains(t.f.Processes, c.name)
-		if !isFree || !t.isLabelling(c) || c.kind == number && !isCode || len(t.groupers) == mostGroupers {
+		if !isFree || len(t.groupers) == mostGroupers || !t.isLabelling(c) || t.dividesTime(c) {
 			continue
 		}
 		if !t.repeats(c) && (t.time == nil || !t.repeats(t.time)) && len(t.head) >= headRows {
@@ -64,7 +92,11 @@ func (t *table) panel() []stretch {
 			if i := slices.IndexFunc(members, func(s stretch) bool { return s.len() == 1 }); i >= 0 {
 				t.f.Warnf("%+q in column %s has only one row; if it is a slip, the trial that it belongs to has a gap", members[i].name, titles[0])
 			}
-			t.f.Notef("the times repeat for each %s, so the table is a panel of %s; --trial-column names another column",
+			say := t.f.Notef
+			if slices.ContainsFunc(columns, func(c *column) bool { return c.kind == number && !c.isMemberCode() }) {
+				say = t.f.Warnf
+			}
+			say("the times repeat for each %s, so the table is a panel of %s; --trial-column names another column, or none",
 				strings.Join(titles, " and "), reader.Count(len(members), "trial"))
 			return members
 		}

@@ -76,6 +76,9 @@ func (t *table) findPace(d *series.Data, trials []stretch) (pace, error) {
 		if period := periodNames[key(t.time.name)]; period != "" && p.step == 1 {
 			d.Step, d.Rate = &series.Step{Count: 1, Unit: period}, 1/stepSeconds[period]
 		}
+		if p.resolution > p.mean {
+			t.warnRepeats()
+		}
 		t.useStatedRate(d)
 		return p, nil
 	}
@@ -97,6 +100,11 @@ func (t *table) errNoCalendar() error {
 // useRate gives d the rate of the times, and says how far it can be trusted.
 func (t *table) useRate(d *series.Data, p pace, trials int) {
 	unit, stated, _ := t.time.unitOf()
+	if p.resolution*unit >= day && p.mean < p.resolution {
+		t.warnRepeats()
+		t.useStatedRate(d)
+		return
+	}
 	if p.step == 0 && t.rows > trials || p.rough {
 		t.f.Warnf("the times in column %s are not evenly spaced; the rows are taken as consecutive samples, so lags count rows", t.time.title())
 	}
@@ -124,9 +132,11 @@ func (t *table) useRate(d *series.Data, p pace, trials int) {
 	if header > 0 && t.f.Rate == 0 {
 		t.f.Warnf("the header states %g Hz, but column %s gives %.6g Hz, which is used; --rate sets another", header, t.time.title(), d.Rate)
 	}
-	if p.resolution*unit >= day && p.mean < p.resolution {
-		t.f.Warnf("the dates in column %s repeat, and the rows are taken as consecutive samples; if they are of several recordings, name their column with --trial-column", t.time.title())
-	}
+}
+
+func (t *table) warnRepeats() {
+	t.f.Warnf("the times in column %s repeat, and the rows are taken as consecutive samples; "+
+		"if they are of several recordings, name their column with --trial-column", t.time.title())
 }
 
 func (t *table) useStatedRate(d *series.Data) {

@@ -85,8 +85,12 @@ func firstImpossible(dates, other []float64) int {
 	return -1
 }
 
-// unpackDates makes a column of dates of one whose numbers all read as 202401, 20240131 or 20240131130509.
+// unpackDates makes a column of dates of one whose numbers all read as 2024.01, 202401, 20240131 or 20240131130509.
 func (c *column) unpackDates() bool {
+	if dates := unpackDotted(c.values); dates != nil {
+		c.setDates(dates)
+		return true
+	}
 	isNamed := strings.Contains(key(c.name), "dat")
 	if !isNamed && !(c.values[0] > 1.9e13 && c.values[0] < 2.1e13) && !isPackedDate(c.values[:min(len(c.values), headRows)]) {
 		return false
@@ -98,8 +102,12 @@ func (c *column) unpackDates() bool {
 			return false
 		}
 	}
-	c.kind, c.hasDate, c.values, c.monthFirst = clock, true, dates, slices.Clone(dates)
+	c.setDates(dates)
 	return true
+}
+
+func (c *column) setDates(dates []float64) {
+	c.kind, c.hasDate, c.values, c.monthFirst = clock, true, dates, slices.Clone(dates)
 }
 
 func longestStep(times []float64) (longest float64) {
