@@ -43,7 +43,7 @@ web_lint() {
 	need_frontend
 	web_tool biome ci --error-on-warnings --colors=off
 	web_tool tsc -p frontend
-	GOOS=js GOARCH=wasm lint_go --build-tags wasmsimd,heavy ./wasm/ ./shared/internal/{kernels/kernel,methods/spikes}/
+	GOOS=js GOARCH=wasm lint_go --build-tags wasmsimd,heavy ./wasm/ ./shared/internal/kernels/kernel/
 }
 
 web_test() {

@@ -26,7 +26,7 @@ function hashed(name: string, content: Uint8Array, extension: string): string {
 }
 
 /**
- * Brotli packs the modules into a fifth less than gzip. It is slow, so the last outcome is kept beside the module.
+ * Brotli packs the modules into a quarter less than gzip. It is slow, so the last outcome is kept beside the module.
  * The extension is not .br, which some hosts would declare as an encoding that browsers take over https only.
  */
 async function packModule(name: string, quality: number): Promise<string> {
@@ -77,7 +77,7 @@ async function bundleWorker(): Promise<string> {
 await rm(out, { recursive: true, force: true });
 await mkdir(out, { recursive: true });
 const [engine, heavy, unpacker, worker] = await Promise.all([
-  packModule("engine", 9),
+  packModule("engine", 10),
   packModule("heavy", 5),
   packUnpacker(),
   bundleWorker(),

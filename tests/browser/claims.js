@@ -86,7 +86,12 @@ export const claims = {
       [{}, "x1 is found to drive x2", verdict("a->b")],
       [{ "system-coupling12": "0" }, "there is no coupling", verdict("none")],
       [{ "system-coupling21": "0.05" }, "the arrow turns round", verdict("b->a")],
-      [{ "system-coupling12": "0.05" }, "each drives the other", verdict("both")],
+      [
+        { "system-coupling12": "0.05" },
+        "both directions beat their surrogates",
+        ({ pairs: [{ forward, backward, index }] }) =>
+          significant(forward) && significant(backward) && Math.abs(index) < 0.4,
+      ],
       [
         { "system-coupling21": "0", "system-coupling12": "0.25" },
         "the index falls although the pull grows",

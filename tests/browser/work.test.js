@@ -32,7 +32,7 @@ simulate("var --processes 32 --samples 300 --links x1-x2:2,x2-x3:1 --coupling 0.
 simulate("var --processes 3 --samples 300 --links x3-x1:1 --coupling 0.8 --self 0.1 -o few.csv");
 write("broken.csv", read("few.csv").replace(/((?:.*\n){211})[^,]*/, "$1n.a"));
 const five = ["x1", "x2", "x3", "x4", "x5"];
-const line = `infer many.csv --estimator gaussian --max-lag 3 --alpha 0.01 --to 250 --processes ${five}`;
+const line = `infer many.csv --estimator gaussian --max-lag 3 --alpha 0.02 --to 250 --processes ${five}`;
 
 // One profile serves these tests in turn, since what it keeps is their subject.
 let page = await open(browser, site.dist, { serviceWorkers: "block" });
@@ -58,12 +58,12 @@ async function form() {
 }
 let [setUp, result] = [];
 
-test("what is typed on the opening page stays when a file is loaded, and the example's settings go", async () => {
+test("what is typed on the opening page stays when a file is loaded", async () => {
   await appResult(page);
   await setField(page, "#set-max-lag", "3");
-  await setField(page, "#set-alpha", "0.01");
+  await setField(page, "#set-alpha", "0.02");
   await upload(page, "many.csv");
-  assert.deepEqual((await form()).fields, ["infer", "", "3", "0.01", "auto"]);
+  assert.deepEqual((await form()).fields, ["infer", "", "3", "0.02", "auto"]);
   await old("It is from other data (Simulated: var)");
 
   await setField(page, "#set-estimator", "gaussian");
@@ -239,7 +239,7 @@ test("a run in the tab goes on from its finished units, and is not ended unasked
   await shows(page, '.result[aria-busy="false"] .caption', "resumed with 3 of 8 done");
   await old("It is from other data (wide.csv)");
   await upload(page, "wide.csv");
-  const want = command("infer wide.csv --estimator ksg --sources x1,x2 --max-lag 3 --alpha 0.01");
+  const want = command("infer wide.csv --estimator ksg --sources x1,x2 --max-lag 3 --alpha 0.02");
   assertClose(essence(await savedResult(page)), essence(want));
 });
 
@@ -290,5 +290,9 @@ test("where the browser keeps nothing, the page works and says so", async () => 
   const bare = await open(browser, site.dist, { init });
   await appResult(bare);
   await shows(bare, ".history .warning", "not keeping your work: storage is forbidden");
+  // An example's settings go with its data.
+  assert.equal(await bare.inputValue("#set-alpha"), "0.01");
+  await upload(bare, "few.csv");
+  assert.equal(await bare.inputValue("#set-alpha"), "");
   await finish(bare);
 });

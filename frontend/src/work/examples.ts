@@ -16,11 +16,11 @@ export const examples: readonly [Example, ...Example[]] = [
     system: "var",
     parameters: {
       processes: "7",
-      samples: "2000",
+      samples: "1000",
       links: "x1-x2:2,x2-x3:1,x1-x4:3,x4-x5:1,x3-x5:4,x5-x6:2,x6-x7:1,x7-x2:5",
     },
     method: "infer",
-    settings: { estimator: "gaussian", alpha: "0.001" },
+    settings: { alpha: "0.01" },
   },
   {
     title: "A nonlinear network of 5 chaotic maps",
