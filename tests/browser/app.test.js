@@ -81,7 +81,7 @@ test("upload, run, inspect and download", async () => {
   assert.equal(await page.locator("#shape").textContent(), "4 processes · 400 samples · 1 trial · no gaps");
   await shows("#estimate", "in this tab");
   const result = await run();
-  assertClose(essence(result), essence(command("infer network.csv -o native.csv")));
+  assertClose(essence(result), essence(command("infer network.csv")));
   assert.equal(result.run.kernel, "simd128");
 
   for (const { source, target, lag, value } of result.links) {
@@ -89,6 +89,8 @@ test("upload, run, inspect and download", async () => {
     await shows(".evidence", new RegExp(`${source} → ${target}.*${value.toFixed(4)}.*surrogates.*Conditioned on`, "s"));
   }
   await page.getByRole("img", { name: /against surrogates/ }).waitFor();
+  write("page.json", JSON.stringify(result));
+  headwater("report", "page.json", "-o", "native.csv");
   assert.equal(String(await download(page, "Download CSV")), readFileSync(join(scratch, "native.csv"), "utf8"));
   assert.match(String(await download(page, "Download SVG")), /^<svg(?!.*var\().*x1 to x2/s);
   assert.equal((await download(page, "Download PNG")).toString("latin1", 1, 4), "PNG");
@@ -144,11 +146,14 @@ test("a job too large for a tab is caught before it starts", async () => {
   simulate("var --processes 40 --samples 30000 -o large.npy");
   await upload(page, "large.npy");
   await setField(page, "#set-max-lag", "20");
+  await setField(page, "#set-estimator", "ksg");
+  await setField(page, "#set-null", "shift");
   await shows(".launch .error", /in a tab.*headwater infer large.npy --max-lag=20/s);
   await page.click("#run");
   await shows('.result[aria-busy="false"] .old', "It is from other data");
   await shows(".launch .error", "run it natively");
 
+  for (const field of ["#set-estimator", "#set-null"]) await setField(page, field, "auto");
   await button("Untick all").click();
   for (const name of ["x1", "x2"]) await page.getByRole("checkbox", { name, exact: true }).check();
   await setField(page, "#set-max-lag", "2");
@@ -246,6 +251,8 @@ test("a recording may be several files, or a folder", async () => {
 
 test("heavy readers load on demand", async () => {
   assert.ok(!site.requests.some(({ path }) => path.includes("heavy")));
+  // These few samples rise, as spike times would.
+  await page.selectOption("#method", "infer");
   const sample = (name) => join(root, "shared/format/testdata", name);
   for (const name of ["archive.npz", "fieldtrip.mat", "v73.mat", "eeglab.set", "units.nwb"]) {
     await upload(page, sample(name));

@@ -178,7 +178,7 @@ test("dropped results are tested as a group, and as two conditions", async () =>
   await button("Test the group").click();
   assertClose(essence(await savedResult(page)), essence(command(`group ${a.join(" ")}`, null)));
   await choose(...b);
-  await page.locator(".study summary").click();
+  await page.locator(".across summary").click();
   await page.check("#study-no-fdr");
   await button("Compare the conditions").click();
   const words = `compare ${a.join(" ")} vs ${b.join(" ")} --no-fdr`;
@@ -202,22 +202,25 @@ test("with Spikes chosen, a column per unit gives a raster, and samples still gi
 });
 
 test("files too large to read whole offer their channels, and the ticked ones are read", async () => {
-  const channels = Array.from({ length: 1100 }, (_, i) => `Ch${i + 1}=E${i + 1},,1`);
-  const layout = ["DataFormat=BINARY", "DataOrientation=VECTORIZED", "NumberOfChannels=1100", "SamplingInterval=1000"];
+  const channels = Array.from({ length: 64 }, (_, i) => `Ch${i + 1}=E${i + 1},,1`);
+  const layout = ["DataFormat=BINARY", "DataOrientation=VECTORIZED", "NumberOfChannels=64", "SamplingInterval=1000"];
   const common = [
     "Brain Vision Data Exchange Header File Version 1.0",
     "[Common Infos]",
     "DataFile=huge.eeg",
     ...layout,
   ];
-  write("huge.vhdr", [...common, "[Binary Infos]", "BinaryFormat=INT_16", "[Channel Infos]", ...channels].join("\n"));
+  write(
+    "huge.vhdr",
+    [...common, "[Binary Infos]", "BinaryFormat=IEEE_FLOAT_32", "[Channel Infos]", ...channels].join("\n"),
+  );
   write("huge.eeg", "");
-  truncateSync(join(scratch, "huge.eeg"), 1100 * 2 * 500_000);
+  truncateSync(join(scratch, "huge.eeg"), 64 * 4 * 4_200_000);
   await choose("huge.vhdr", "huge.eeg");
   await shows(page, ".side .error", "more than a tab can read at once");
-  for (const name of ["E2", "E3"]) await page.check(`[name="name"][value="${name}"]`);
+  await page.check('[name="name"][value="E2"]');
   await button("Read the ticked processes").click();
-  await shows(page, "#shape", "2 processes · 500,000 samples");
+  await shows(page, "#shape", "1 process · 4,200,000 samples");
 });
 
 test("a run in the tab goes on from its finished units, and is not ended unasked", async () => {

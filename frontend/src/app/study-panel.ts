@@ -26,7 +26,7 @@ export function studyPanel({ store, viewer }: Work): TemplateResult | typeof not
     event.preventDefault();
     viewer.testStudy();
   };
-  return html`<form class="card study" aria-labelledby="study-title" @submit=${submit}>
+  return html`<form class="card across" aria-labelledby="study-title" @submit=${submit}>
     <h2 id="study-title">Across subjects <span class="whence">${count(viewer.subjects.length, "stored result")}</span></h2>
     <p class="hint">${test?.summary}. To compare two conditions, tick the results of the second, or drop them here next.</p>
     <div class="chips" role="group" aria-label="Results of the second condition">${viewer.subjects.map(subject)}</div>

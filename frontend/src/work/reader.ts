@@ -50,9 +50,9 @@ export class Reader {
       this.attempt = undefined;
       return read;
     } catch (thrown) {
-      const error = asError(thrown);
-      const names = error.kind === "too-large" ? await this.#peek(choice, signal) : undefined;
-      if (!signal.aborted) this.attempt = { choice, error, names, busy: false };
+      if (signal.aborted) return undefined;
+      this.attempt = { choice, error: asError(thrown), busy: false };
+      if (this.attempt.error?.kind === "too-large") this.#peek(this.attempt, signal);
       return undefined;
     } finally {
       this.#host.requestUpdate();
@@ -65,11 +65,13 @@ export class Reader {
     this.#host.requestUpdate();
   }
 
-  async #peek(choice: Choice, signal: AbortSignal): Promise<readonly string[] | undefined> {
+  async #peek(attempt: Attempt, signal: AbortSignal): Promise<void> {
+    const { choice } = attempt;
     const files = "files" in choice ? await this.#shelf.files(choice.files) : undefined;
     const settings = { ...choice.settings, processes: undefined, peek: true };
     // Without the names, they can still be typed.
-    return files && (await readFiles(files, settings, false, signal).catch(() => undefined))?.names;
+    attempt.names = files && (await readFiles(files, settings, false, signal).catch(() => undefined))?.names;
+    this.#host.requestUpdate();
   }
 
   async #readFiles(choice: FileChoice, eitherKind: boolean, signal: AbortSignal) {
@@ -81,7 +83,9 @@ export class Reader {
     });
     if (!choice.events || !eitherKind) return as(choice.events);
     const trains = await as(true).catch(() => undefined);
-    const doubted = trains?.recording.warnings.some((warning) => warning.includes("may be a sampled signal"));
-    return trains && !doubted ? trains : as(false);
+    if (!trains) return as(false);
+    // Spike times come in order, and samples hardly ever do.
+    const unordered = trains.recording.notes.some((note) => note.includes("sorted the spike times"));
+    return unordered ? as(false).catch(() => trains) : trains;
   }
 }
