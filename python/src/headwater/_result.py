@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _LINK = ("source", "target", "lag", "lags", "value", "p")
-_QUALITIES = ("doubted", "doubts", "sign", "interval", "p_from", "found_by", "marginal")
+_QUALITIES = ("doubted", "doubts", "sign", "interval", "p_from", "found_by", "value_from", "marginal")
 
 
 class Result:
