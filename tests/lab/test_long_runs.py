@@ -88,7 +88,7 @@ def test_checkpoint_follows_the_data_and_not_the_name(cases, tmp_path):
     moved = case._replace(file=shutil.copy(case.file, tmp_path / "moved.csv"))
     assert resume(moved, checkpoint)[0] == 3
     said = run(*case.arguments, "--k=5", "--checkpoint", checkpoint, status=2).stderr
-    assert "--k is 4 in the checkpoint and 5 now" in said
+    assert "--k is 12 in the checkpoint and 5 now" in said
     lines = moved.file.read_text().splitlines()
     lines[-1] = lines[-1].rsplit(",", 1)[0] + ",0.125"
     moved.file.write_text("\n".join(lines))

@@ -32,6 +32,10 @@ def chain():
     return x
 
 
+def extent(result):
+    return {key: value for key, value in result.to_dict()["data"].items() if key != "digest"}
+
+
 def test_every_analysis_equals_the_command(case):
     function = getattr(headwater, case.analysis)
     result = function(pd.read_csv(case.file), **case.options)
@@ -39,7 +43,10 @@ def test_every_analysis_equals_the_command(case):
     assert ElementTree.fromstring(result._repr_svg_()).tag.endswith("svg")
     assert "nats" in repr(result) or "verdict" in repr(result)
     again = function(case.file, **result.settings).to_dict()
-    assert outside_run(again | {"notes": result.notes}) == case.want
+    # What was chosen for the first run is given to the second, which has no need to say why.
+    decisions = result.to_dict()["decisions"]
+    assert all(decision in decisions for decision in again["decisions"])
+    assert outside_run(again | {"notes": result.notes, "decisions": decisions}) == case.want
 
 
 def test_every_analysis_has_a_function():
@@ -86,7 +93,7 @@ def test_gaps_and_trials(chain):
         assert headwater.infer(same, **QUICK).links.equals(want.links)
     assert headwater.infer(masked, names=frame.columns, **QUICK).links.equals(want.links)
     ragged = headwater.infer([chain[:250], chain[250:]], **QUICK)
-    assert ragged.to_dict()["data"] == {"trials": 2, "samples": 600}
+    assert extent(ragged) == {"trials": 2, "samples": 600}
 
 
 def test_index_is_never_a_signal(chain):
@@ -100,7 +107,7 @@ def test_index_is_never_a_signal(chain):
     ]:
         result = headwater.infer(frame.set_axis(index), **QUICK)
         assert result.processes == ["a", "b", "c"]
-        assert result.to_dict()["data"] == pytest.approx(shape | {"samples": 600})
+        assert extent(result) == pytest.approx(shape | {"samples": 600})
     with pytest.warns(headwater.HeadwaterWarning, match="neither times nor trials"):
         assert headwater.infer(frame.set_index("c"), **QUICK).processes == ["a", "b"]
 

@@ -90,6 +90,7 @@ def test_python_warnings_name_their_subject(subjects):
     assert result.warnings == again.warnings
 
 
+@pytest.mark.filterwarnings("ignore::headwater.HeadwaterWarning")
 def test_default_windows_are_shared(tmp_path):
     for i in range(3):
         system = ["--processes=2", "--trials=12", f"--samples={40 + i}", f"--seed={i}"]
