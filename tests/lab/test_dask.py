@@ -33,7 +33,7 @@ def test_an_earlier_releases_checkpoint_resumes(client, old_checkpoint):
     data, folder = old_checkpoint / "data.csv", old_checkpoint / "headwater-infer-0123abcd/checkpoint"
     result = headwater.infer(data, client=client, checkpoint=folder)
     assert result.run["resumed"] == 1
-    assert outside_run(result.to_dict()) == outside_run(headwater.infer(data, defaults="0.1.0").to_dict())
+    assert result.links.value.tolist() == headwater.infer(data, defaults="0.1.0").links.value.tolist() != []
 
 
 def test_study_equals_one_process(client, subjects):

@@ -132,14 +132,15 @@ def test_mne(chain):
     assert any("Pz, STI" in note for note in result.notes)
     assert headwater.infer(raw, processes=["Fz", "Pz"], **QUICK).processes == ["Fz", "Pz"]
 
-    joined = mne.concatenate_raws([raw.copy(), raw.copy()], verbose="error")
+    later = mne.io.RawArray(np.roll(volts, 77, axis=1) * 1.5, raw.info, verbose="error")
+    joined = mne.concatenate_raws([raw.copy(), later], verbose="error")
     joined.annotations.append(joined.first_time + 1, 0.5, "BAD_blink")
     result = headwater.infer(joined, local=True, **QUICK)
     assert result.to_dict()["data"]["trials"] == 2 and len(result.local) == 1200 - 2 * 2 - 102
 
     epochs = mne.EpochsArray(volts.reshape(4, 20, 30).swapaxes(0, 1), info, tmin=-0.05, verbose="error")
     result = headwater.ensemble(epochs, windows=("0ms", "100ms"), delays=range(1, 4), embedding=(1, 1))
-    assert result.to_dict()["data"] == {"trials": 20, "samples": 600, "rate": 200, "start": -0.05}
+    assert extent(result) == {"trials": 20, "samples": 600, "rate": 200, "start": -0.05}
     assert result.links[["start", "end", "source", "target", "lag"]].values.tolist() == [
         [10, 30, "Fz", "Cz", 2]
     ]

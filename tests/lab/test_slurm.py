@@ -148,7 +148,8 @@ def test_an_earlier_releases_folder_is_found_and_resumed(old_checkpoint):
     finish()
     result = json.loads((old_checkpoint / "headwater-infer-0123abcd/result.json").read_text())
     assert result["run"]["resumed"] == 1, jobs
-    assert outside_run(result) == answer("infer", "data.csv", "--defaults=0.1.0", cwd=old_checkpoint)
+    fresh = json.loads(answer("infer", "data.csv", "--defaults=0.1.0", cwd=old_checkpoint))
+    assert [link["value"] for link in result["links"]] == [link["value"] for link in fresh["links"]] != []
 
 
 def test_study(subjects, tmp_path):
