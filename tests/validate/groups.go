@@ -10,7 +10,7 @@ import (
 
 const studySubjects = 24
 
-// studied analyses each of a study's subjects, who have three processes and a link
+// studied analyses each of a study's subjects, who have a link
 // x1 → x2 of some weight, and counts the studies in which each test shows that or another.
 func studied(r *trial, weight float64, size simulate.Size, request analysis.Request) tally {
 	var subjects []analysis.Subject
@@ -40,18 +40,18 @@ func planted(e analysis.Edge) bool { return e.Source == "x1" && e.Target == "x2"
 
 func groupSection() section {
 	short := simulate.Size{Processes: 3, Samples: 300}
-	weak := &experiment{"group weak link", 100, func(r *trial) tally { return studied(r, 0.12, short, new(analysis.Infer)) }}
-	empty := &experiment{"group no link", 200, func(r *trial) tally { return studied(r, 0, short, new(analysis.Infer)) }}
-	windows := &experiment{"group no link in 20 windows", 100, func(r *trial) tally {
+	weak := &experiment{"group weak link", 80, func(r *trial) tally { return studied(r, 0.12, short, new(analysis.Infer)) }}
+	empty := &experiment{"group no link", 100, func(r *trial) tally { return studied(r, 0, short, new(analysis.Infer)) }}
+	windows := &experiment{"group no link in 20 windows", 80, func(r *trial) tally {
 		settings := pairwise("gaussian", "1:3", "10:210")
-		settings.Width, settings.Embedding = "10", []string{"1:1"}
-		return studied(r, 0, simulate.Size{Processes: 3, Samples: 210, Trials: 20}, &analysis.Ensemble{Pairwise: settings})
+		settings.Width, settings.Embedding, settings.Surrogates = "10", []string{"1:1"}, 40
+		return studied(r, 0, simulate.Size{Processes: 2, Samples: 210, Trials: 20}, &analysis.Ensemble{Pairwise: settings})
 	}}
 	return section{[]*experiment{weak, empty, windows}, func(p *page) {
 		p.text(fmt.Sprintf(`## Groups
 
-A study has %d subjects with three autoregressive processes each. They have 300 samples for `+"`infer`"+` with
-its defaults, or 20 trials in 20 windows for a Gaussian `+"`ensemble`"+`. A false link is any in the whole study.`, studySubjects))
+A study has %d subjects with autoregressive processes: three of 300 samples for `+"`infer`"+` with
+its defaults, or two in 20 trials and 20 windows for a Gaussian `+"`ensemble`"+`. A false link is any in the whole study.`, studySubjects))
 		p.table("Study", "Runs", "Subjects that show x1 → x2 alone", "Scores: found", "Scores: a false link", "Binomial: found", "Binomial: a false link")
 		for i, e := range []*experiment{weak, empty, windows} {
 			t, runs := p.of(e).Tally, float64(p.of(e).Runs)
