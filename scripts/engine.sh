@@ -13,7 +13,7 @@ engine_build() {
 engine_lint() {
 	lint_go ./...
 	GOOS=js GOARCH=wasm go build ./shared/...
-	GOARCH=arm64 go vet ./shared/internal/{kernels/kernel,methods/spikes}
+	GOARCH=arm64 go vet ./shared/internal/kernels/kernel
 	# The kernels' assembly must be what their generator writes.
 	local kernel=shared/internal/kernels/kernel before
 	(cd $kernel/_generate && lint_go --config ../../../../../.golangci.yml ./...)
@@ -23,11 +23,14 @@ engine_lint() {
 	need_python tests/requirements.txt
 	ruff check .
 	ruff format --check .
-	mypy --cache-dir "$cache/mypy-engine" cuda/ptx.py tests/bench/{direction,engine,gpu,harness,peers,scaling,spikes}.py
+	mypy --cache-dir "$cache/mypy-engine" cuda/ptx.py tests/bench/{accuracy,direction,engine,gpu,harness,peers,recordings,scaling,spikes}.py
 }
 
 engine_test() {
 	go test ./...
+	# The detector is ten times slower, so it gets the code that shares memory between goroutines.
+	go test -race ./internal/base/... ./shared/internal/methods/network ./shared/internal/stats/{estimator,regress,residual,surrogate}
+	go test -race -run 'SameSeed|UnitsDoNotMatter|Cancel|PlacedInTime|Threads' ./shared/analysis ./shared/search
 	if [[ $(go env GOARCH) != arm64 ]]; then
 		need_debian qemu-user
 		GOARCH=arm64 go test -exec qemu-aarch64 -run 'Dots|Conformance|BruteForce' -skip Conformance/plain ./shared/internal/kernels/kernel ./shared/search
@@ -46,7 +49,9 @@ engine_bench() {
 	need_python tests/requirements.txt
 	python tests/bench/engine.py bin/headwater
 	python tests/bench/scaling.py bin/headwater
+	python tests/bench/recordings.py bin/headwater
 	# The peers need an older NumPy, and so an environment of their own.
 	cache=$cache/peers need_python tests/bench/requirements.txt
 	"$cache/peers/venv/bin/python" tests/bench/peers.py bin/headwater
+	"$cache/peers/venv/bin/python" tests/bench/accuracy.py bin/headwater
 }

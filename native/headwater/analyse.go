@@ -78,7 +78,7 @@ func (a *analysisRun) run(cmd *cobra.Command, files []string) error {
 		if err != nil {
 			return err
 		}
-		return showWork(cmd.OutOrStdout(), job.Units(), job.Work(), job.Outline().Settings, a.output.json)
+		return showWork(cmd.OutOrStdout(), job.Units(), job.Guess(cmd.Context()), job.Outline().Settings, a.output.json)
 	}
 	done, err := a.do(cmd, files, place, a.progress.open(cmd.ErrOrStderr()))
 	if err != nil {

@@ -30,6 +30,8 @@ type Compare struct {
 func (*Compare) About() About {
 	return About{Name: "compare", Summary: "Test whether links differ between two conditions", Examples: `# Within a subject, by exchanging trials between two recordings
 headwater compare faces.csv houses.csv --windows 200:500 --delays 1:20
+# Spike trains, by each link's efficacy
+headwater compare rest.csv odour.csv
 # Between two groups of subjects, from a stored result for each
 headwater compare patients/*.json vs controls/*.json
 # The same subjects in two conditions, in the same order
@@ -66,6 +68,9 @@ func (r *Compare) plan(s *setup) (*plan, error) {
 	}
 	if len(r.Conditions) != 0 && len(r.Conditions) != 2 {
 		return nil, fault.Inputf("--conditions takes two names, and has %d", len(r.Conditions))
+	}
+	if s.data.Events {
+		return r.planSpikes(s)
 	}
 	r.settleShortcuts(s.Set)
 	n, err := r.planScans(s)
@@ -163,6 +168,9 @@ func (r *Compare) differ(ctx context.Context, n *scans, data *estimator.Data, sh
 }
 
 func (r *Compare) conclude(result *Result, parts []Part) (err error) {
+	if result.Data.Samples == 0 {
+		return r.concludeSpikes(result, parts)
+	}
 	result.Differences, err = outcomes(parts, r.countUnits(), func(p Part) *Difference { return p.Difference })
 	correctDifferences(result.Differences, r.Alpha, r.NoFDR)
 	noteShortcuts(result, result.Differences, "differences", func(d Difference) *Shortcut { return d.Shortcut })

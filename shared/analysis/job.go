@@ -35,6 +35,8 @@ type plan struct {
 	work float64
 	// memory is the most that one unit needs, in bytes.
 	memory float64
+	// sample, if set, does a small part of a unit for a guess at the time, and says what share of it that is.
+	sample func(ctx context.Context, unit int, backend search.Backend, advance func(share float64)) (share float64, err error)
 	// nodes, if set, take the place of the processes in the result.
 	nodes *shownNodes
 	// run does one unit, and may tell advance what share of it is done.
@@ -103,8 +105,8 @@ func (j *Job) Units() int { return j.plan.units }
 // whichever it is given.
 func (j *Job) Searches() bool { return j.plan.searches }
 
-// Work is a rough guess, good to a factor of a few, at the time on one core
-// with the vector kernels.
+// Work is a rough guess at the time on one core with the vector kernels, from the
+// size of the job alone. Guess is slower and better.
 func (j *Job) Work() time.Duration {
 	return time.Duration(min(j.plan.work, 1e9) * float64(time.Second))
 }

@@ -38,7 +38,8 @@ func newSetup(ctx context.Context, request Request, data *series.Data) (*setup, 
 	if about.Events && c.Bin != "" {
 		return nil, fault.Inputf("--bin does not apply to %s, which uses the spike times themselves", about.Name)
 	}
-	if data.Events && !about.Events && c.Bin == "" {
+	_, compares := request.(*Compare)
+	if data.Events && !about.Events && !compares && c.Bin == "" {
 		return nil, fault.Inputf("%s needs sampled signals, and the data are spike times; use spikes, or count them with --bin", about.Name)
 	}
 	if !data.Events && about.Events {

@@ -54,13 +54,19 @@ def cells(folder: Path) -> None:
     report(f"geometric mean with the {run.result['run']['kernel']} kernel: {mean:.0f}x", "500x", mean >= 500)
 
 
+def yardstick() -> float:
+    """The seconds of one SciPy estimate, by which times from other machines are scaled."""
+    values = white(1000, 3)
+    return best_seconds(20, partial(with_scipy, values[:, :1], values[:, 1:2], values[:, 2:]))
+
+
 def idtxl(_: Path) -> None:
     """IDTxl 1.6 was timed on two cores of a machine where the yardstick took 21.9 ms."""
-    values = white(1000, 3)
-    scale = best_seconds(20, partial(with_scipy, values[:, :1], values[:, 1:2], values[:, 2:])) / 0.0219
+    scale = yardstick() / 0.0219
     for name, flags, seconds, links, target in (
         ("idtxl-clm-5x1000.npy", "--estimator ksg", 792, 8, 1000),
         ("idtxl-clm-5x1000.npy", "--estimator ksg --no-shortcuts", 792, 8, 300),
+        ("idtxl-clm-5x1000.npy", "--estimator auto", 792, 8, 1000),
         ("idtxl-var-10x10000.npy", "--estimator gaussian", 129, 35, 500),
     ):
         settings = f"{flags} --surrogates 200 --no-fdr --threads 2 --backend cpu".split()
@@ -80,7 +86,7 @@ def ensemble(folder: Path) -> None:
         unit = (
             f"--sources x1 --windows {start}:{start + width} --delays {delay} --embedding {dimension}".split()
         )
-        run = fastest(repeats, "ensemble", path, *unit, "--surrogates", 500, *ONE_CORE)
+        run = fastest(repeats, "ensemble", path, *unit, "--estimator", "ksg", "--surrogates", 500, *ONE_CORE)
 
         table = np.loadtxt(path, delimiter=",", skiprows=1)[:, -2:]
         values = (table / table.std(axis=0)).reshape(trials, start + width, 2)

@@ -22,6 +22,7 @@ class Run:
     result: dict[str, Any]
     seconds: float
     peak_mib: float
+    core_seconds: float
 
 
 def command(*args: object, expected_status: int = 0) -> Run:
@@ -35,7 +36,8 @@ def command(*args: object, expected_status: int = 0) -> Run:
     if os.waitstatus_to_exitcode(status) != expected_status:
         sys.exit(f"failed: {' '.join(words)}")
     unit = 2**20 if sys.platform == "darwin" else 2**10
-    return Run(json.loads(text or "{}"), time.perf_counter() - start, usage.ru_maxrss / unit)
+    seconds = time.perf_counter() - start
+    return Run(json.loads(text or "{}"), seconds, usage.ru_maxrss / unit, usage.ru_utime + usage.ru_stime)
 
 
 def fastest(repeats: int, *args: object) -> Run:

@@ -17,8 +17,9 @@ from pathlib import Path
 
 import infomeasure
 import numpy as np
-from harness import Array, command, fastest
+from harness import Array, best_seconds, command, fastest
 from scipy.stats import false_discovery_control
+from statsmodels.tsa.api import VAR
 from tigramite.data_processing import DataFrame
 from tigramite.independence_tests.cmiknn import CMIknn
 from tigramite.independence_tests.parcorr import ParCorr
@@ -88,9 +89,36 @@ def contest(path: Path, system: str, max_lag: int, flags: str, peers: dict[str, 
         show(name, seconds, best_links(p, truth), truth, f"{seconds / ours.seconds:.0f}x")
 
 
+def smooth_recording(path: Path) -> None:
+    """One target of the EEG twin, since the peers would take many minutes for all."""
+    print("eeg-like, 32 x 7680, lags 1 to 5, for each target")
+    command("simulate", "eeg-like", "-o", path)
+    values = np.loadtxt(path, delimiter=",", skiprows=1)[:, -32:]
+    ours = {name: command("infer", path, "--estimator", name).seconds / 32 for name in ("gaussian", "auto")}
+
+    def granger() -> None:
+        fit = VAR(values).fit(5)
+        for source in range(1, 32):
+            fit.test_causality(0, source)
+
+    def one_target() -> None:
+        links = {j: {(i, -lag): "-?>" for i in range(32) for lag in range(1, 6) if j == 0} for j in range(32)}
+        PCMCI(DataFrame(values), ParCorr()).run_pcmci(
+            link_assumptions=links, tau_min=1, tau_max=5, pc_alpha=0.05
+        )
+
+    for name, peer in (("statsmodels, VAR and Granger tests", granger), ("tigramite, ParCorr", one_target)):
+        seconds = best_seconds(1, peer)
+        ratios = ", ".join(
+            f"{seconds / time:.0f}x {ours_name} ({time:.3f} s)" for ours_name, time in ours.items()
+        )
+        print(f"  {name}: {seconds:.2f} s, {ratios}", flush=True)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         data = Path(scratch) / "data.csv"
+        smooth_recording(data)
         linear: dict[str, Peer] = {"tigramite, ParCorr": partial(pcmci, ParCorr)}
         contest(data, "var --processes 10 --samples 10000", 5, "--estimator gaussian", linear)
         nonlinear: dict[str, Peer] = {

@@ -2,7 +2,7 @@
 
 usage: scaling.py HEADWATER [cores|samples|processes|largest]...
 
-largest takes about half an hour, and runs only if it is named.
+largest takes some minutes, and runs only if it is named.
 """
 
 import json
@@ -40,13 +40,13 @@ def cores(folder: Path) -> None:
 
 
 def samples(folder: Path) -> None:
-    for estimator in ("gaussian", "ksg"):
+    for estimator in ("gaussian", "auto"):
         for length in (1000, 10000, 100000):
             one_target(folder, 3, length, estimator)
 
 
 def processes(folder: Path) -> None:
-    for estimator in ("gaussian", "ksg"):
+    for estimator in ("gaussian", "auto"):
         for count in (10, 30, 100):
             one_target(folder, count, 1000, estimator)
 
@@ -64,7 +64,8 @@ def largest(folder: Path) -> None:
         f"precision {len(right) / len(found):.3f}, recall {len(right) / len(true):.3f}, "
         f"{sum(true[pair] == found[pair] for pair in right)} of {len(right)} lags right"
     )
-    report(figure, "60 min", run.seconds <= 3600)
+    met = run.seconds <= 1500 and len(right) >= 0.98 * max(len(found), len(true))
+    report(figure, "25 min, precision and recall 0.98", met)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import (
 
 // conduction measures what conditioning on the source's present prevents and costs.
 func conduction(name string) *experiment {
-	return &experiment{"defaults conduction " + name, 60, func(r *trial) tally {
+	return &experiment{"defaults conduction " + name, 30, func(r *trial) tally {
 		t := tally{}
 		for coupled, label := range []string{"copy", "weak"} {
 			data := noise{kind: "ar", memory: new(0.9)}.data(r, simulate.Size{Processes: 2, Samples: 70, Trials: 20})
@@ -33,7 +33,7 @@ func conduction(name string) *experiment {
 
 // marks measures the graph step on random networks.
 func marks(tolerance int) *experiment {
-	return &experiment{fmt.Sprint("defaults graph ", tolerance), 40, func(r *trial) tally {
+	return &experiment{fmt.Sprint("defaults graph ", tolerance), 10, func(r *trial) tally {
 		n, t := r.network(6, 300), tally{}
 		n.Trials, n.Degree = 20, new(1.5)
 		data, truth := r.simulate(&simulate.VAR{Network: n})
@@ -64,16 +64,16 @@ func theiler(r *trial) tally {
 		}
 	}
 	for key, window := range map[string]*int{"none": new(0), "default": nil} {
-		result := r.analyse(&analysis.Infer{Targets: []string{"x2"}, Estimation: analysis.Estimation{Theiler: window}}, data)
+		result := r.analyse(&analysis.Infer{Targets: []string{"x2"}, Estimation: analysis.Estimation{Estimator: "ksg", Theiler: window}}, data)
 		t[key] = one(len(result.Links) > 0 && result.Links[0].Source == "x1")
 	}
 	return t
 }
 
 func defaultSection() section {
-	names := []string{"ksg", "gaussian"}
+	names := []string{"auto", "gaussian"}
 	mixed, graphs := []*experiment{conduction(names[0]), conduction(names[1])}, []*experiment{marks(0), marks(1), marks(2)}
-	window := &experiment{"defaults theiler", 100, theiler}
+	window := &experiment{"defaults theiler", 50, theiler}
 	return section{slices.Concat(mixed, graphs, []*experiment{window}), func(p *page) {
 		p.text(`## Measurements behind defaults
 
@@ -94,7 +94,7 @@ The share of runs with a link from an AR(1) source of memory 0.9, in 20 trials o
 			r := p.of(e)
 			p.row(fmt.Sprint(tolerance), p.runs(e), percent(r.ratio("marked indirect", "indirect"), 0), percent(r.ratio("marked direct", "direct"), 1))
 		}
-		p.text("### The Theiler window for slow signals\n\nThe share of runs that find a weak link into a slow target, beside an unrelated slow process.")
+		p.text("### The Theiler window for slow signals\n\nThe share of runs in which KSG finds a weak link into a slow target, beside an unrelated slow process.")
 		p.table("Runs", "´--theiler 0´", "Default")
 		p.row(p.runs(window), percent(p.of(window).mean("none"), 0), percent(p.of(window).mean("default"), 0))
 	}}

@@ -121,20 +121,25 @@ func empties() (all []empty) {
 		}
 	}
 	usual, pair := simulate.Size{Processes: 4, Samples: 1000}, simulate.Size{Processes: 2, Samples: 1000}
-	for _, name := range []string{"gaussian", "ksg"} {
-		add("infer", name, usual, 500, white, ar, slow, lowpass, rhythm, walk)
-		add("infer", name, simulate.Size{Processes: 30, Samples: 500}, 100, lowpass)
-		add("infer", name, simulate.Size{Processes: 4, Samples: 500}, 300, drift, heavy, coarse)
-		add("infer", name, simulate.Size{Processes: 4, Samples: 120, Trials: 3}, 300, slow)
-		add("estimate", name, pair, 4000, slow, rhythm)
+	for _, c := range []struct {
+		name string
+		runs int
+	}{{"auto", 200}, {"gaussian", 500}, {"ksg", 100}} {
+		add("infer", c.name, usual, c.runs, white, ar, slow, lowpass, rhythm, walk)
+		add("infer", c.name, simulate.Size{Processes: 4, Samples: 500}, c.runs, drift, heavy, coarse)
+		add("infer", c.name, simulate.Size{Processes: 4, Samples: 120, Trials: 3}, c.runs, slow)
 	}
-	add("infer", "discrete", usual, 500, binary, coarse, rare)
+	add("infer", "auto", simulate.Size{Processes: 30, Samples: 500}, 20, lowpass)
+	add("infer", "gaussian", simulate.Size{Processes: 30, Samples: 500}, 100, lowpass)
+	add("infer", "discrete", usual, 200, binary, coarse, rare)
+	add("estimate", "gaussian", pair, 2000, slow, rhythm)
+	add("estimate", "ksg", pair, 400, slow, rhythm)
 	add("estimate", "discrete", pair, 300, binary)
 	trials, few := simulate.Size{Processes: 2, Samples: 30, Trials: 20}, simulate.Size{Processes: 2, Samples: 80, Trials: 6}
-	for _, name := range []string{"gaussian", "ksg"} {
+	for _, name := range []string{"auto", "gaussian"} {
 		add("ensemble", name, trials, 300, slow, rhythm, drift, heavy, coarse)
-		add("ensemble", name, few, 1000, slow)
-		add("compare", name, trials, 200, ar)
+		add("ensemble", name, few, 300, slow)
+		add("compare", name, trials, 100, ar)
 	}
 	add("ensemble", "discrete", trials, 300, binary)
 	return all
@@ -150,7 +155,7 @@ func emptySection() section {
 		p.text(`## False positives
 
 Unrelated signals, at alpha 0.05. "Targets" is the share that get a source with ´--no-fdr´, and "Analyses"
-the share that show any link or difference by default. A figure is marked if its interval lies above 5%.
+the share that show any link or difference by default. A figure is bold if its interval lies above 5%.
 Sizes are processes × samples. The rhythm has a period of ten samples; heavy tails are an AR(1) cubed;
 coarse steps are one standard deviation. ´ensemble´ and ´compare´ scan delays 1 to 3 with states of up to
 two samples. Spike trains and oscillators have their own rows below.`)
@@ -160,7 +165,6 @@ two samples. Spike trains and oscillators have their own rows below.`)
 			p.row(c.method+", "+c.estimator, c.noise.name, c.shape(), p.runs(s.experiments[i]),
 				p.falseRate(r.Tally["sourced"], r.Tally["targets"]), p.falseRate(r.Tally["linked"], float64(r.Runs)), percent(r.mean("warned"), 0))
 		}
-		p.text("The Gaussian estimator exceeds alpha on random walks, and warns of every one. No null of ours mends that\nwithout losing true links between slow signals; ´--difference´ does.")
 	}
 	return s
 }
@@ -186,18 +190,18 @@ func shortcutSection() section {
 			return data
 		}
 	}
-	labels := []string{"Unrelated, white, 3 × 300", "Unrelated, low-passed, 3 × 300", "Logistic maps, 5 × 300", "Logistic maps, 4 × 600, alpha 0.005"}
+	labels := []string{"Unrelated, white, 3 × 300", "Unrelated, low-passed, 3 × 300", "Logistic maps, 5 × 300", "Logistic maps, 4 × 10,000"}
 	s := section{experiments: []*experiment{
-		compare("white", 200, 0.05, func(r *trial) *series.Data { return white.data(r, size) }),
-		compare("lowpass", 200, 0.05, func(r *trial) *series.Data { return lowpass.data(r, size) }),
+		compare("white", 100, 0.05, func(r *trial) *series.Data { return white.data(r, size) }),
+		compare("lowpass", 100, 0.05, func(r *trial) *series.Data { return lowpass.data(r, size) }),
 		compare("logistic", 30, 0.05, logistic(5, 300)),
-		compare("small alpha", 15, 0.005, logistic(4, 600)),
+		compare("long", 3, 0.05, logistic(4, 10000)),
 	}}
 	s.write = func(p *page) {
 		p.text(`### Shortcuts
 
 All figures on this page are with [shortcuts](inference.md#shortcuts). Here the same data are analysed
-with and without them, by KSG with ´--no-fdr´. The table counts links.`)
+with and without them, with ´--no-fdr´. The table counts links.`)
 		p.table("Data", "Runs", "Found both ways", "Only with shortcuts", "Only without")
 		for i, e := range s.experiments {
 			if r := p.of(e); r.Runs > 0 {

@@ -40,7 +40,11 @@ func pairwise(name, delays string, windows ...string) analysis.Pairwise {
 }
 
 func scenario(name, scenario, windows, delays string) *experiment {
-	return &experiment{"ensemble ar " + name + " " + scenario, 10, func(r *trial) tally {
+	runs := 10
+	if name == "auto" {
+		runs = 4
+	}
+	return &experiment{"ensemble ar " + name + " " + scenario, runs, func(r *trial) tally {
 		settings := pairwise(name, delays, windows)
 		settings.Width = "300"
 		return scanned(r, &simulate.AR{Scenario: scenario, Seeded: r.seeded()}, settings, 0)
@@ -60,13 +64,16 @@ func shrinking(points int) *experiment {
 func ensembleSection() section {
 	var labels []string
 	var papers []*experiment
-	for _, name := range []string{"ksg", "gaussian"} {
+	for _, name := range []string{"auto", "ksg", "gaussian"} {
 		for _, c := range [][3]string{{"unidirectional", "200:1400", "1:20"}, {"two-step", "200:2600", "1:20"}, {"bidirectional", "200:2600", "1:25"}} {
 			labels, papers = append(labels, "AR, "+c[0]+", "+name), append(papers, scenario(name, c[0], c[1], c[2]))
 		}
 	}
 	labels, papers = append(labels, "Lorenz, ksg"), append(papers, &experiment{"ensemble lorenz", 1, func(r *trial) tally {
 		return scanned(r, &simulate.Lorenz{Seeded: r.seeded()}, pairwise("ksg", "35:55", "200:450", "1600:1850", "2750:3000"), 1)
+	}})
+	labels, papers = append(labels, "Lorenz, auto"), append(papers, &experiment{"ensemble default lorenz", 2, func(r *trial) tally {
+		return scanned(r, &simulate.Lorenz{Seeded: r.seeded()}, pairwise("auto", "35:55", "200:450", "1600:1850", "2750:3000"), 0)
 	}})
 	sizes, published := []int{500, 2000, 5000, 10000, 30000}, []string{"54", "50", "48", "close to 45", "close to 45"}
 	var shrunk []*experiment
@@ -78,7 +85,7 @@ func ensembleSection() section {
 
 The systems of Wollstadt et al. (2014) at the paper's size: 50 trials in windows of 300 samples, and for
 the Lorenz pair 150 trials in windows of 250. KSG has %d surrogates here, not the default 200, to save
-time. A delay is right if it is exact, or within 1 for Lorenz. Windows within 100 samples of a switch are
+time. A delay is right if it is exact, or within 1 for Lorenz by KSG. Windows within 100 samples of a switch are
 not counted. The paper recovers 9 for a delay of 10, 49 for 45, and one false link.`, fewSurrogates))
 		p.table("System", "Runs", "Coupled windows with the link and its delay", "Uncoupled windows with a link")
 		for i, e := range papers {
@@ -86,7 +93,7 @@ not counted. The paper recovers 9 for a delay of 10, 49 for 45, and one false li
 			low, _ := interval(t["false"], t["uncoupled"])
 			p.row(labels[i], p.runs(e), p.judge(outOf(t["right"], t["coupled"]), t["right"] == t["coupled"]), p.judge(outOf(t["false"], t["uncoupled"]), low <= 0.05))
 		}
-		p.text("With less and less data from a Lorenz pair coupled at delay 45, scanning 30 to 60:")
+		p.text("By KSG, with less and less data from a Lorenz pair coupled at delay 45, scanning 30 to 60:")
 		p.table("Points", "Runs", "Link found, delay within 1", "Mean delay", "Paper's delay")
 		for i, e := range shrunk {
 			r := p.of(e)

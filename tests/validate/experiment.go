@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/series"
 	"github.com/headwater-net/headwater/shared/simulate"
@@ -17,6 +18,21 @@ type experiment struct {
 	runs int
 	run  func(r *trial) tally
 }
+
+// recipes are the starts of the names of the papers' own experiments. They run with
+// the rules of the first release, whose results a test keeps frozen.
+var recipes = []string{"novelli ", "ensemble ar ksg", "ensemble ar gaussian", "ensemble lorenz", "shrinking "}
+
+// version is the release whose methods the experiment runs.
+func (e *experiment) version() string {
+	if slices.ContainsFunc(recipes, func(start string) bool { return strings.HasPrefix(e.name, start) }) {
+		return release.First
+	}
+	return release.Version
+}
+
+// key names its tally, so that one made by other methods is never taken for it.
+func (e *experiment) key() string { return e.version() + " " + e.name }
 
 // A tally's keys that start with "worst" keep their maximum, not their sum.
 type tally map[string]float64
@@ -34,16 +50,17 @@ func (t tally) add(other tally) {
 // A trial is one run of an experiment. After a failure its methods give empty
 // values, and the run is not counted.
 type trial struct {
-	ctx  context.Context
-	seed int
-	err  error
+	ctx     context.Context
+	seed    int
+	version string
+	err     error
 }
 
 // newTrial gives each experiment seeds of its own, far from those on which defaults were chosen.
 func newTrial(ctx context.Context, e *experiment, run int) *trial {
 	hash := fnv.New32a()
 	hash.Write([]byte(e.name))
-	return &trial{ctx: ctx, seed: int(hash.Sum32())<<16 + run}
+	return &trial{ctx: ctx, seed: int(hash.Sum32())<<16 + run, version: e.version()}
 }
 
 func (r *trial) seeded() simulate.Seeded { return simulate.Seeded{Seed: &r.seed} }
@@ -61,6 +78,9 @@ func (r *trial) analyse(request analysis.Request, data *series.Data) *analysis.R
 	if r.err == nil {
 		var result *analysis.Result
 		request.Base().Threads, request.Base().Seed = 1, &r.seed
+		if r.version != release.Version {
+			request.Base().Defaults = r.version
+		}
 		if result, r.err = analysis.Run(r.ctx, request, data, nil, nil); r.err == nil {
 			return result
 		}

@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"log"
+	"maps"
 	"math"
 	"os"
 	"os/signal"
@@ -56,6 +57,17 @@ func openLedger(path string) (*ledger, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return l, nil
+}
+
+// keep forgets the tallies of experiments that are gone, or were run by other methods.
+func (l *ledger) keep(all []section) {
+	current := map[string]bool{}
+	for _, s := range all {
+		for _, e := range s.experiments {
+			current[e.key()] = true
+		}
+	}
+	maps.DeleteFunc(l.records, func(key string, _ record) bool { return !current[key] })
 }
 
 func (l *ledger) save(path string) error {
@@ -111,7 +123,7 @@ func (l *ledger) claim(experiments []*experiment) (next *experiment, run int) {
 	defer l.mutex.Unlock()
 	least := math.Inf(1)
 	for _, e := range experiments {
-		if r := l.records[e.name]; r.Runs < e.runs && !l.busy[e] && r.Seconds < least {
+		if r := l.records[e.key()]; r.Runs < e.runs && !l.busy[e] && r.Seconds < least {
 			next, run, least = e, r.Runs, r.Seconds
 		}
 	}
@@ -122,10 +134,10 @@ func (l *ledger) claim(experiments []*experiment) (next *experiment, run int) {
 func (l *ledger) enter(e *experiment, t tally, took time.Duration) error {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	r := l.records[e.name]
+	r := l.records[e.key()]
 	t.add(r.Tally)
 	r = record{r.Runs + 1, t, math.Round((r.Seconds+took.Seconds())*1000) / 1000}
-	l.records[e.name], l.busy[e] = r, false
+	l.records[e.key()], l.busy[e] = r, false
 	if r.Runs == e.runs {
 		log.Printf("%s: %d runs in %.0f s", e.name, r.Runs, r.Seconds)
 	}

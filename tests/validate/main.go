@@ -23,14 +23,14 @@ type section struct {
 
 func sections() []section {
 	return []section{
-		recoverySection(), novelliSection(), emptySection(), shortcutSection(),
-		ensembleSection(), spikeSection(), directionSection(), cleaningSection(), defaultSection(),
+		systemSection(), recoverySection(), emptySection(), shortcutSection(), doubtSection(), cleaningSection(), timeSection(),
+		ensembleSection(), groupSection(), spikeSection(), directionSection(), novelliSection(), defaultSection(),
 	}
 }
 
 func main() {
 	budget := flag.Duration("for", 0, "stop after this long (default: when all is done)")
-	ledgerPath := flag.String("ledger", ".cache/validation.json", "where tallies are kept; delete it after a change to the methods")
+	ledgerPath := flag.String("ledger", ".cache/validation.json", "where tallies are kept")
 	out := flag.String("o", "docs/validation.md", "the page; its figures and tallies go in a folder of the same name")
 	workers := flag.Int("workers", runtime.GOMAXPROCS(0), "runs at a time, each on one core; 0 only writes the page")
 	flag.Parse()
@@ -52,6 +52,7 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
+	l.keep(all)
 	if err := l.fillFor(*budget, chosen, *workers); err != nil {
 		log.Fatal(err)
 	}
@@ -60,7 +61,7 @@ func main() {
 		log.Fatal(err)
 	}
 	if missed > 0 {
-		log.Fatalf("wrote %s, which marks %d missed targets", *out, missed)
+		log.Fatalf("wrote %s, which marks %d figures as worse than they should be", *out, missed)
 	}
 	log.Printf("wrote %s", *out)
 }

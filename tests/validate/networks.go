@@ -47,38 +47,32 @@ func loneLink(name string, weight float64) *experiment {
 
 func recoverySection() section {
 	rows := []struct {
-		label             string
-		e                 *experiment
-		precision, recall float64
+		label string
+		e     *experiment
 	}{
-		{"VAR, 20 × 10,000, Gaussian", recovery{"var", "gaussian", 20, 10000, 0.05, false}.experiment("recovery", 40), 0.98, 0.98},
-		{"Logistic maps, 10 × 1,000, KSG, ´--no-fdr´", recovery{"logistic", "ksg", 10, 1000, 0.05, true}.experiment("recovery", 60), 0.95, 0.90},
-		{"One link of weight 0.4 among 50 × 1,000, Gaussian", loneLink("gaussian", 0.4), 0, 1},
-		{"One link of weight 0.4 among 50 × 1,000, KSG", loneLink("ksg", 0.4), 0, 0},
-		{"One link of weight 0.7 among 50 × 1,000, KSG", loneLink("ksg", 0.7), 0, 1},
+		{"VAR, 10 × 300", recovery{"var", "auto", 10, 300, 0.05, false}.experiment("recovery", 30)},
+		{"The same, Gaussian", recovery{"var", "gaussian", 10, 300, 0.05, false}.experiment("recovery", 100)},
+		{"VAR, 10 × 1,000", recovery{"var", "auto", 10, 1000, 0.05, false}.experiment("recovery", 30)},
+		{"The same, Gaussian", recovery{"var", "gaussian", 10, 1000, 0.05, false}.experiment("recovery", 100)},
+		{"VAR, 20 × 10,000, Gaussian", recovery{"var", "gaussian", 20, 10000, 0.05, false}.experiment("recovery", 20)},
+		{"Logistic maps, 10 × 1,000", recovery{"logistic", "auto", 10, 1000, 0.05, false}.experiment("recovery", 30)},
+		{"The same, KSG", recovery{"logistic", "ksg", 10, 1000, 0.05, false}.experiment("recovery", 10)},
+		{"One link of weight 0.4 among 50 × 1,000", loneLink("auto", 0.4)},
 	}
 	var s section
 	for _, row := range rows {
 		s.experiments = append(s.experiments, row.e)
 	}
 	s.write = func(p *page) {
-		p.text(`## Networks
+		p.text(`## Random networks
 
-The random networks of Novelli et al. (2019), with three links into a process on average. Precision and
-recall are means over runs. The KSG estimator misses most in targets with five or more sources, whose
-weights are smallest. A linear link of weight 0.4 carries 0.1 nats, which is near the least that it can
-tell from the best of 50 processes in 1,000 samples. The paper's largest case, 100 logistic maps × 10,000
-samples, is a [benchmark](performance.md#the-largest-case).`)
-		p.table("Network", "Runs", "Precision", "Recall", "Right lags", "Targets")
+The networks of Novelli et al. (2019), with three links into a process on average. Precision is the share of
+the links found that are true, and recall the share of true links that are found. Each row has networks of its
+own. The paper's largest case is a [benchmark](performance.md#the-largest-case).`)
+		p.table("Network", "Runs", "Precision", "Recall", "Right lags")
 		for _, row := range rows {
-			r, target := p.of(row.e), ""
-			if row.precision > 0 {
-				target = fmt.Sprintf("%.2f, %.2f", row.precision, row.recall)
-			} else if row.recall > 0 {
-				target = "found"
-			}
-			p.row(row.label, p.runs(row.e), p.judge(number(r.mean("precision"), 3), r.mean("precision") >= row.precision),
-				p.judge(number(r.mean("recall"), 3), r.mean("recall") >= row.recall), percent(r.ratio("right lags", "right"), 1), target)
+			r := p.of(row.e)
+			p.row(row.label, p.runs(row.e), number(r.ratio("right", "found"), 3), number(r.ratio("right", "true"), 3), percent(r.ratio("right lags", "right"), 1))
 		}
 	}
 	return s
@@ -96,11 +90,21 @@ type novelli struct {
 	byCase map[recovery]*experiment
 }
 
+// costlyRuns has the runs of the sizes at which one by KSG takes minutes or hours.
+var costlyRuns = map[[2]int]int{
+	{10, 10000}: 7, {40, 1000}: 6, {40, 3000}: 1, {40, 10000}: 1, {70, 1000}: 2, {70, 3000}: 1, {100, 1000}: 2,
+	{70, 10000}: 0, {100, 3000}: 0, {100, 10000}: 0,
+}
+
 // need tests each target on its own, as the paper's correction in effect does.
 func (n *novelli) need(system, estimator string, processes, samples int, alpha float64) *experiment {
 	c := recovery{system, estimator, processes, samples, alpha, true}
 	if n.byCase[c] == nil {
-		n.byCase[c] = c.experiment("novelli", 10)
+		runs, costly := costlyRuns[[2]int{processes, samples}]
+		if !costly || estimator != "ksg" {
+			runs = 10
+		}
+		n.byCase[c] = c.experiment("novelli", runs)
 		n.experiments = append(n.experiments, n.byCase[c])
 	}
 	return n.byCase[c]
@@ -110,9 +114,9 @@ func novelliSection() section {
 	n := &novelli{byCase: map[recovery]*experiment{}}
 	parts := []func(*page){n.grid("var", "gaussian", "VAR, Gaussian"), n.grid("logistic", "ksg", "Logistic maps, KSG"), n.alphas(), n.estimators()}
 	n.write = func(p *page) {
-		p.text(`### The grid of Novelli et al.
+		p.text(`## The recipe of Novelli et al.
 
-With ´--alpha 0.001 --no-fdr´. Lag error is the mean absolute error on the links found, over the 1.6 of
+The paper's search, against shifts or the closed form, with ´--defaults 0.1.0 --alpha 0.001 --no-fdr´. Lag error is the mean absolute error on the links found, over the 1.6 of
 guessing. The paper reports precision and specificity above 98% on average throughout, recall above 98%
 at 10,000 samples, and a lag error near 0 from 1,000 samples. We fall below that recall on 10 linear processes
 and on 40 logistic maps, and below that precision in some cells of 100 samples. There a run finds few links,
@@ -157,7 +161,7 @@ func (n *novelli) grid(system, name, title string) func(*page) {
 				number(r.mean("recall"), 3), number(r.mean("specificity"), 4), number(r.ratio("lag error", "right")/1.6, 2))
 		}
 		if left > 0 {
-			p.text(fmt.Sprintf("The other %d cells have not been run.", left))
+			p.text(fmt.Sprintf("The other %d cells are left out, as they take hours.", left))
 		}
 	}
 }

@@ -17,18 +17,20 @@ import (
 
 const introduction = `# Validation
 
-How often Headwater is right on systems whose truth is known, beside the published figures.
-´./build.sh validate´ runs these experiments and writes this page; its text is in ´tests/validate´.
-Settings are the defaults unless named. Seeds follow from an experiment's name and run number, so
-another machine gives the same figures, but for the chaotic systems. Ranges in brackets are exact 95%
-confidence intervals. "3 of 10" under Runs marks an experiment that is not finished, and a dash one
-that has not been run.
-
-The whole takes days of processor time. ´-for 30m´ bounds a sitting, which is shared evenly among the
-experiments, and words choose experiments by name. It goes on from ´.cache/validation.json´: delete
-that after a change to the methods, or copy [the tallies behind this page](validation/tallies.json)
-there to add to them.
+How often is Headwater right? These experiments run it on simulated systems whose true links are known.
+Settings are the defaults unless named. [Performance](performance.md#accuracy-beside-other-tools) compares
+it with other tools.
 `
+
+const reading = `Ranges in brackets are exact 95% confidence intervals. A figure in bold is worse than it should be: a rate of
+false links that is above alpha, or a recovery below the published one. "3 of 10" under Runs marks an experiment
+that is not finished.
+
+´./build.sh validate´ runs the experiments and writes this page, whose text is in ´tests/validate´. ´-for 30m´
+bounds the time, and words choose experiments by name. Seeds follow from an experiment's name, so another
+machine gives the same figures, but for the chaotic systems. [Each tally](validation/tallies.json) is keyed by
+the release whose methods made it, and is dropped when those change. The papers' own recipes run with
+´--defaults 0.1.0´. A run goes on from ´.cache/validation.json´; copy the tallies there to add to them.`
 
 // A page is Markdown in the making, with its figures.
 type page struct {
@@ -45,6 +47,7 @@ func writePage(path string, all []section, l *ledger) (missed int, err error) {
 		return 0, err
 	}
 	p.WriteString(introduction)
+	p.summary(all)
 	for _, s := range all {
 		s.write(p)
 	}
@@ -55,7 +58,7 @@ func writePage(path string, all []section, l *ledger) (missed int, err error) {
 	}))
 }
 
-func (p *page) of(e *experiment) record { return p.ledger.records[e.name] }
+func (p *page) of(e *experiment) record { return p.ledger.records[e.key()] }
 
 func (p *page) text(paragraphs string) { fmt.Fprintf(p, "\n%s\n", paragraphs) }
 
@@ -86,7 +89,7 @@ func (p *page) judge(text string, met bool) string {
 		return text
 	}
 	p.missed++
-	return "**" + text + ", missed**"
+	return "**" + text + "**"
 }
 
 const none = "–"

@@ -26,7 +26,7 @@ func TestResumedRunsEqualOneSitting(t *testing.T) {
 			if err := l.fillFor(0, []*experiment{e}, 2); err != nil {
 				t.Fatal(err)
 			}
-			last = l.records["e"]
+			last = l.records[e.key()]
 		}
 		return last
 	}

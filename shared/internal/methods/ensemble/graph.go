@@ -1,6 +1,9 @@
 package ensemble
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Edge is a significant link between two processes.
 type Edge struct {
@@ -25,18 +28,25 @@ type Explanation struct {
 // tolerance. In a triangle a → b → c, a → c whose delays add up, either a → c is
 // a cascade or b → c is a common drive, and delays cannot tell which. Information
 // only fades along a path, so the weaker of the two links into c is the one marked.
+// The weakest go first, and a marked edge explains no later one, so no two explain each other.
 func Explain(edges []Edge, tolerance int) []Explanation {
-	out := map[int][]Edge{}
-	for _, e := range edges {
-		out[e.Source] = append(out[e.Source], e)
-	}
-	explanations := make([]Explanation, len(edges))
+	out, order := map[int][]Edge{}, make([]int, len(edges))
 	for i, e := range edges {
+		out[e.Source], order[i] = append(out[e.Source], e), i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(edges[a].Value, edges[b].Value) })
+	standing, explanations := slices.Clone(edges), make([]Explanation, len(edges))
+	for _, i := range order {
+		e := edges[i]
 		if via := cascade(out, e, tolerance); via != nil {
 			explanations[i] = Explanation{Cascade, via}
-		} else if via := commonDrive(edges, out, e, tolerance); via != nil {
+		} else if via := commonDrive(standing, out, e, tolerance); via != nil {
 			explanations[i] = Explanation{CommonDrive, via}
+		} else {
+			continue
 		}
+		marked := func(other Edge) bool { return other == e }
+		standing, out[e.Source] = slices.DeleteFunc(standing, marked), slices.DeleteFunc(out[e.Source], marked)
 	}
 	return explanations
 }

@@ -24,3 +24,11 @@ func TestExplain(t *testing.T) {
 		}
 	}
 }
+
+func TestTwoLinksDoNotExplainEachOther(t *testing.T) {
+	// With 1 and 2 driving each other, either link from 0 could be a cascade through the other.
+	got := Explain([]Edge{{0, 1, 5, 0.2}, {0, 2, 5, 0.1}, {1, 2, 1, 0.5}, {2, 1, 1, 0.5}}, 1)
+	if want := "[{ []} {cascade [1]} { []} { []}]"; fmt.Sprint(got) != want {
+		t.Errorf("got %v, want %s", got, want)
+	}
+}

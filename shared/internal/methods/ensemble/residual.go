@@ -63,14 +63,14 @@ func (p Pair) ScanResiduals(ctx context.Context, t *residual.Tests, alpha, fines
 // locate finds the delay of a link that is not linear as Scan does, if KSG sees it
 // clearly. A fit of one sample of an oscillating source can peak on either side of it.
 func (p Pair) locate(ctx context.Context, t *residual.Tests, c *Curve) error {
-	const mostRows, clear = 16384, 3 // KSG's noise is about 1 / √(20 rows), and a clear peak 15 times that
+	const mostRows, clearly = 16384, 3 // KSG's noise is about 1 / √(20 rows), and a clear peak 15 times that
 	taken := 0
 	rows := t.Frame.Rows.Keep(func(run lagged.Run) bool {
 		taken += run.Len
 		return taken-run.Len < mostRows
 	})
 	singles, err := p.Singles(ctx, t.Data.On(rows, t.Backend))
-	if err == nil && slices.Max(singles) > clear/math.Sqrt(float64(rows.Len)) {
+	if err == nil && slices.Max(singles) > clearly/math.Sqrt(float64(rows.Len)) {
 		c.Single = singles
 	}
 	return err

@@ -19,8 +19,8 @@ type stepwise struct {
 	tests *residual.Tests
 	// far has the weight of each candidate beyond the usual lags.
 	far map[Var]float64
-	// steps counts the tests made, for the progress.
-	steps int
+	// The progress runs from done towards next, as the tests of a stage are made.
+	done, next, steps float64
 }
 
 // chosen is a selected variable with its latest test, and the conditions of that.
@@ -48,6 +48,7 @@ func (s Signal) Tests(frame *regress.Frame, exhaustive bool) (*residual.Tests, e
 
 func searchStepwise(ctx context.Context, signal Signal, p Problem) (_ *Found, err error) {
 	s := &stepwise{Signal: signal, Problem: p}
+	s.stage(0.2)
 	frame, err := s.extend(ctx)
 	if err != nil {
 		return nil, err
@@ -57,11 +58,13 @@ func searchStepwise(ctx context.Context, signal Signal, p Problem) (_ *Found, er
 		return nil, err
 	}
 	found := &Found{Rows: s.Rows, Null: s.Null.Name, Surrogates: s.tests.Drawn(), LongestLag: s.longestLag()}
+	s.stage(0.4)
 	past, first, err := s.forward(ctx, s.weighted(s.Past), s.Given, residual.Question{Own: true}, nil)
 	if err != nil {
 		return nil, err
 	}
 	found.Past, found.StorageTest = varsOf(past), first.Outcome
+	s.stage(0.9)
 	if err := s.sources(ctx, found); err != nil {
 		return nil, err
 	}
@@ -103,6 +106,9 @@ func (s *stepwise) sources(ctx context.Context, found *Found) error {
 	return nil
 }
 
+// stage starts a part of the search that ends at about some share of its time.
+func (s *stepwise) stage(end float64) { s.done, s.next, s.steps = s.next, end, 0 }
+
 // weighted shares alpha among candidates. Those beyond the usual lags were picked
 // from many, and pay for all of those.
 func (s *stepwise) weighted(vars []Var) []chosen {
@@ -123,7 +129,7 @@ func (s *stepwise) question(candidates []chosen, given []Var, q residual.Questio
 		q.Candidates = append(q.Candidates, residual.Candidate{Vars: s.expand(c.Var), Weight: c.weight})
 	}
 	s.steps++
-	s.Advance(float64(s.steps) / float64(s.steps+10))
+	s.Advance(s.done + (s.next-s.done)*s.steps/(s.steps+8))
 	return q
 }
 

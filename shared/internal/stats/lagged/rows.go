@@ -103,3 +103,17 @@ func Columns[T any](r *Rows, processes [][]T, vars []Var) [][]T {
 	}
 	return columns
 }
+
+// First returns about the first most rows. Where the runs are few, each gives its start.
+func (r *Rows) First(most int) *Rows {
+	const runs = 12 // are enough trials to exchange
+	first := new(Rows)
+	for _, run := range r.Runs {
+		if first.Len >= most {
+			break
+		}
+		run.Len = min(run.Len, most/min(len(r.Runs), runs))
+		first.add(run)
+	}
+	return first
+}

@@ -58,7 +58,7 @@ func (f *Frame) swelling(x, w []float64, r float64) float64 {
 	floats.MulTo(f.scratch, x, w)
 	n := float64(f.Rows.Len)
 	ratio := n * floats.Dot(f.scratch, f.scratch) / (1 + 2*r*r)
-	return max(1, ratio-math.Sqrt(4/n))
+	return max(1, ratio-math.Sqrt(8/n))
 }
 
 // memory returns, for each vector of a probe, how much memory widens its correlation with x, the residual of c.
@@ -78,8 +78,7 @@ func (m *Model) memory(kind Probe, x []float64, c *column, own bool) []float64 {
 		c.power = m.power(m.borrowed(c))
 	}
 	for _, source := range [][]float64{m.power(x), c.power} {
-		// Half a standard error is taken off.
-		noise := math.Sqrt(floats.Dot(source, source)) / 2
+		noise := math.Sqrt(floats.Dot(source, source)) // a standard error, as in swelling
 		for j, target := range p.powers {
 			factors[j] = max(factors[j], float64(len(target))*floats.Dot(source, target)-noise)
 		}

@@ -1,0 +1,65 @@
+"""Times the defaults on simulated twins of real recordings: smooth, tied and densely related.
+
+usage: recordings.py HEADWATER [twins|growth|large]...
+
+The targets are for a machine where the yardstick takes 31 ms, and are scaled to this one.
+"""
+
+from pathlib import Path
+
+from engine import yardstick
+from harness import command, report, run_parts
+
+TWO_CORES = ("--threads", 2, "--backend", "cpu")
+
+
+def timed(label: str, path: Path, flags: tuple[object, ...], seconds: float, share: float = 1) -> None:
+    """Runs a share of a job's targets, and sets the guess of --dry-run beside the time on one core."""
+    target = seconds * yardstick() / 0.031
+    run = command("infer", path, *flags, *TWO_CORES)
+    whole = run.seconds / share
+    figure = f"{label}: {whole:.1f} s, {run.peak_mib:.0f} MiB, {len(run.result['links'])} links"
+    report(figure, f"{target:.1f} s, 4096 MiB", whole <= target and run.peak_mib < 4096)
+    dry = command("infer", path, *flags, *TWO_CORES, "--dry-run")
+    ratio = dry.result["core_seconds"] / run.core_seconds
+    figure = f"  the guess is {ratio:.2f} of the processor time, and took {dry.seconds:.1f} s"
+    report(figure, "within a factor of 3, in 2 s", 1 / 3 <= ratio <= 3 and dry.seconds < 2)
+
+
+def twins(folder: Path) -> None:
+    path = folder / "twin.npy"
+    command("simulate", "eeg-like", "-o", path)
+    timed("eeg-like, 32 x 7680, gaussian", path, ("--estimator", "gaussian"), 3.2)
+    timed("eeg-like, 32 x 7680", path, (), 100)
+    command("simulate", "eeg-like", "--processes", 5, "--samples", 7900, "-o", path)
+    timed("eeg-like, 5 x 7900", path, (), 5)
+    command("simulate", "physiology", "-o", path)
+    timed("physiology, 3 x 34000", path, (), 15)
+
+
+def growth(folder: Path) -> None:
+    path = folder / "long.csv"
+    for analysis, system, flag, sizes in (
+        ("infer", ("logistic", "--processes", 4), "--samples", (10000, 100000)),
+        ("infer", ("physiology",), "--samples", (10000, 100000)),
+        ("ensemble", ("ar", "--onset", 0, "--samples", 520), "--trials", (20, 200)),
+    ):
+        seconds = []
+        for size in sizes:
+            command("simulate", *system, flag, size, "-o", path)
+            seconds.append(command(analysis, path, *TWO_CORES).seconds)
+        figure = (
+            f"{analysis} on {system[0]}, 10,000 and 100,000 samples: {seconds[0]:.2f} and {seconds[1]:.2f} s"
+        )
+        report(f"{figure}, {seconds[1] / seconds[0]:.1f}x", "15x", seconds[1] <= 15 * seconds[0])
+
+
+def large(folder: Path) -> None:
+    path = folder / "large.npy"
+    command("simulate", "eeg-like", "--processes", 64, "--samples", 60000, "-o", path)
+    targets = ",".join(f"x{i}" for i in range(1, 65, 8))
+    timed("eeg-like, 64 x 60000, from 8 targets", path, ("--targets", targets), 1800, share=1 / 8)
+
+
+if __name__ == "__main__":
+    run_parts(twins, growth, large)
