@@ -23,7 +23,7 @@ engine_lint() {
 	need_python tests/requirements.txt
 	ruff check .
 	ruff format --check .
-	mypy --cache-dir "$cache/mypy-engine" cuda/ptx.py tests/bench/{accuracy,direction,engine,gpu,harness,peers,recordings,scaling,spikes}.py
+	mypy --cache-dir "$cache/mypy-engine" cuda/ptx.py tests/cuda/translate.py tests/bench/{accuracy,direction,engine,gpu,harness,peers,recordings,scaling,spikes}.py
 }
 
 engine_test() {

@@ -246,7 +246,7 @@ func TestEachRuleActsAndCanBeTurnedOff(t *testing.T) {
 		"residual_null":   {strong, "infer max-lag=1 estimator=gaussian"},
 		"trial_exchange":  {trials, "infer max-lag=2 estimator=gaussian"},
 		"theiler_window":  {slow, "infer max-lag=1"},
-		"white_residuals": {slow, "infer max-lag=1 estimator=gaussian defaults=0.1.0"},
+		"white_residuals": {slow, "estimate source=x1:1 target=x2 estimator=gaussian surrogates=200 defaults=0.1.0"},
 		"close_shifts":    {strong, "infer max-lag=1 estimator=gaussian null=shift"},
 		"drift_safeguard": {drift, "infer max-lag=1 estimator=gaussian null=shift"},
 		"fitted_tail":     {strong, "infer max-lag=1 estimator=gaussian null=shift"},

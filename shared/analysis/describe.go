@@ -4,8 +4,15 @@ import (
 	"fmt"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
 )
+
+// Rule is an automatic choice, which a request's Off turns off by its name.
+type Rule = rules.Rule
+
+// Rules lists the automatic rules in the order in which an analysis applies them.
+func Rules() []Rule { return rules.All() }
 
 // Description says in words how a result's values were estimated and tested. Works
 // are cited as in "Kraskov et al. 2004". What does not apply to an analysis is empty.

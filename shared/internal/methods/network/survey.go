@@ -27,7 +27,7 @@ func (s Signal) survey(frame *regress.Frame, p Problem, found *Found) {
 	}
 	model := frame.Fit(s.expand(slices.Concat(found.Past, p.Given, selected)...))
 	found.Beyond = s.beyond(model, p)
-	found.Scores = s.scores(frame, p, found, model, selected)
+	found.Scores = s.scores(frame, p, found, selected)
 }
 
 // beyond returns the source at a longer lag that the regression would select at once, if there is one.
@@ -54,32 +54,52 @@ func (s Signal) beyond(model *regress.Model, p Problem) *Var {
 	return nil
 }
 
-// scores conditions each source on the target's whole candidate past, on what was
-// selected, and on the best lag of the strongest other sources. A true source that is
-// too weak to select then lends nothing to those that resemble it.
-func (s Signal) scores(frame *regress.Frame, p Problem, found *Found, model *regress.Model, selected []Var) []Score {
-	const mostRivals, rowsEach = 16, 20
-	straight := []regress.View{regress.Straight}
-	scores, gains := make([]Score, len(p.Sources)), model.Screen(straight, s.sets(slices.Concat(p.Sources...)))[0]
+// bestLags returns each source at the lag that tells most alone, beyond some conditions.
+func (s Signal) bestLags(model *regress.Model, p Problem) []Score {
+	best, gains := make([]Score, len(p.Sources)), model.Screen(straight, s.sets(slices.Concat(p.Sources...)))[0]
 	for i, vars := range p.Sources {
 		for j, g := range gains[:len(vars)] {
-			if j == 0 || g.Nats > scores[i].Value {
-				scores[i] = Score{vars[j], g.Nats}
+			if j == 0 || g.Nats > best[i].Value {
+				best[i] = Score{vars[j], g.Nats}
 			}
 		}
 		gains = gains[len(vars):]
 	}
-	rivals := slices.DeleteFunc(slices.Clone(scores), func(sc Score) bool { return slices.ContainsFunc(selected, sameProcess(sc.Var)) })
-	slices.SortStableFunc(rivals, func(a, b Score) int { return cmp.Compare(b.Value, a.Value) })
-	others := slices.Clone(selected)
-	for _, rival := range rivals[:min(len(rivals), mostRivals, frame.Rows.Len/rowsEach/len(s.Target))] {
-		others = append(others, rival.Var)
+	return best
+}
+
+var straight = []regress.View{regress.Straight}
+
+// The conditions of a score are bounded in number, and leave rowsEach rows for each.
+const mostRivals, rowsEach = 24, 10
+
+// rivals returns the candidates of the sources that tell most alone, as far as there is room.
+func (s Signal) rivals(p Problem, best []Score) (vars []Var) {
+	order := make([]int, len(best))
+	for i := range order {
+		order[i] = i
 	}
-	if p.Bivariate {
-		others = nil
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(best[b].Value, best[a].Value) })
+	for _, i := range order {
+		if len(vars) >= mostRivals {
+			break
+		}
+		vars = append(append(vars, best[i].Var), slices.DeleteFunc(slices.Clone(p.Sources[i]), func(v Var) bool { return v == best[i].Var })...)
+	}
+	return vars[:min(len(vars), mostRivals, s.Rows.Len/rowsEach/len(s.Target))]
+}
+
+// scores conditions each source on the target's whole candidate past, on what was
+// selected, and on its strongest rivals. A true source that is too weak to select
+// then lends nothing to those that resemble it.
+func (s Signal) scores(frame *regress.Frame, p Problem, found *Found, selected []Var) []Score {
+	scores := s.bestLags(frame.Fit(s.expand(slices.Concat(found.Past, p.Given)...)), p)
+	var others []Var
+	if !p.Bivariate {
+		others = slices.Concat(selected, slices.DeleteFunc(s.rivals(p, scores), func(v Var) bool { return slices.Contains(selected, v) }))
 	}
 	past := slices.DeleteFunc(slices.Clone(p.Past), func(v Var) bool { return slices.Contains(found.Past, v) })
-	past = past[:min(len(past), frame.Rows.Len/rowsEach)]
+	past = past[:min(len(past), mostRivals, s.Rows.Len/rowsEach/len(s.Target))]
 	fit := func(without Var) *regress.Model {
 		bent := slices.DeleteFunc(slices.Clone(others), func(v Var) bool { return v.Process == without.Process || !slices.Contains(selected, v) })
 		plain := slices.DeleteFunc(slices.Clone(others), func(v Var) bool { return v.Process == without.Process || slices.Contains(selected, v) })
