@@ -20,9 +20,15 @@ def test_the_band_pass_agrees_with_scipy(convert):
     np.save("a.npy", x)
     want = x
     for edge, kind in (2, "high"), (20, "low"):
-        want = scipy.signal.sosfiltfilt(scipy.signal.butter(4, edge, kind, fs=1000, output="sos"), want, axis=0)
+        want = scipy.signal.sosfiltfilt(
+            scipy.signal.butter(4, edge, kind, fs=1000, output="sos"), want, axis=0
+        )
     # SciPy's bilinear transform bends the frequencies a little, and it pads the ends otherwise.
-    assert_allclose(convert("a.npy", "--band-pass", "2:20", "--rate", 1000).values[1500:-1500], want[1500:-1500], atol=2e-3)
+    assert_allclose(
+        convert("a.npy", "--band-pass", "2:20", "--rate", 1000).values[1500:-1500],
+        want[1500:-1500],
+        atol=2e-3,
+    )
 
 
 def test_the_other_steps_agree_with_numpy(convert, x):
@@ -48,7 +54,9 @@ def test_a_warning_names_a_remedy_that_ends_it(headwater, kind):
     rules = ["--off", "trends,drifts"] if kind == "--detrend" else []  # or it is subtracted unasked
 
     def warnings(*flags):
-        done = headwater("infer", "a.npy", "--estimator", "gaussian", "--json", "--max-lag", "5", *rules, *flags)
+        done = headwater(
+            "infer", "a.npy", "--estimator", "gaussian", "--json", "--max-lag", "5", *rules, *flags
+        )
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout)["warnings"]
 

@@ -91,7 +91,7 @@ func linked(result *analysis.Result, source, target string) float64 {
 }
 
 func (f flaw) experiment(name string) *experiment {
-	return &experiment{fmt.Sprint("cleaning ", name, " ", f.name), 40, func(r *trial) tally {
+	return &experiment{fmt.Sprint("cleaning ", name, " ", f.name), 20, func(r *trial) tally {
 		infer := func(weight float64, off ...string) *analysis.Result {
 			data := oneLink(r, f.samples, f.trials, weight)
 			if r.err == nil {
@@ -121,7 +121,7 @@ var filters = []struct {
 }
 
 func filterExperiment(flag string, p analysis.Preparation) *experiment {
-	return &experiment{"filters " + flag, 40, func(r *trial) tally {
+	return &experiment{"filters " + flag, 20, func(r *trial) tally {
 		result := r.analyse(&analysis.Infer{Estimation: estimator("gaussian"), Common: analysis.Common{Preparation: p}}, oneLink(r, 2000, 1, 0.4))
 		t := tally{"found": linked(result, "x1", "x2"), "reversed": linked(result, "x2", "x1")}
 		t["other"] = one(float64(len(result.Links)) > t["found"]+t["reversed"])

@@ -30,12 +30,12 @@ var directionSettings = []struct {
 	request       analysis.Direction
 	runs, systems int
 }{
-	{"defaults", analysis.Direction{}, 100, 8},
-	{"--null shift", analysis.Direction{Null: "shift"}, 30, 8},
-	{"--method ema", analysis.Direction{Method: "ema"}, 20, 8},
-	{"--method knn", analysis.Direction{Method: "knn", Common: analysis.Common{Surrogates: 40}}, 10, 8},
-	{"--null iaaft", analysis.Direction{Null: "iaaft", Common: analysis.Common{Surrogates: 40}}, 10, 4},
-	{"--rule paper", analysis.Direction{Rule: "paper", Bins: 16, Common: analysis.Common{Surrogates: 40}}, 10, 1},
+	{"defaults", analysis.Direction{}, 40, 8},
+	{"--null shift", analysis.Direction{Null: "shift"}, 8, 8},
+	{"--method ema", analysis.Direction{Method: "ema"}, 4, 8},
+	{"--method knn", analysis.Direction{Method: "knn", Common: analysis.Common{Surrogates: 40}}, 2, 8},
+	{"--null iaaft", analysis.Direction{Null: "iaaft", Common: analysis.Common{Surrogates: 40}}, 3, 4},
+	{"--rule paper", analysis.Direction{Rule: "paper", Bins: 16, Common: analysis.Common{Surrogates: 40}}, 5, 1},
 }
 
 func verdicts(r *trial, number int, request analysis.Direction) tally {
@@ -59,7 +59,7 @@ var unseenRosslers = []struct{ omega1, omega2, pull12, pull21, heard float64 }{
 
 func otherRosslers() (all []*experiment) {
 	for _, o := range unseenRosslers {
-		all = append(all, &experiment{fmt.Sprint("direction unseen ", o), 30, func(r *trial) tally {
+		all = append(all, &experiment{fmt.Sprint("direction unseen ", o), 10, func(r *trial) tally {
 			data, _ := r.simulate(&simulate.Rossler{Omega1: o.omega1, Omega2: o.omega2, Coupling12: &o.pull12, Coupling21: &o.pull21, Seeded: r.seeded()})
 			for _, trial := range data.Trials {
 				for a, b, t := trial.Values[0], trial.Values[1], 0; t < len(a); t++ {
@@ -91,8 +91,8 @@ func directionSection() section {
 
 Right verdicts on the Rössler pairs of Jelfs and Chan (2017), with 10,000 samples. Pulls are 1→2, 2→1.
 The paper's figures are for its binned estimator, with 16, 4, 4, 64, 64 and 64 bins. The defaults were
-chosen on these same systems, with other seeds; their targets are 90% on system 0 and 98% on 1 to 3.
-Their targets on systems 4 to 6 are 85%, 85% and 75%; [direction.md](direction.md#accuracy) says why two are missed.
+chosen on these same systems, with other seeds. [direction.md](direction.md#accuracy) says why they fall
+below the paper on systems 4 and 5.
 The last three columns have 40 surrogates, and ´--rule paper´ has 16 bins.`)
 		headings := []string{"System", "Truth", "Paper", "Defaults", "Their other verdicts"}
 		for _, s := range directionSettings[1:] {

@@ -332,3 +332,29 @@ func BenchmarkCleanAMinuteOfEEG(b *testing.B) {
 		RemoveClocks(b.Context(), d, log)
 	}
 }
+
+func TestOddShapesKeepTheirShapeAndStayFinite(t *testing.T) {
+	for seed := range 300 {
+		r, log := seeded(seed), new(rules.Log)
+		d := &series.Data{Names: series.DefaultNames(1 + r.IntN(3)), Rate: []float64{0, 128, 1.0 / 3600}[r.IntN(3)]}
+		scale, missing, clock := []float64{1, 1e-200, 1e200}[r.IntN(3)], []float64{0, 0.1, 0.95}[r.IntN(3)], sine(r, 5, 2+20*r.Float64())
+		for range 1 + r.IntN(10) {
+			trial, samples := series.Trial{}, []int{0, 1, 3, 30, 200}[r.IntN(5)]
+			for range d.Names {
+				trial.Values = append(trial.Values, mapped(make([]float64, samples), func(t int, _ float64) float64 {
+					if r.Float64() < missing {
+						return math.NaN()
+					}
+					return scale * (r.NormFloat64() + clock(t) + float64(t)/10)
+				}))
+			}
+			d.Trials = append(d.Trials, trial)
+		}
+		mended := MendFlat(MendWild(d, log), true, log)
+		mended, _ = FindCopies(mended, 0, log).Remove(mended, 200, false, log)
+		out := RemoveClocks(t.Context(), mended, log)
+		if err := out.Validate(); err != nil || out.Samples() != d.Samples() || !slices.Equal(gaps(out, 0), gaps(mended, 0)) {
+			t.Fatalf("seed %d: %v, with %d gaps for %d", seed, err, len(gaps(out, 0)), len(gaps(mended, 0)))
+		}
+	}
+}

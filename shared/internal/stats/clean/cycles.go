@@ -123,7 +123,8 @@ func (s *cycleSearch) floor(power []float64) float64 {
 		return math.Inf(1)
 	}
 	slices.Sort(power)
-	return power[len(power)/2] / math.Pow(1-1/(9*s.trials), 3) // Wilson and Hilferty
+	root := 1 - 1/(9*s.trials) // the cube root of median over mean, by Wilson and Hilferty
+	return power[len(power)/2] / (root * root * root)
 }
 
 // threshold adapts a ratio for one trial to the sum of several, which varies less.

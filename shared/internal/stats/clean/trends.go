@@ -62,13 +62,11 @@ func (p *polynomial) raiseTo(degree int) {
 	}
 }
 
-// slowPower is a centred signal's power at the lowest frequencies, as a fit to its own past
-// tells it once so many terms have been subtracted from each trial. It is infinite for a random walk.
-func slowPower(c waveform.Column, terms int) float64 {
-	var n, memory float64
-	const size = ownPast + 1
-	var m [size][size]float64
-	older := max(1, min(olderPast, c.Samples()/len(c)/olderPast))
+// pastAndPresent counts a signal's past and its present.
+const pastAndPresent = ownPast + 1
+
+// pastProducts sums the products of a signal's past and present over n samples, in an upper triangle.
+func pastProducts(c waveform.Column, older int) (m [pastAndPresent][pastAndPresent]float64, n float64) {
 	for _, values := range c {
 		// sum is that of the older samples, and run counts those since the last gap.
 		sum, run := 0.0, 0
@@ -87,20 +85,29 @@ func slowPower(c waveform.Column, terms int) float64 {
 			if run < ownPast+older {
 				continue
 			}
-			v := [size]float64{sum / float64(older), values[t-3], values[t-2], values[t-1], now}
+			v := [pastAndPresent]float64{sum / float64(older), values[t-3], values[t-2], values[t-1], now}
 			n++
-			for i := range size {
-				for j := i; j < size; j++ {
+			for i := range pastAndPresent {
+				for j := i; j < pastAndPresent; j++ {
 					m[i][j] += v[i] * v[j]
 				}
 			}
 		}
 	}
+	return m, n
+}
+
+// slowPower is a centred signal's power at the lowest frequencies, as a fit to its own past
+// tells it once so many terms have been subtracted from each trial. It is infinite for a random walk.
+func slowPower(c waveform.Column, terms int) float64 {
+	older := max(1, min(olderPast, c.Samples()/len(c)/olderPast))
+	m, n := pastProducts(c, older)
+	var memory float64
 	var weights [ownPast]float64
 	for k := range ownPast {
 		m[k][k] *= 1 + 1e-12 // a pure wave spans only two dimensions
-		for i := k + 1; i < size; i++ {
-			for j := i; j < size; j++ {
+		for i := k + 1; i < pastAndPresent; i++ {
+			for j := i; j < pastAndPresent; j++ {
 				m[i][j] -= m[k][i] * m[k][j] / m[k][k]
 			}
 		}
