@@ -208,37 +208,6 @@ func (c *correlogram) strongest() effect {
 	return best
 }
 
-// roughness is how much more than chance the counts differ between neighbouring
-// ranges as wide as the effect's, or 1 if not plainly more. A rhythm that two
-// units share makes peaks at all lags, and a link must stand out among them.
-func (c *correlogram) roughness(e effect) float64 {
-	const (
-		tiles = 8 // on each side
-		// medianScore is that of the size of a normal score.
-		medianScore = 0.6745
-		// Chance passes plain about once in 40 times.
-		plain = 1.6
-	)
-	width := c.rungs[e.to] - c.rungs[e.from]
-	lags := make([]int64, 2*tiles+2)
-	for i := range lags {
-		lags[i] = c.rungs[e.from] + int64(i-tiles)*width
-	}
-	sums := c.rate.correlate(c.trials, c.source.ticks, lags)
-	var scores []float64
-	for i := range 2 * tiles {
-		if i != tiles-1 && i != tiles {
-			scores = append(scores, math.Abs(excess(sums[i+1].minus(sums[i]), sums[i+2].minus(sums[i+1]))))
-		}
-	}
-	slices.Sort(scores)
-	median := (scores[tiles-2] + scores[tiles-1]) / 2
-	if rough := median / medianScore / math.Sqrt(c.source.bursts(width)); rough > plain {
-		return rough
-	}
-	return 1
-}
-
 // sharesRate reports whether the source's later spikes, beyond the reach of
 // synchrony, go with the target's. No link from the source can cause that.
 func (c *correlogram) sharesRate() bool {

@@ -47,6 +47,15 @@ func (c counts) gain() float64 {
 // ratio is seen over expected, drawn towards 1 so that it is never 0.
 func (c counts) ratio() float64 { return (c.seen + 0.5) / (c.expected + 0.5) }
 
+// level is ratio for a factor. It is drawn towards 1 only where nothing was seen:
+// a sharp peak that is fitted too low passes for a link from any unit that shares its driver.
+func (c counts) level() float64 {
+	if c.seen == 0 || c.expected <= 0 {
+		return c.ratio()
+	}
+	return c.seen / c.expected
+}
+
 // change multiplies a rate from some tick on, until the next change.
 type change struct {
 	start int64

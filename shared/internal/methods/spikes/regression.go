@@ -210,7 +210,7 @@ func steps(bins []counts) []float64 {
 	levels := make([]float64, len(bins))
 	for end := len(bins); end > 0; end = from[end] {
 		for i := from[end]; i < end; i++ {
-			levels[i] = joined[end].ratio()
+			levels[i] = joined[end].level()
 		}
 	}
 	return levels

@@ -74,7 +74,7 @@ func TestStepsAreTheBestOfAllPartitions(t *testing.T) {
 			var score float64
 			for i, b := range bins {
 				if sum = sum.plus(b); cuts>>i&1 == 1 || i == len(bins)-1 {
-					levels = append(levels, slices.Repeat([]float64{sum.ratio()}, i+1-len(levels))...)
+					levels = append(levels, slices.Repeat([]float64{sum.level()}, i+1-len(levels))...)
 					score, sum = score+sum.gain()-stepPrice, counts{}
 				}
 			}

@@ -201,7 +201,7 @@ func (s *Search) prune(ctx context.Context) error {
 				return context.Cause(ctx)
 			}
 			v := s.regress(s.model.without(old.source), old.source, candidates)
-			if v.P > s.Alpha && old.by == Neighbours {
+			if v.P > old.P && old.by == Neighbours {
 				var err error
 				if v, err = s.byNeighbours(ctx, v, s.intervals(old), candidates, 1); err != nil {
 					return err
