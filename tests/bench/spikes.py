@@ -2,6 +2,8 @@
 
 The peer is the paper's algorithm, vectorised, on the same scale and with the same ratios. It
 finds the neighbours in C once for all surrogates, and does not slide its donors.
+
+The part `network` times whole networks with the defaults, on two cores.
 """
 
 import time
@@ -120,7 +122,7 @@ def spikes(folder: Path) -> None:
     units, times = np.loadtxt(path, dtype=str, delimiter=",", skiprows=1).T
     source, target = (times[units == name].astype(float) for name in ("source", "target"))
     for title, ratio, scale in (("defaults", 10, "recent"), ("the paper's settings", 1, "linear")):
-        flags = f"--surrogates {SURROGATES} --surrogate-ratio {ratio} --scale {scale} --threads 1"
+        flags = f"--method paper --surrogates {SURROGATES} --surrogate-ratio {ratio} --scale {scale} --threads 1"
         run = fastest(3, "spikes", path, "--source", "source", "--target", "target", *flags.split())
         start = time.perf_counter()
         value, corrected = with_scipy(source, target, ratio, scale == "linear")
@@ -133,5 +135,17 @@ def spikes(folder: Path) -> None:
         report(figure, "20x, 1024 MiB", speed >= 20 and run.peak_mib < 1024)
 
 
+def network(folder: Path) -> None:
+    path = folder / "circuit.csv"
+    for units, count in ((25, 2_500), (25, 10_000), (25, 40_000), (50, 10_000), (100, 10_000)):
+        command("simulate", "circuit", "--processes", units, "--spikes", count, "-o", path)
+        run = command("spikes", path, "--threads", 2)
+        figure = f"{units} units x {count:,} spikes: {run.seconds:.0f} s, {run.peak_mib:.0f} MiB"
+        if units == 100:
+            report(figure, "600 s, 2048 MiB", run.seconds < 600 and run.peak_mib < 2048)
+        else:
+            print(figure, flush=True)
+
+
 if __name__ == "__main__":
-    run_parts(spikes)
+    run_parts(spikes, network)

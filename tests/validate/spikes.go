@@ -28,7 +28,7 @@ func knownRate(name, source, target string, truth float64, system func(simulate.
 			data, _ := r.simulate(system(size))
 			// The value does not depend on the surrogates, so ask for the fewest.
 			return *r.analyse(&analysis.Spikes{
-				Source: source, Target: target, SurrogateRatio: 0.5, KPerm: 2, Common: analysis.Common{Alpha: 0.5, Surrogates: 2},
+				Source: source, Target: target, Method: "paper", SurrogateRatio: 0.5, KPerm: 2, Common: analysis.Common{Alpha: 0.5, Surrogates: 2},
 			}, data).Value
 		}
 		v := value(0)
@@ -83,7 +83,8 @@ func spikeSection() section {
 		data, truth := r.simulate(&simulate.Neurons{Trains: r.trains(5000)})
 		return score(r.analyse(&analysis.Spikes{}, data), truth)
 	}}
-	return section{slices.Concat(rates, mothers, neurons, []*experiment{pair, unwired, wired}), func(p *page) {
+	weak := synapseSection()
+	return section{slices.Concat(rates, mothers, neurons, []*experiment{pair, unwired, wired}, weak.experiments), func(p *page) {
 		p.text(`## Spike trains
 
 The experiments of Shorten et al. (2021). Pairs are tested with its 100 surrogates. Its pyloric circuit
@@ -129,5 +130,6 @@ is not rerun. Rates are in nats per second, from 50,000 target spikes, and the t
 			p.row([]string{"A pair of Poisson trains × 1,000 spikes", "A network of 3 Poisson trains × 300 spikes"}[i], p.runs(e),
 				"a link in "+p.falseRate(p.of(e).Tally["linked"], float64(p.of(e).Runs)))
 		}
+		weak.write(p)
 	}}
 }
