@@ -16,7 +16,7 @@ const (
 
 // settleMethod chooses the tests, and records the rules that shape them for every target.
 func (j *spikeJob) settleMethod(s *setup) {
-	j.rules = s.Set
+	j.rules, j.settings.CountOnly = s.Set, !s.On(rules.FittedTail)
 	if j.Method == auto {
 		j.Method = paperTest
 		if s.On(rules.SpikeRegression) {
@@ -79,7 +79,8 @@ func (j *spikeJob) decisions(unit int, search *spikes.Search, links []spikes.Lin
 		log.Decide(rules.SpikeScreen, name, "Nearest-neighbour estimates used about %d of the target's spikes, from eight parts of the recording.", j.settings.MostSpikes)
 	}
 	if search.Retested {
-		log.Decide(rules.SpikeSampleTimes, name, "Nearest-neighbour tests used %d sample times for each spike.", spikes.DenseRatio)
+		log.Decide(rules.SpikeSampleTimes, name, "Nearest-neighbour tests used %g sample times for each spike, and a p-value near the significance level "+
+			"was the geometric mean over up to %d sets of them.", max(spikes.DenseRatio, j.SampleRatio), spikes.MostDraws)
 	}
 	if search.Mirrored {
 		log.Decide(rules.SpikeBackground, name, "A source shared the target's rate, so in the nearest-neighbour test its past had to tell more than its future.")

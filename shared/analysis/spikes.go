@@ -67,6 +67,7 @@ func (r *Spikes) settle(s *setup) (*spikeJob, error) {
 	if r.Sure && !s.On(rules.SpikeSynchrony) {
 		return nil, fault.Inputf("--sure needs the rule %s, which --off or --defaults has turned off", rules.SpikeSynchrony.Name)
 	}
+	r.settleShortcuts(s.Set)
 	j := &spikeJob{Spikes: r, settings: spikes.Settings{
 		K: r.K, KPerm: r.KPerm, SampleRatio: r.SampleRatio, SurrogateRatio: r.SurrogateRatio,
 		Linear: r.Scale == "linear", Surrogates: r.Surrogates, Threads: s.threads,
@@ -106,8 +107,8 @@ func (r *Spikes) settleMode() error {
 		r.SourceHistory = cmp.Or(r.SourceHistory, 3)
 	case r.Source == r.Target:
 		return fault.Inputf("--source and --target are both %q; name two different units", r.Source)
-	case len(r.Sources) > 0 || len(r.Targets) > 0 || r.NoFDR || r.NoShortcuts:
-		return fault.Inputf("--sources, --targets, --no-fdr and --no-shortcuts apply to a network; leave them out, or leave out --source and --target")
+	case len(r.Sources) > 0 || len(r.Targets) > 0 || r.NoFDR:
+		return fault.Inputf("--sources, --targets and --no-fdr apply to a network; leave them out, or leave out --source and --target")
 	default:
 		r.SourceHistory = cmp.Or(r.SourceHistory, 1)
 	}

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/series"
 	"github.com/headwater-net/headwater/shared/simulate"
@@ -194,12 +196,31 @@ func TestSpikesNeighboursFindWhatTheRegressionCannot(t *testing.T) {
 	wantDecisions(t, r, "spike_regression spike_background spike_screen spike_sample_times")
 }
 
-// wantDecisions compares the rules that acted with a list of names.
+func TestSpikesSampleTimesHardlyMoveACloseCall(t *testing.T) {
+	// The link is too weak for the paper's test to be sure of.
+	d := twoFaced(1, 40, 0.45)
+	spread := func(flags string) float64 {
+		var logs []float64
+		for seed := range 6 {
+			r := analysed(t, d, "spikes source=x1 target=x2 surrogates=100 seed=%d %s", seed, flags)
+			logs = append(logs, math.Log(*r.P))
+		}
+		t.Logf("with %q the logarithms of p are %.2f", flags, logs)
+		return stat.StdDev(logs, nil)
+	}
+	if once, averaged := spread("off=spike_sample_times"), spread(""); averaged > once/2 {
+		t.Errorf("they spread by %.2f, and without the rule by %.2f", averaged, once)
+	}
+}
+
+// wantDecisions compares the rules for spikes that acted with a list of names.
 func wantDecisions(t *testing.T, r *analysis.Result, want string) {
 	t.Helper()
 	var got []string
 	for _, d := range r.Decisions {
-		got = append(got, d.Rule)
+		if strings.HasPrefix(d.Rule, "spike_") || d.Rule == "trial_time" {
+			got = append(got, d.Rule)
+		}
 	}
 	if slices.Sort(got); !slices.Equal(slices.Compact(got), slices.Sorted(strings.FieldsSeq(want))) {
 		t.Errorf("got the decisions %v, want [%s]", r.Decisions, want)

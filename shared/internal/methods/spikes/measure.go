@@ -34,7 +34,7 @@ func (t *Target) Compare(sets [][]Interval, given []Interval, _ bool) significan
 		}
 		return rows, nil
 	}
-	return significance.Comparison{Surrogates: t.Surrogates, Draw: draw, GumbelBounded: true}
+	return significance.Comparison{Surrogates: t.Surrogates, Draw: draw, GumbelBounded: true, CountOnly: t.CountOnly}
 }
 
 func rates(estimates []estimate) []float64 {

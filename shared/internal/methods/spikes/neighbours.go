@@ -15,6 +15,8 @@ import (
 const (
 	// DenseRatio is the number of sample times for each spike in a test that decides.
 	DenseRatio = 8
+	// MostDraws is the most sets of sample times over which a close call is averaged.
+	MostDraws = 8
 	// finalists is the most candidates that go on from first sight to a full test.
 	finalists = 2
 )
@@ -77,27 +79,20 @@ func (s *Search) screen(ctx context.Context, candidates []verdict) ([]verdict, e
 // byNeighbours tests some intervals of a source with the estimator, and returns
 // that verdict if it is better than the regression's, v.
 func (s *Search) byNeighbours(ctx context.Context, v verdict, source []Interval, candidates, targets int) (verdict, error) {
-	t, tests, given := s.Target, s.tests(Neighbours, candidates), s.conditions(v.source)
-	if s.Dense && s.SampleRatio < DenseRatio {
-		if s.dense == nil {
-			s.dense = s.withSampleRatio(DenseRatio)
-		}
-		t = s.dense
-		s.Retested = true
-	}
+	tests := s.tests(Neighbours, candidates)
 	rule := significance.Rule{Alpha: s.Alpha / tests, Tests: targets, Estimates: 1, Exhaustive: s.Exhaustive}
-	outcome, err := t.Compare([][]Interval{source}, given, false).Maximum(ctx, rule)
-	if err != nil {
-		return v, err
-	}
-	if outcome.P <= rule.Alpha && s.Flanked && v.correlogram.sharesRate() {
-		s.Mirrored = true
-		p, err := t.beatsFuture(ctx, source, given)
+	var outcome significance.Outcome
+	var logs float64
+	for draws := 1; ; draws++ {
+		one, err := s.testOnce(ctx, s.draw(draws-1), v, source, rule)
 		if err != nil {
 			return v, err
 		}
-		if p > outcome.P {
-			outcome.P, outcome.Fitted, outcome.Shortcut = p, true, ""
+		logs += math.Log(one.P)
+		outcome = one
+		outcome.P = math.Exp(logs / float64(draws))
+		if !s.Dense || draws == MostDraws || one.Shortcut == significance.FarAbove || !closeCall(outcome.P, draws, rule) {
+			break
 		}
 	}
 	// Rounding keeps the unit of time out of a fitted p's last digits.
@@ -106,6 +101,44 @@ func (s *Search) byNeighbours(ctx context.Context, v verdict, source []Interval,
 		v.by, v.Outcome = Neighbours, outcome
 	}
 	return v, nil
+}
+
+// closeCall reports whether other sample times might put a p-value, the geometric
+// mean of some draws, on the other side of a level that it may be held to.
+func closeCall(p float64, draws int, rule significance.Rule) bool {
+	// From draw to draw, the logarithm of p has a spread of about 1.
+	margin := math.Exp(2 / math.Sqrt(float64(draws)))
+	return p < rule.Alpha*margin && p > rule.Alpha/float64(rule.Tests)/margin
+}
+
+// draw returns the target with the n-th set of sample times and surrogates for tests.
+func (s *Search) draw(n int) *Target {
+	if !s.Dense {
+		return s.Target
+	}
+	if s.Retested = true; n == len(s.draws) {
+		settings := s.Settings
+		settings.SampleRatio = max(s.SampleRatio, DenseRatio)
+		s.draws = append(s.draws, NewTarget(s.Recording, s.train, settings, s.key.Sub(drawStream, n)))
+	}
+	return s.draws[n]
+}
+
+// testOnce is the test on one set of sample times, not yet corrected.
+func (s *Search) testOnce(ctx context.Context, t *Target, v verdict, source []Interval, rule significance.Rule) (significance.Outcome, error) {
+	// Its estimates are kept, but its trees are too large to keep for every draw.
+	defer func() { t.space, s.UsedPace = nil, s.UsedPace || t.UsedPace }()
+	given := s.conditions(v.source)
+	outcome, err := t.Compare([][]Interval{source}, given, false).Maximum(ctx, rule)
+	if err != nil || !s.Flanked || !v.correlogram.sharesRate() || outcome.P > s.Alpha {
+		return outcome, err
+	}
+	s.Mirrored = true
+	p, err := t.beatsFuture(ctx, source, given)
+	if p > outcome.P {
+		outcome.P, outcome.Fitted, outcome.Shortcut = p, true, ""
+	}
+	return outcome, err
 }
 
 // beatsFuture is the p-value of a source's past telling more than its future. A

@@ -32,7 +32,7 @@ type Search struct {
 	RegressionOnly bool
 	// Flanked keeps a shared rate from passing for a link, in both tests.
 	Flanked bool
-	// Dense gives the estimator's test many sample times.
+	// Dense gives the estimator's test many sample times, and repeats it on new ones in a close call.
 	Dense bool
 	// Screened lets the estimator test only the candidates that look best at first sight.
 	Screened bool
@@ -48,7 +48,7 @@ type Search struct {
 	selected []verdict
 	// rejected are the last verdicts on the other candidates. Only their sums are still true to their model.
 	rejected []verdict
-	dense    *Target
+	draws    []*Target
 }
 
 // verdict is the test of one source given the others, corrected over both tests and all candidates.

@@ -20,6 +20,8 @@ type Settings struct {
 	Linear     bool
 	Surrogates int
 	Threads    int
+	// CountOnly fits no tail to the surrogates.
+	CountOnly bool
 	// Kernel names the inner loops; the default is the fastest.
 	Kernel string
 	// Paced matches a surrogate's moments by the given trains' joint pace too.
@@ -58,6 +60,7 @@ const (
 	poolStream
 	noiseStream
 	surrogateStream
+	drawStream
 )
 
 // mostBytes bounds the memory for one target.
@@ -141,13 +144,6 @@ func thin(stretches []span, events []int64, n int) (keptStretches []span, kept [
 		}
 	}
 	return keptStretches, kept
-}
-
-// withSampleRatio returns the same target with other sample times.
-func (t *Target) withSampleRatio(ratio float64) *Target {
-	s := t.Settings
-	s.SampleRatio = ratio
-	return NewTarget(t.Recording, t.train, s, t.key)
 }
 
 // duration is the time that an estimate covers, in the data's unit.

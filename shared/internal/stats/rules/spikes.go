@@ -19,7 +19,7 @@ var (
 	SpikeScreen = Rule{Name: "spike_screen", Since: release.Version,
 		Purpose: "Saves time by giving the nearest-neighbour test only the candidates that look best, and in a large network only part of the spikes."}
 	SpikeSampleTimes = Rule{Name: "spike_sample_times", Since: release.Version,
-		Purpose: "Gives the nearest-neighbour test eight sample times for each spike, so that their chance placement does not decide a link."}
+		Purpose: "Gives the nearest-neighbour test eight sample times for each spike, and averages a close call over several sets of them, so that their chance placement does not decide a link."}
 	SpikeWeakValue = Rule{Name: "spike_weak_value", Since: release.Version,
 		Purpose: "Takes a network link's value from the regression when it is smaller than the noise of the nearest-neighbour estimate."}
 	SpikeSynchrony = Rule{Name: "spike_synchrony", Since: release.Version,
