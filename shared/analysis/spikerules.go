@@ -46,9 +46,9 @@ func (j *spikeJob) settleMethod(s *setup) {
 	}
 	if j.screens() && !j.isPair() {
 		j.settings.MostSpikes = spikes.Budget(len(j.sources))
-		if j.Method == bothTests {
+		if j.Method == bothTests && len(j.sources)-1 > spikes.Finalists {
 			s.Decide(rules.SpikeScreen, "", "The nearest-neighbour test was applied to candidates that the regression had not selected, "+
-				"and only to the two at most that looked best against 15 surrogates.")
+				"and only to the two that looked best against 15 surrogates.")
 		}
 	}
 }

@@ -193,7 +193,7 @@ func TestSpikesNeighboursFindWhatTheRegressionCannot(t *testing.T) {
 	if linkNames(r.Links) != "x1-x2" || r.Links[0].FoundBy != "neighbours" || r.Links[0].Interval[0] <= 0 {
 		t.Fatalf("got %+v", r.Links)
 	}
-	wantDecisions(t, r, "spike_regression spike_background spike_screen spike_sample_times")
+	wantDecisions(t, r, "spike_regression spike_background spike_sample_times")
 }
 
 func TestSpikesSampleTimesHardlyMoveACloseCall(t *testing.T) {
@@ -231,6 +231,13 @@ func TestSpikesRulesAreRecordedAndTurnOff(t *testing.T) {
 	size := spikeTrains(150, 1)
 	size.Trials, size.Grid = 10, 0.0001
 	d, _ := spikeData(t, &simulate.Synapse{Effect: new(0.06), Trains: size})
+	// A fourth unit leaves the screen something to choose among.
+	size.Seed = new(2)
+	other, _ := spikeData(t, &simulate.Synapse{Trains: size})
+	d.Names = append(d.Names, "d")
+	for i, trial := range other.Trials {
+		d.Trials[i].Values = append(d.Trials[i].Values, trial.Values[2])
+	}
 	const always = "spike_clock trial_time spike_regression spike_background spike_screen spike_latencies spike_weak_value"
 	const line = "spikes targets=b surrogates=20 off=spike_sample_times"
 	wantDecisions(t, analysed(t, d, line), always)

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
@@ -17,13 +16,9 @@ const (
 	DenseRatio = 8
 	// MostDraws is the most sets of sample times over which a close call is averaged.
 	MostDraws = 8
-	// finalists is the most candidates that go on from first sight to a full test.
-	finalists = 2
+	// Finalists is the most candidates that go on from first sight to a full test.
+	Finalists = 2
 )
-
-// promising is the score at first sight above which a full test could reach a
-// level. First sight is noisier, so it asks for under half of what the level does.
-func promising(level float64) float64 { return -0.4 * mathext.NormalQuantile(level) }
 
 // score is how many of its surrogates' standard deviations the first estimate lies above them.
 func score(values []float64) float64 {
@@ -38,7 +33,7 @@ func score(values []float64) float64 {
 // regression has ranked. It returns the best verdict of either test.
 func (s *Search) betterByNeighbours(ctx context.Context, ranked []verdict, targets int) (verdict, error) {
 	best, tried := ranked[0], ranked
-	if s.Screened {
+	if s.Screened && len(ranked) > Finalists {
 		var err error
 		if tried, err = s.screen(ctx, ranked); err != nil {
 			return best, err
@@ -70,17 +65,20 @@ func (s *Search) screen(ctx context.Context, candidates []verdict) ([]verdict, e
 	for i, v := range candidates {
 		scores[v.source] = score(rates(all[i][:lanes]))
 	}
-	least := promising(s.Alpha / s.tests(Neighbours, len(candidates)))
-	kept := slices.DeleteFunc(slices.Clone(candidates), func(v verdict) bool { return scores[v.source] <= least })
+	kept := slices.Clone(candidates)
 	slices.SortStableFunc(kept, func(a, b verdict) int { return cmp.Compare(scores[b.source], scores[a.source]) })
-	return kept[:min(finalists, len(kept))], nil
+	return kept[:Finalists], nil
 }
 
 // byNeighbours tests some intervals of a source with the estimator, and returns
 // that verdict if it is better than the regression's, v.
 func (s *Search) byNeighbours(ctx context.Context, v verdict, source []Interval, candidates, targets int) (verdict, error) {
 	tests := s.tests(Neighbours, candidates)
-	rule := significance.Rule{Alpha: s.Alpha / tests, Tests: targets, Estimates: 1, Exhaustive: s.Exhaustive}
+	level := s.Alpha / tests
+	// A draw gives up only well above the level, so that a close call's p-values are
+	// not coarse. It passes early only as far below the level as any test does.
+	const above, below = 8, 20
+	rule := significance.Rule{Alpha: min(0.5, above*level), Tests: above * max(below, targets), Estimates: 1, Exhaustive: s.Exhaustive}
 	var outcome significance.Outcome
 	var logs float64
 	for draws := 1; ; draws++ {
@@ -91,7 +89,7 @@ func (s *Search) byNeighbours(ctx context.Context, v verdict, source []Interval,
 		logs += math.Log(one.P)
 		outcome = one
 		outcome.P = math.Exp(logs / float64(draws))
-		if !s.Dense || draws == MostDraws || one.Shortcut == significance.FarAbove || !closeCall(outcome.P, draws, rule) {
+		if !s.Dense || draws == MostDraws || one.Shortcut == significance.FarAbove || !closeCall(outcome.P, draws, level/float64(targets), level) {
 			break
 		}
 	}
@@ -105,10 +103,10 @@ func (s *Search) byNeighbours(ctx context.Context, v verdict, source []Interval,
 
 // closeCall reports whether other sample times might put a p-value, the geometric
 // mean of some draws, on the other side of a level that it may be held to.
-func closeCall(p float64, draws int, rule significance.Rule) bool {
+func closeCall(p float64, draws int, lowest, highest float64) bool {
 	// From draw to draw, the logarithm of p has a spread of about 1.
 	margin := math.Exp(2 / math.Sqrt(float64(draws)))
-	return p < rule.Alpha*margin && p > rule.Alpha/float64(rule.Tests)/margin
+	return p < highest*margin && p > lowest/margin
 }
 
 // draw returns the target with the n-th set of sample times and surrogates for tests.
@@ -126,8 +124,13 @@ func (s *Search) draw(n int) *Target {
 
 // testOnce is the test on one set of sample times, not yet corrected.
 func (s *Search) testOnce(ctx context.Context, t *Target, v verdict, source []Interval, rule significance.Rule) (significance.Outcome, error) {
-	// Its estimates are kept, but its trees are too large to keep for every draw.
-	defer func() { t.space, s.UsedPace = nil, s.UsedPace || t.UsedPace }()
+	defer func() {
+		s.UsedPace = s.UsedPace || t.UsedPace
+		// Trees are too large to keep for the later draws, which are seldom needed.
+		if len(s.draws) > 0 && t != s.draws[0] {
+			t.space = nil
+		}
+	}()
 	given := s.conditions(v.source)
 	outcome, err := t.Compare([][]Interval{source}, given, false).Maximum(ctx, rule)
 	if err != nil || !s.Flanked || !v.correlogram.sharesRate() || outcome.P > s.Alpha {

@@ -279,7 +279,7 @@ func (s *Search) Pair(ctx context.Context, test *Test) (*Found, error) {
 	v := s.regress(s.model, s.Sources[0], 1)
 	// Where the regression leaves no doubt, the estimator could only make p smaller still.
 	const decisive = 0.01
-	if v.P > decisive*s.Alpha && !s.RegressionOnly && (!s.Screened || score(slices.Concat(test.Observed, slices.Concat(test.Null...))) > promising(s.Alpha/s.tests(Neighbours, 1))) {
+	if v.P > decisive*s.Alpha && !s.RegressionOnly {
 		var err error
 		if v, err = s.byNeighbours(ctx, v, source, 1, 1); err != nil {
 			return nil, err
