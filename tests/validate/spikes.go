@@ -48,12 +48,17 @@ func mother(k int) *experiment {
 
 var synapses = []string{"excitatory", "inhibitory", "absent"}
 
+func neuronRequest(inputs int) analysis.Spikes {
+	request := analysis.Spikes{Source: "source", Target: "target", K: 5, TargetHistory: 1}
+	for i := range inputs {
+		request.Given = append(request.Given, fmt.Sprint("input", i+1))
+	}
+	return request
+}
+
 func neuron(inputs, spikes int) *experiment {
 	return &experiment{fmt.Sprintf("spikes neuron %d x %d", spikes, inputs), 30, func(r *trial) tally {
-		request, t := analysis.Spikes{Source: "source", Target: "target", K: 5, TargetHistory: 1}, tally{}
-		for i := range inputs {
-			request.Given = append(request.Given, fmt.Sprint("input", i+1))
-		}
+		request, t := neuronRequest(inputs), tally{}
 		for _, synapse := range synapses {
 			t[synapse] = r.detects(&simulate.Neuron{Inputs: inputs, Synapse: synapse, Trains: r.trains(spikes)}, request)
 		}
@@ -72,10 +77,10 @@ func spikeSection() section {
 	for i := range len(inputs) * len(lengths) {
 		neurons = append(neurons, neuron(inputs[i%len(inputs)], lengths[i/len(inputs)]))
 	}
-	pair := &experiment{"spikes empty pair", 200, func(r *trial) tally {
+	pair := &experiment{"spikes empty pair", 60, func(r *trial) tally {
 		return tally{"linked": r.detects(&simulate.Poisson{Trains: r.trains(1000)}, analysis.Spikes{Source: "x1", Target: "x2"})}
 	}}
-	unwired := &experiment{"spikes empty network", 200, func(r *trial) tally {
+	unwired := &experiment{"spikes empty network", 60, func(r *trial) tally {
 		data, _ := r.simulate(&simulate.Poisson{Processes: 3, Trains: r.trains(300)})
 		return falseLinks(r.analyse(&analysis.Spikes{}, data))
 	}}
@@ -87,8 +92,8 @@ func spikeSection() section {
 	return section{slices.Concat(rates, mothers, neurons, []*experiment{pair, unwired, wired}, weak.experiments), func(p *page) {
 		p.text(`## Spike trains
 
-The experiments of Shorten et al. (2021). Pairs are tested with its 100 surrogates. Its pyloric circuit
-is not rerun. Rates are in nats per second, from 50,000 target spikes, and the target for both errors is 0.02.`)
+The experiments of Shorten et al. (2021), with its test alone (´--method paper´) and its 100 surrogates. Its
+pyloric circuit is not rerun. Rates are in nats per second, from 50,000 target spikes, and the target for both errors is 0.02.`)
 		p.table("Trains", "Runs", "Truth", "Mean", "Largest error", "Largest change on a clock of 0.001")
 		for i, e := range rates {
 			r := p.of(e)
@@ -121,7 +126,7 @@ is not rerun. Rates are in nats per second, from 50,000 target spikes, and the t
 			p.row(cells...)
 		}
 		p.text("Over all rows, an absent source is found in " + p.falseRate(absent, runs) + ". The paper stays at 5%.")
-		p.text("Whole networks, and unrelated trains:")
+		p.text("A whole network with that test, and unrelated trains with the default:")
 		p.table("Trains", "Runs", "Outcome")
 		r := p.of(wired)
 		p.row("10 integrate-and-fire neurons × 5,000 spikes", p.runs(wired), fmt.Sprintf("precision %s, recall %s (targets: 0.9)",

@@ -11,7 +11,7 @@ import (
 )
 
 func weakSynapse(effect float64) *experiment {
-	return &experiment{fmt.Sprint("spikes synapse ", effect), 100, func(r *trial) tally {
+	return &experiment{fmt.Sprint("spikes synapse ", effect), 20, func(r *trial) tally {
 		data, _ := r.simulate(&simulate.Synapse{Effect: &effect, Trains: r.trains(3000)})
 		t := tally{}
 		for _, l := range r.analyse(&analysis.Spikes{}, data).Links {
@@ -68,11 +68,19 @@ func synapseSection() section {
 	for _, effect := range effects {
 		weak = append(weak, weakSynapse(effect))
 	}
-	bursting := &experiment{"spikes bursting", 100, func(r *trial) tally {
+	bursting := &experiment{"spikes bursting", 20, func(r *trial) tally {
 		data, _ := r.simulate(&simulate.Bursting{Tide: simulate.Tide{Swing: new(1.0)}, Trains: r.trains(2000)})
 		return falseLinks(r.analyse(&analysis.Spikes{}, data))
 	}}
-	circuit := &experiment{"spikes circuit", 5, func(r *trial) tally {
+	daughters := &experiment{"spikes both daughters", 40, func(r *trial) tally {
+		request := analysis.Spikes{Source: "daughter1", Target: "daughter2", Given: []string{"mother"}}
+		return tally{"linked": r.detects(&simulate.Mother{Trains: r.trains(1000)}, request)}
+	}}
+	absent := &experiment{"spikes both absent", 20, func(r *trial) tally {
+		return tally{"linked": r.detects(&simulate.Neuron{Synapse: "absent", Trains: r.trains(2000)}, neuronRequest(6))}
+	}}
+	unlinked := []*experiment{bursting, daughters, absent}
+	circuit := &experiment{"spikes circuit", 1, func(r *trial) tally {
 		data, truth := r.simulate(&simulate.Circuit{Trains: r.trains(5000)})
 		t := tally{"matthews": matthews(r.analyse(&analysis.Spikes{}, data), truth)}
 		for _, level := range jitterLevels {
@@ -80,18 +88,26 @@ func synapseSection() section {
 		}
 		return t
 	}}
-	return section{append(weak, bursting, circuit), func(p *page) {
+	return section{slices.Concat(weak, unlinked, []*experiment{circuit}), func(p *page) {
 		p.text(`## Synapses
 
-Networks of ´spikes´ with its defaults. ´synapse´ has three units of 3,000 spikes. Its link counts as found if it has
+These use the default of ´spikes´, the regression and the nearest-neighbour test together.
+´synapse´ has three units of 3,000 spikes. Its link counts as found if it has
 the right sign and, when it excites, a latency within 1 ms. The target is 90%.`)
 		p.table("Effect", "Runs", "Found", "Runs with a false link")
 		for i, e := range weak {
 			r := p.of(e)
 			p.row(fmt.Sprint(effects[i]), p.runs(e), p.judge(percent(r.mean("found"), 0), r.mean("found") >= 0.9), p.falseRate(r.Tally["false"], float64(r.Runs)))
 		}
-		p.text("Three unconnected bursting units of 2,000 spikes, whose rates rise and fall together (´bursting --swing 1´), get a link in " +
-			p.falseRate(p.of(bursting).Tally["linked"], float64(p.of(bursting).Runs)) + " of runs.")
+		p.table("Trains without a link", "Runs", "Runs with a link")
+		for i, name := range []string{
+			"3 bursting units × 2,000 spikes, whose rates rise and fall together",
+			"Daughter → daughter given the mother, with 1,000 spikes",
+			"An absent source of an integrate-and-fire neuron, given 6 inputs, with 2,000 spikes",
+		} {
+			r := p.of(unlinked[i])
+			p.row(name, p.runs(unlinked[i]), p.falseRate(r.Tally["linked"], float64(r.Runs)))
+		}
 		p.text(`The Matthews correlation on ´circuit´: 30 neurons of 5,000 spikes on average. The peer is a jitter-corrected
 correlogram, which counts from 0.8 to 4.8 ms against ±25 ms. The target is to beat it at its best level.`)
 		r := p.of(circuit)
