@@ -33,7 +33,9 @@ after(() => site.close());
 async function passes(t, page, names) {
   const { status, log } = await page.evaluate(
     (name) =>
-      new Promise((resolve) => new Worker("worker.js", { name }).addEventListener("message", ({ data }) => resolve(data))),
+      new Promise((resolve) =>
+        new Worker("worker.js", { name }).addEventListener("message", ({ data }) => resolve(data)),
+      ),
     names,
   );
   assert.equal(status, 0, log);
