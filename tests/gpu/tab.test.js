@@ -56,6 +56,31 @@ test("a GPU that is wrong on large batches only is caught, and the result is the
   await finish(page);
 });
 
+test("auto lets the GPU do what the CPU's workers have not", async () => {
+  const page = await open(browser, `${site.origin}/`, { init });
+  const job = {
+    url: `${site.dist}headwater.js`,
+    method: "ensemble",
+    system: { samples: 12, trials: 20 },
+    settings: { estimator: "ksg", windows: "4:7,7:10", delays: "1:1", surrogates: 30 },
+  };
+  const [cpu] = await page.evaluate(analyse, { ...job, backends: ["cpu"] });
+  // The job is made to look long, and its second unit never reaches a CPU worker.
+  await page.evaluate(() => {
+    const { parse } = JSON;
+    JSON.parse = (text) => parse(text, (key, value) => (key === "work" || key === "guess" ? 20 : value));
+    const worker = Object.getPrototypeOf(new Worker("data:text/javascript,"));
+    const { postMessage } = worker;
+    worker.postMessage = function (message) {
+      if (message.operation !== "unit" || parse(message.text).unit !== 1) postMessage.call(this, message);
+    };
+  });
+  const [auto] = await page.evaluate(analyse, { ...job, backends: ["auto"] });
+  assert.deepEqual([auto.backend, auto.notices, auto.units.toSorted()], ["webgpu", [], [0, 1, 2, 3]]);
+  assert.deepEqual(auto.result, cpu.result);
+  await finish(page);
+});
+
 test("the page's check reports a faulty GPU", async () => {
   const page = await open(browser, site.dist, { init });
   const check = page.locator("headwater-gpu-check");
