@@ -42,6 +42,8 @@ type jobArguments struct {
 	// Backend is cpu, webgpu or auto.
 	Backend string
 	Unit    int
+	// Guess asks a plan for the time on one core here, from a trial of about a second.
+	Guess bool
 }
 
 func (w *worker) prepare(ctx context.Context, a jobArguments) error {
@@ -66,10 +68,14 @@ func (w *worker) plan(c call, a jobArguments) (reply, error) {
 	if err := w.prepare(c.ctx, a); err != nil {
 		return reply{}, err
 	}
-	return reply{value: map[string]any{
+	value := map[string]any{
 		"outline": w.job.Outline(), "units": w.job.Units(), "work": w.job.Work().Seconds(),
 		"searches": w.job.Searches(), "args": w.args,
-	}}, nil
+	}
+	if a.Guess {
+		value["guess"] = w.job.Guess(c.ctx).Seconds()
+	}
+	return reply{value: value}, nil
 }
 
 // finished is a unit, and where it ran.
