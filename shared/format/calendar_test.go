@@ -67,29 +67,33 @@ func next(t time.Time, unit string) time.Time {
 	return t
 }
 
+// draw returns rows from any start, of which nine are left out, and the samples that they stand for.
+func (form dateForm) draw(r *rapid.T) (rows []string, want []float64) {
+	at := time.Date(rapid.IntRange(1950, 2020).Draw(r, "year"), time.Month(rapid.IntRange(1, 12).Draw(r, "month")), 1, 0, 0, 0, 0, time.UTC)
+	n := rapid.IntRange(45, 80).Draw(r, "rows")
+	hole := rapid.IntRange(15, 30).Draw(r, "hole")
+	for i := range n {
+		at = next(at, form.unit)
+		// A year and a week cannot show that a year's 53rd week is missing.
+		if _, week := at.ISOWeek(); i >= hole && i < hole+9 && form.header == "year,week" && week == 53 {
+			r.Skip()
+		}
+		if i >= hole && i < hole+9 {
+			want = append(want, math.NaN())
+			continue
+		}
+		want = append(want, float64(i*i%17)+0.5)
+		rows = append(rows, fmt.Sprintf("%s,%g\n", form.spell(at), want[i]))
+	}
+	return rows, want
+}
+
 // The samples, and so the links, are those that were written, whichever row comes first.
 func TestEveryFormOfDateGivesTheOrderAndTheGaps(t *testing.T) {
 	for _, form := range dateForms {
 		t.Run(form.header+" "+form.spell(time.Date(2020, 11, 30, 13, 0, 0, 0, time.UTC)), func(t *testing.T) {
 			rapid.Check(t, func(r *rapid.T) {
-				at := time.Date(rapid.IntRange(1950, 2020).Draw(r, "year"), time.Month(rapid.IntRange(1, 12).Draw(r, "month")), 1, 0, 0, 0, 0, time.UTC)
-				n := rapid.IntRange(45, 80).Draw(r, "rows")
-				hole := rapid.IntRange(15, 30).Draw(r, "hole")
-				var rows []string
-				var want []float64
-				for i := range n {
-					at = next(at, form.unit)
-					// A year and a week cannot show that a year's 53rd week is missing.
-					if _, week := at.ISOWeek(); i >= hole && i < hole+9 && form.header == "year,week" && week == 53 {
-						r.Skip()
-					}
-					if i >= hole && i < hole+9 {
-						want = append(want, math.NaN())
-						continue
-					}
-					want = append(want, float64(i*i%17)+0.5)
-					rows = append(rows, fmt.Sprintf("%s,%g\n", form.spell(at), want[i]))
-				}
+				rows, want := form.draw(r)
 				step := &series.Step{Count: 1, Unit: form.unit}
 				if form.unit == "hour" {
 					step = nil

@@ -187,7 +187,7 @@ func (p page) values(b []byte, encoding format.Encoding, n int) (out []float64, 
 		out, err = p.plain(b, n)
 	case encoding == format.RLE && p.Type.V == format.Boolean:
 		out, err = runs(b[4:], 1, n)
-	case encoding == format.PlainDictionary, encoding == format.RLEDictionary:
+	case encoding == format.PlainDictionary, encoding == format.RLEDictionary: //nolint:staticcheck // older files have it
 		out, err = runs(b[1:], int(b[0]), n)
 		for i, code := range out {
 			out[i] = p.dictionary[int(code)]

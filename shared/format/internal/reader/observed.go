@@ -38,24 +38,9 @@ func (f *File) Observe(d *series.Data, observed [][]Interval, invalid []Interval
 		return d, nil
 	}
 	d = d.Select(wanted)
-	common, trials := outside(unseen), map[int]series.Trial{}
-	all, kept := 0, 0
-	for p, times := range d.Trials[0].Values {
-		for _, t := range times {
-			all++
-			i := sort.Search(len(common), func(i int) bool { return common[i][1] >= t })
-			if i == len(common) || t < common[i][0] {
-				continue
-			}
-			if trials[i].Values == nil {
-				if err := f.Reserve(3*float64(len(wanted)), "choose fewer units with --processes"); err != nil {
-					return nil, err
-				}
-				trials[i] = series.Trial{Values: make([][]float64, len(wanted))}
-			}
-			trials[i].Values[p] = append(trials[i].Values[p], t)
-			kept++
-		}
+	trials, all, kept, err := f.within(d.Trials[0].Values, outside(unseen))
+	if err != nil {
+		return nil, err
 	}
 	if kept == 0 && all > 0 {
 		return nil, f.Errorf("no spike lies in a time in which all the units were observed; choose units that were observed together with --processes, or give --marks ignore")
@@ -77,6 +62,29 @@ func (f *File) Observe(d *series.Data, observed [][]Interval, invalid []Interval
 	}
 	say("kept %d of %d spikes, from the %s in which all the units were observed, each as a trial; --marks ignore keeps all", kept, all, Count(len(trials), "interval"))
 	return d, nil
+}
+
+// within sorts spikes into a trial for each interval that has any, and counts them all and those that it kept.
+func (f *File) within(trains [][]float64, intervals []Interval) (trials map[int]series.Trial, all, kept int, err error) {
+	trials = map[int]series.Trial{}
+	for p, times := range trains {
+		for _, t := range times {
+			all++
+			i := sort.Search(len(intervals), func(i int) bool { return intervals[i][1] >= t })
+			if i == len(intervals) || t < intervals[i][0] {
+				continue
+			}
+			if trials[i].Values == nil {
+				if err := f.Reserve(3*float64(len(trains)), "choose fewer units with --processes"); err != nil {
+					return nil, 0, 0, err
+				}
+				trials[i] = series.Trial{Values: make([][]float64, len(trains))}
+			}
+			trials[i].Values[p] = append(trials[i].Values[p], t)
+			kept++
+		}
+	}
+	return trials, all, kept, nil
 }
 
 // outside returns, in order, the stretches of time that no interval covers.

@@ -17,7 +17,7 @@ var monthNames = func() map[string]int {
 		"march märz mrz mars marzo maart mrt março", "april avril abril aprile", "may mai mayo maggio mei maio",
 		"june juni juin junio giugno junho", "july juli juillet julio luglio julho", "august août aout agosto augustus",
 		"september septembre septiembre settembre setembro", "october oktober octobre octubre ottobre outubro",
-		"november novembre noviembre novembro", "december dezember décembre decembre diciembre dicembre dezembro",
+		"november novembre noviembre novembro", "december dezember décembre diciembre dicembre dezembro",
 	} {
 		for name := range strings.FieldsSeq(spellings) {
 			for letters := []rune(name); len(letters) >= 3; letters = letters[:len(letters)-1] {
