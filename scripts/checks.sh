@@ -10,3 +10,8 @@ checks_bench() {
 	need_python tests/requirements.txt
 	python tests/bench/checks.py bin/headwater
 }
+
+checks_lint() {
+	need_python tests/requirements.txt
+	mypy --cache-dir "$cache/mypy-checks" tests/bench/checks.py
+}

@@ -93,7 +93,11 @@ func (e *examination) describe(ctx context.Context, found examined, link *Link) 
 		link.Doubts = l.Doubts()
 	}
 	if e.axis != nil {
-		link.Spectrum = e.axis.spectrum(l)
+		value := link.Value
+		if !found.linear {
+			value = l.Gaussian()
+		}
+		link.Spectrum = e.axis.spectrum(l, value)
 	}
 	if !effects {
 		return nil, nil

@@ -68,8 +68,8 @@ func parseBand(text string) (band Band, ok bool) {
 	return Band{Name: name, Low: low, High: high}, lowErr == nil && highErr == nil && name != "" && low >= 0 && low < high
 }
 
-func (a *frequencyAxis) spectrum(link *checks.Link) *Spectrum {
-	s := &Spectrum{Values: link.Spectrum(a.steps), Bands: slices.Clone(a.bands)}
+func (a *frequencyAxis) spectrum(link *checks.Link, value float64) *Spectrum {
+	s := &Spectrum{Values: link.Spectrum(value, a.steps), Bands: slices.Clone(a.bands)}
 	for i := range s.Values {
 		s.Frequencies = append(s.Frequencies, a.highest*float64(i)/float64(a.steps))
 	}

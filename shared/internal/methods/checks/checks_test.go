@@ -142,7 +142,7 @@ func TestTheSpectrumIsGewekes(t *testing.T) {
 	}), 2)
 	l = l.target.recording.Target(l.target.variable, l.target.recording.raw.Rows([]lagged.Var{{Lag: 20}}, lagged.Whole), lagged.Whole).
 		Link(l.source, lagged.Lags(1, 1, 20, 1))
-	values := l.Spectrum(64)
+	values := l.Spectrum(l.Gaussian(), 64)
 	for i, got := range values {
 		angle := math.Pi * float64(i) / 64
 		inverse := math.Hypot(1-last*math.Cos(angle)-before*math.Cos(2*angle), last*math.Sin(angle)+before*math.Sin(2*angle))
@@ -224,7 +224,7 @@ func TestDegenerateDataGiveFiniteAnswers(t *testing.T) {
 			l := firstIntoSecond(made(1, 3, size[0], size[1], step), 2, 1)
 			l.Doubts()
 			low, high := l.GaussianInterval(l.Gaussian())
-			numbers := append(l.Spectrum(16), low, high)
+			numbers := append(l.Spectrum(l.Gaussian(), 16), low, high)
 			for _, p := range l.Effect().Shape {
 				numbers = append(numbers, p.Source, p.Target, p.Low, p.High)
 			}

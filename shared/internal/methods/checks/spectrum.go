@@ -10,7 +10,7 @@ import (
 	"github.com/headwater-net/headwater/shared/series"
 )
 
-// Spectrum spreads the link's Gaussian value over steps+1 frequencies from 0 to
+// Spectrum spreads value, the link's by the Gaussian estimator, over steps+1 frequencies from 0 to
 // half the sampling rate, so that its mean over that range is the value.
 //
 // Geweke's (1984) measure at a frequency compares the power of what the conditions
@@ -18,7 +18,7 @@ import (
 // That is −½ ln of the coherence of the residuals without and with the source, which
 // one model of two series gives, however many the conditions. Its mean is the value
 // that endless lags would give, so it is scaled to that of the selected ones.
-func (l *Link) Spectrum(steps int) []float64 {
+func (l *Link) Spectrum(value float64, steps int) []float64 {
 	values := make([]float64, steps+1)
 	if model, found := l.residualModel(); found {
 		for i := range values {
@@ -32,7 +32,7 @@ func (l *Link) Spectrum(steps int) []float64 {
 		floats.AddConst(1, values)
 		area = 1
 	}
-	floats.Scale(l.Gaussian()/area, values)
+	floats.Scale(value/area, values)
 	return values
 }
 
