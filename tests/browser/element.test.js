@@ -124,7 +124,7 @@ test("an element loads nothing until it runs, and the API works beside it", asyn
       const data = await simulate("var", { processes: 2, samples: 20_000 });
       const abort = new AbortController();
       const watch = { signal: abort.signal, onNotice: (text) => abort.abort(text) };
-      return analyse("infer", data, { estimator: "ksg" }, watch).catch(String);
+      return analyse("infer", data, { estimator: "ksg", null: "shift" }, watch).catch(String);
     }, `${site.dist}headwater.js`);
     assert.match(notice, /WebGPU.*carrying on with the CPU/);
   });

@@ -13,6 +13,8 @@ export interface Plan {
   units: number;
   /** Seconds on one native core. */
   work: number;
+  /** Seconds on one worker of this machine, from a trial, if that was asked for. */
+  guess?: number;
   searches: boolean;
   args: string[];
 }
@@ -28,7 +30,7 @@ export interface Operations {
   read: [{ paths: string[]; names: string[]; settings: Settings; events: boolean }, null];
   simulate: [{ system: string; settings: Settings }, { truth: Truth; args: string[] }];
   load: [null, null];
-  plan: [JobArguments, Plan];
+  plan: [JobArguments & { guess?: boolean }, Plan];
   unit: [JobArguments & { unit: number }, { part: Part; run: RunInfo }];
   gpu: [null, string];
   units: [JobArguments & { units: number[]; together: number }, { wrong?: string }];

@@ -37,6 +37,17 @@ class TabRunner implements Runner {
     return { seconds, command };
   }
 
+  /** A better guess at the seconds on the CPU. It tries the job for about a second, so a run does not wait for it. */
+  async trial(whole: Job, signal?: AbortSignal): Promise<number> {
+    const job = narrow(whole, mostRecordingBytes);
+    const { call, workers, seconds } = await this.#schedule(job, signal);
+    const { value: plan } = await pool.use({ signal }, async (thread) => {
+      await thread.hold(job.recording);
+      return thread.call("plan", { ...call, backend: "cpu", guess: true });
+    });
+    return plan.guess ? (plan.guess / plan.units) * Math.ceil(plan.units / workers) : seconds;
+  }
+
   async run(whole: Job, watch: Watch = {}, { checkpoint }: Keeping = {}): Promise<Result> {
     const job = narrow(whole, mostRecordingBytes);
     const start = performance.now();
@@ -49,7 +60,7 @@ class TabRunner implements Runner {
     const { files } = job.recording.origin;
     result.run = {
       ...(runs.find((run) => run.backend !== "cpu") ?? runs[0] ?? result.run),
-      threads: schedule.workers,
+      threads: job.backend === "webgpu" ? 1 : schedule.workers,
       seconds: Math.round(performance.now() - start) / 1000,
       ...(files.length > 0 && { files: [...files] }),
     };
@@ -161,4 +172,5 @@ async function runUnits(job: Job, schedule: Schedule, watch: Watch, checkpoint?:
   return [...finished.values()];
 }
 
-export const tab: Runner = new TabRunner();
+/** @internal */
+export const tab = new TabRunner();

@@ -1,13 +1,17 @@
 import type { ReactiveControllerHost } from "lit";
 import { link } from "../companion/link.ts";
 import type { Recording } from "../engine/recording.ts";
-import { spell } from "../engine/tab.ts";
+import type { Job } from "../engine/runner.ts";
+import { spell, tab } from "../engine/tab.ts";
 import { asError, HeadwaterError } from "../errors.ts";
 import { type Forecast, forecast } from "../place.ts";
 import { type Finding, Session } from "../session.ts";
 import { type Draft, jobOf, questionOf, settingsOf, titleOf } from "./draft.ts";
 import { typingMilliseconds } from "./editor.ts";
 import type { Store } from "./store.ts";
+
+/** A shorter job is as soon run as timed. */
+const trialFromSeconds = 5;
 
 /** Runs the draft. A run belongs to the draft as it was at the start, and goes on whatever the user then changes. */
 export class Runs {
@@ -109,12 +113,23 @@ export class Runs {
     setTimeout(async () => {
       if (abort.signal.aborted || !recording) return;
       try {
-        const found = await forecast(jobOf(draft, recording), abort.signal);
-        if (!abort.signal.aborted) [this.forecast, this.objection] = [found, undefined];
+        await this.#foresee(jobOf(draft, recording), abort.signal);
       } catch (thrown) {
         if (!abort.signal.aborted) [this.forecast, this.objection] = [undefined, asError(thrown)];
       }
       this.#host.requestUpdate();
     }, typingMilliseconds);
+  }
+
+  /** The rough guess shows at once, and a trial then corrects that of a longer job in the tab. */
+  async #foresee(job: Job, signal: AbortSignal): Promise<void> {
+    const rough = await forecast(job, signal);
+    signal.throwIfAborted();
+    [this.forecast, this.objection] = [rough, undefined];
+    this.#host.requestUpdate();
+    if (rough.runner !== tab || rough.seconds < trialFromSeconds || job.backend === "webgpu" || this.session.running)
+      return;
+    const seconds = await tab.trial(job, signal);
+    if (!signal.aborted) this.forecast = { ...rough, seconds };
   }
 }
