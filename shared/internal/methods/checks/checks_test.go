@@ -210,6 +210,16 @@ func TestAnEvokedResponseTouchesNothing(t *testing.T) {
 	}
 }
 
+func TestAnEvokedResponseDoesNotTurnTheSign(t *testing.T) {
+	r := made(1, 2, 100, 40, func(v [][]float64, t int) {
+		v[0][t] += 3 * math.Sin(float64(t*t))
+		v[1][t] += 3*math.Sin(float64((t-2)*(t-2))) - 0.3*v[0][t-2]
+	})
+	if sign := firstIntoSecond(r, 2).Effect().Sign; sign != -1 {
+		t.Errorf("the sign is %d, want -1", sign)
+	}
+}
+
 func TestDegenerateDataGiveFiniteAnswers(t *testing.T) {
 	for name, step := range map[string]func(v [][]float64, t int){
 		"a delayed copy":       func(v [][]float64, t int) { v[1][t] = v[0][t-2] },

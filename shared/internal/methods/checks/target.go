@@ -38,7 +38,8 @@ func (t *Target) scratch() matrix {
 	return t.arrays
 }
 
-// model is the linear regression of a target on some variables.
+// model is the linear regression of a target on some variables. It is of the induced
+// signals, so that an evoked response cannot turn a link's sign or colour its spectrum.
 type model struct {
 	vars []lagged.Var
 	// columns has the vars and then the target.
@@ -54,7 +55,7 @@ func (t *Target) model(vars []lagged.Var) *model {
 	}
 	m := &model{vars: vars}
 	for _, v := range append(slices.Clone(vars), t.variable) {
-		m.columns = append(m.columns, t.column(v))
+		m.columns = append(m.columns, lagged.Column(t.rows, t.recording.signals[v.Process].induced(), v.Lag, nil))
 	}
 	m.products = products(m.columns)
 	f := newFit(m.products, m.indices(vars))
