@@ -45,10 +45,10 @@ def test_fails_loudly(headwater, env, says):
 
 def test_fails_loudly_when_lost_after_its_check(headwater, tmp_path):
     report = tmp_path / "report"
-    headwater.analyse("infer", "cuda", STANDIN_REPORT=str(report)).check_returncode()
-    done = headwater.analyse(
-        "infer", "cuda", STANDIN_LOSE_AFTER=str(json.loads(report.read_text())["launches"] - 6)
-    )
+    headwater.analyse("estimate", "cuda", STANDIN_REPORT=str(report)).check_returncode()
+    # The check and one estimate take fewer launches than the check and a search.
+    launches = json.loads(report.read_text())["launches"]
+    done = headwater.analyse("infer", "cuda", STANDIN_LOSE_AFTER=str(launches))
     assert (done.returncode, done.stdout) == (1, "")
     assert "failed or was lost" in done.stderr
     assert "failed its check" not in done.stderr

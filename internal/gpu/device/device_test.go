@@ -5,7 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
 
 	"github.com/headwater-net/headwater/internal/gpu/device/sample"
 	"github.com/headwater-net/headwater/shared/search"
@@ -161,6 +163,37 @@ func TestEveryTermIsDoneOnceInLessMemoryThanClaimed(t *testing.T) {
 	if terms != points*sources*maps || r.sets != [Sets]Sizes{} {
 		t.Errorf("%d terms, with %v words held", terms, r.sets)
 	}
+}
+
+// selfish is one of several queues on a device that has memory for whichever asks first.
+type selfish struct {
+	recorder
+	owner *atomic.Pointer[selfish]
+}
+
+func (s *selfish) Resize(set int, words Sizes) error {
+	s.owner.CompareAndSwap(nil, s)
+	if words != (Sizes{}) && s.owner.Load() != s {
+		return ErrMemory
+	}
+	return s.recorder.Resize(set, words)
+}
+
+func TestAQueueWithoutMemoryLeavesItsWorkToTheOther(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var owner atomic.Pointer[selfish]
+		e := NewEngine(GPU{[]Queue{&selfish{owner: &owner}, &selfish{owner: &owner}}, webGPU})
+		defer e.Close(func() {})
+		for range 4 {
+			synctest.Wait() // so that the workers take turns
+			if _, err := e.Sums(t.Context(), checkShapes[0].Batch()); err != nil {
+				t.Error(err)
+			}
+		}
+		if staff := e.stations[0].staff.Load(); staff != 1 {
+			t.Errorf("%d workers are left", staff)
+		}
+	})
 }
 
 func TestCheckTakesEveryShapeOfLaunch(t *testing.T) {

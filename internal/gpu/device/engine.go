@@ -43,6 +43,8 @@ type station struct {
 	tasks chan *task
 	load  atomic.Int64 // the work of its unfinished tasks
 	pace  *pace
+	// staff counts the workers that have not retired.
+	staff atomic.Int64
 }
 
 // NewEngine returns an engine that must be closed.
@@ -50,6 +52,7 @@ func NewEngine(gpus ...GPU) *Engine {
 	e := &Engine{closed: make(chan struct{})}
 	for _, g := range gpus {
 		s := &station{Limits: g.Limits, tasks: make(chan *task), pace: newPace(len(g.Queues))}
+		s.staff.Store(int64(len(g.Queues)))
 		e.stations = append(e.stations, s)
 		for _, q := range g.Queues {
 			w := &worker{station: s, store: store{Queue: q}, closed: e.closed}

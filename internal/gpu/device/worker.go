@@ -19,14 +19,18 @@ type worker struct {
 	// room is the limit on memory. It falls when the device has less than it claimed,
 	// as when another program takes some, and is restored when the worker runs dry.
 	room int64
+	// sharers is the station's staff when room was last restored.
+	sharers int64
+	retired bool
 }
 
 func (w *worker) serve() {
-	for {
+	for !w.retired {
 		if len(w.loaded)+len(w.waiting) == 0 {
 			select {
 			case t := <-w.tasks:
-				w.waiting, w.room = append(w.waiting, t), w.Memory
+				w.waiting = append(w.waiting, t)
+				w.room, w.sharers = w.Memory, w.staff.Load()
 			case <-w.closed:
 				_ = w.freeSpare() // a lost device has nothing left to free
 				return
@@ -82,7 +86,7 @@ func (w *worker) receive(deadline time.Time) *task {
 }
 
 // loadNext loads the first waiting task, or halves it, or fails it. It returns false
-// if the task must wait for the memory of those that are loaded.
+// if the task must wait for memory.
 func (w *worker) loadNext() bool {
 	t, limits := w.waiting[0], w.Limits
 	limits.Memory = w.room
@@ -104,6 +108,9 @@ func (w *worker) loadNext() bool {
 	case t.lanes() > 1:
 		w.waiting = slices.Replace(w.waiting, 0, 1, t.split()...)
 		return true
+	case taken == 0 && total <= w.Memory && largest <= w.Buffer && w.sharers > 1:
+		w.giveWay()
+		return false
 	default:
 		const mib = 1 << 20
 		err = fmt.Errorf("%w: %d points need %.1f MiB with %.1f in one buffer, and it allows %.1f and %.1f; use the CPU back end",
@@ -114,6 +121,23 @@ func (w *worker) loadNext() bool {
 	}
 	w.waiting = slices.Delete(w.waiting, 0, 1)
 	return true
+}
+
+// giveWay is for when even one lane finds no memory, which the GPU's other worker may
+// hold. The first of them to get here retires, and leaves its tasks and the memory to the other.
+func (w *worker) giveWay() {
+	w.retired = w.staff.CompareAndSwap(w.sharers, w.sharers-1)
+	if !w.retired {
+		w.room, w.sharers = w.Memory, w.staff.Load()
+		return
+	}
+	for _, t := range w.waiting {
+		select {
+		case w.tasks <- t:
+		case <-w.closed:
+			t.finish(errClosed)
+		}
+	}
 }
 
 func (w *worker) loadTask(t *task, need Sizes, tile int) error {
