@@ -60,8 +60,8 @@ func (j *spikeJob) screens() bool { return j.rules.On(rules.SpikeScreen) && !j.N
 // latencyDecisions concern all units, but are known only once one has run.
 func (j *spikeJob) latencyDecisions() []Decision {
 	var log rules.Log
-	if _, clear := j.ladder(); clear > 0 {
-		log.Decide(rules.SpikeLatencies, "", "The regression's share of the significance level was weighted towards the latencies of the pairs with a clear effect (%d).", clear)
+	if _, links := j.ladder(); links > 0 {
+		log.Decide(rules.SpikeLatencies, "", "The regression's share of the significance level was weighted towards the latencies of the pairs with a clear effect (%d).", links)
 	}
 	return log.Decisions
 }

@@ -14,10 +14,10 @@ type Picture struct {
 // leading returns e, or a clear effect of the other sign if that moves more spikes.
 // A target that fires once in each cycle pays for a peak with a trough on each side.
 func (c *correlogram) leading(e effect) effect {
-	const clear = 5
+	const distinct = 5
 	for _, other := range c.effects() {
 		if other.sign != e.sign {
-			if other.score >= clear && math.Abs(other.moved()) > math.Abs(e.moved()) {
+			if other.score >= distinct && math.Abs(other.moved()) > math.Abs(e.moved()) {
 				return other
 			}
 			break

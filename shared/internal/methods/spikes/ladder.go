@@ -85,7 +85,7 @@ func (l *Ladder) Learn(r *Recording) int {
 		mostSpikes = 8 << 20
 	)
 	units := len(r.trains) - 1
-	var clear [][]float64
+	var clearLinks [][]float64
 	left := mostSpikes
 	for target := 0; target < units && left > 0; target++ {
 		m := newModel(r, target, span{0, r.end()})
@@ -96,12 +96,12 @@ func (l *Ladder) Learn(r *Recording) int {
 			left -= r.Spikes(source) + 100
 			c := l.correlogram(m, source, true)
 			if c.strongest().score >= clearScore {
-				clear = append(clear, c.efficiencies())
+				clearLinks = append(clearLinks, c.efficiencies())
 			}
 		}
 	}
-	l.reweigh(clear)
-	return len(clear)
+	l.reweigh(clearLinks)
+	return len(clearLinks)
 }
 
 // efficiencies says, for each range, what share of the best range's squared score it gets.
@@ -116,29 +116,29 @@ func (c *correlogram) efficiencies() []float64 {
 
 // reweigh picks the fewest ranges that serve the clear links well, and weights each
 // by the number that it serves. Ranges overlap, so weighting all would waste alpha.
-func (l *Ladder) reweigh(clear [][]float64) {
+func (l *Ladder) reweigh(clearLinks [][]float64) {
 	const (
 		// A range serves a link if it has this share of the best squared score.
 		serves = 0.7
-		// Of n clear links' weights the share n / (n + trust) is learnt, up to mostLearnt.
+		// With n clear links the share n / (n + trust) is learnt, up to mostLearnt.
 		trust, mostLearnt = 2, 0.85
 	)
-	n := float64(len(clear))
+	n := float64(len(clearLinks))
 	learnt := min(mostLearnt, n/(n+trust))
 	for i := range l.ranges {
 		l.ranges[i].weight *= 1 - learnt
 	}
-	for len(clear) > 0 {
+	for len(clearLinks) > 0 {
 		merits := make([]float64, len(l.ranges))
-		for _, shares := range clear {
+		for _, shares := range clearLinks {
 			for i, share := range shares {
 				if share >= serves {
 					merits[i] += share
 				}
 			}
 		}
-		best, before := floats.MaxIdx(merits), len(clear)
-		clear = slices.DeleteFunc(clear, func(shares []float64) bool { return shares[best] >= serves })
-		l.ranges[best].weight += float64(learnt * float64(before-len(clear)) / n)
+		best, before := floats.MaxIdx(merits), len(clearLinks)
+		clearLinks = slices.DeleteFunc(clearLinks, func(shares []float64) bool { return shares[best] >= serves })
+		l.ranges[best].weight += float64(learnt * float64(before-len(clearLinks)) / n)
 	}
 }
