@@ -43,7 +43,8 @@ headwater compare before/*.json vs after/*.json --paired`}
 func JoinConditions(a, b *series.Data) (*series.Data, error) {
 	order := make([]int, len(a.Names))
 	for p, name := range a.Names {
-		if order[p] = slices.Index(b.Names, name); order[p] < 0 || len(a.Names) != len(b.Names) {
+		order[p] = slices.Index(b.Names, name)
+		if order[p] < 0 || len(a.Names) != len(b.Names) {
 			return nil, fault.Inputf("the conditions have different processes, %s and %s; choose the common ones with --processes", quoted(a.Names), quoted(b.Names))
 		}
 	}
@@ -148,7 +149,8 @@ func (r *Compare) differ(ctx context.Context, n *scans, data *estimator.Data, sh
 				return err
 			}
 			difference := slices.Max(a) - slices.Max(b)
-			if sizes[i] = []float64{difference, -difference}; from+i == 0 {
+			sizes[i] = []float64{difference, -difference}
+			if from+i == 0 {
 				d.A, d.B, d.Difference = slices.Max(a), slices.Max(b), difference
 			}
 			return nil

@@ -90,7 +90,8 @@ func (r *Ensemble) plan(s *setup) (*plan, error) {
 		return nil, err
 	}
 	if delays := n.pairs[0].Delays; !r.NoGraph && r.GraphTolerance == nil {
-		if r.GraphTolerance = new(1); len(delays) > 1 {
+		r.GraphTolerance = new(1)
+		if len(delays) > 1 {
 			r.GraphTolerance = new(delays[1] - delays[0])
 		}
 	}
@@ -187,7 +188,10 @@ func (r *Ensemble) conclude(result *Result, parts []Part) error {
 		s := &scans[i]
 		from = append(from, s.PFrom)
 		s.Q, s.Significant, most = q, passes(s.P, q, r.Alpha, r.NoFDR), max(most, s.Surrogates)
-		if s.Link != nil && (network.Marginal(s.P, r.Alpha) || !r.NoFDR && network.Marginal(q, r.Alpha)) {
+		if r.NoFDR {
+			q = 0
+		}
+		if s.Link != nil && network.MarginalLink(s.P, q, r.Alpha, s.Surrogates) {
 			s.Link = new(*s.Link) // the parts stay as they are
 			s.Link.Marginal = []string{"link"}
 		}

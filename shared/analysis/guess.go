@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"context"
+	"runtime"
 	"time"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
@@ -29,6 +30,7 @@ func (j *Job) Guess(ctx context.Context) time.Duration {
 		unit := int((0.5+0.618034*float64(i))*float64(j.Units())) % j.Units()
 		start := time.Now()
 		share := j.try(ctx, unit, cpu)
+		runtime.Gosched()
 		// The first unit also fills what all of them share.
 		if i == 1 && ctx.Err() == nil {
 			seconds, units = 0, 0
@@ -46,7 +48,10 @@ func (j *Job) Guess(ctx context.Context) time.Duration {
 // try works on a unit until ctx ends, and returns about what share of it that was.
 func (j *Job) try(ctx context.Context, unit int, backend search.Backend) (share float64) {
 	m := meter{shares: []float64{0}, report: func(Progress) {}}
-	advance := func(share float64) { m.advance(0, share, nil) }
+	advance := func(share float64) {
+		m.advance(0, share, nil)
+		runtime.Gosched() // in WebAssembly the deadline fires only at a yield
+	}
 	scale := 1.0
 	var err error
 	if j.plan.sample != nil {

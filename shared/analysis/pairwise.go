@@ -137,7 +137,8 @@ func (s *setup) delays(text *string) ([]int, error) {
 	if (last-first)/step >= mostDelays {
 		return nil, fault.Inputf("--delays: %q makes more than %d delays; add a step, as in first:last:step", *text, mostDelays)
 	}
-	if *text = fmt.Sprintf("%d:%d", first, last); step > 1 {
+	*text = fmt.Sprintf("%d:%d", first, last)
+	if step > 1 {
 		*text += fmt.Sprintf(":%d", step)
 	}
 	var delays []int

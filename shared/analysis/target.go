@@ -139,8 +139,11 @@ func concludeNetwork(r *Result, parts []Part, units int, alpha float64, correcte
 		t := &r.Targets[i]
 		t.Q, t.Significant = q, len(t.Sources) > 0 && (q <= alpha || !corrected)
 		t.Sources = slices.Clone(t.Sources) // the parts stay as they are
+		if !corrected {
+			q = 0
+		}
 		for j, e := range t.Sources {
-			if network.Marginal(e.P, alpha) || corrected && network.Marginal(q, alpha) {
+			if network.MarginalLink(e.P, q, alpha, t.Surrogates) {
 				t.Sources[j].Marginal = append([]string{"link"}, e.Marginal...)
 			}
 		}

@@ -136,7 +136,8 @@ func (n *scans) survey(s *setup, check func(w lagged.Window, rows *lagged.Rows) 
 			if err := n.checkRows(p, w, rows); err != nil {
 				return 0, err
 			}
-			if fewest = min(fewest, len(rows.Runs)); !gaps {
+			fewest = min(fewest, len(rows.Runs))
+			if !gaps {
 				gapless = rows
 			}
 			work += float64(len(p.Delays)*p.SourceState.Dimension) * n.data.Cost(float64(rows.Len))

@@ -21,7 +21,10 @@ type experiment struct {
 
 // recipes are the starts of the names of the papers' own experiments. They run with
 // the rules of the first release, whose results a test keeps frozen.
-var recipes = []string{"novelli ", "ensemble ar ksg", "ensemble ar gaussian", "ensemble lorenz", "shrinking "}
+var recipes = []string{
+	"novelli ", "ensemble ar ksg", "ensemble ar gaussian", "ensemble lorenz", "shrinking ",
+	"spikes rate", "spikes mother", "spikes neuron", "spikes network",
+}
 
 // version is the release whose methods the experiment runs.
 func (e *experiment) version() string {

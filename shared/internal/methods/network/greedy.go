@@ -175,7 +175,8 @@ func (s *search) sources(ctx context.Context, candidates, given []Var, first *si
 func (s *search) test(ctx context.Context, candidates, given []Var, own bool, tests int) (significance.Outcome, error) {
 	sets := slices.Collect(slices.Chunk(s.offered(candidates), 1))
 	rule := s.rule()
-	if rule.Tests, rule.Estimates = tests, len(sets); tests > 0 {
+	rule.Tests, rule.Estimates = tests, len(sets)
+	if tests > 0 {
 		rule.Finest = 0
 	}
 	return s.measure.Compare(sets, given, own).Maximum(ctx, rule)

@@ -15,6 +15,12 @@ const marginalFactor = 3
 // Marginal reports whether a p-value is so near alpha that another seed, or a little other data, might turn the verdict.
 func Marginal(p, alpha float64) bool { return p > alpha/marginalFactor && p < alpha*marginalFactor }
 
+// MarginalLink is Marginal for a link's own p, and for q unless that is 0. A p that no
+// surrogate reached is only a bound, and may be far smaller.
+func MarginalLink(p, q, alpha float64, surrogates int) bool {
+	return p != significance.P(0, surrogates) && (Marginal(p, alpha) || Marginal(q, alpha))
+}
+
 // gather makes a link of each source's variables.
 func (s *stepwise) gather(ctx context.Context, selected []chosen, given []Var, first significance.Outcome) ([]Link, error) {
 	var sources []int

@@ -52,6 +52,7 @@ func (s Signal) testResiduals(ctx context.Context, source, given []Var, alpha fl
 	if err != nil {
 		return nil, err
 	}
+	tests.Advance = s.Advance
 	tests.Accept(given, residual.Verdict{Test: residual.Neighbours})
 	v, err := tests.Best(ctx, residual.Question{Candidates: []residual.Candidate{{Vars: source, Weight: 1}}, Given: given, Alpha: alpha, Finest: alpha})
 	if err != nil {

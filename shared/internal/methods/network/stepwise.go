@@ -174,6 +174,9 @@ func (s *stepwise) links(ctx context.Context, candidates []chosen, found *Found,
 	}
 	given := slices.Concat(found.Past, s.Given)
 	selected, err = s.prune(ctx, selected, given)
+	if err == nil && !s.Bivariate && s.Log.On(rules.StandIns) {
+		selected, err = s.replaceStandIns(ctx, candidates, selected, given)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -95,7 +95,8 @@ func (e *discrete) Values(ctx context.Context, q Query, null *surrogate.Null, fr
 	z, yz := classify(e.states(q.Given)), classify(e.states(q.Given, q.Target))
 	xs, ws := make([][]int32, len(q.Sources)), make([][]int32, len(q.Sources))
 	for s, source := range q.Sources {
-		if xs[s] = e.states(source); q.Carried > 0 {
+		xs[s] = e.states(source)
+		if q.Carried > 0 {
 			ws[s] = e.states(source[len(source)-q.Carried:])
 		}
 	}

@@ -62,7 +62,8 @@ func (f factor) project(c []float64, from int) (variance float64) {
 		for j, r := range row[:i] {
 			rest -= r * c[j]
 		}
-		if c[i] = 0; row[i] > 0 {
+		c[i] = 0
+		if row[i] > 0 {
 			c[i] = rest / row[i]
 		}
 		variance += c[i] * c[i]
@@ -75,7 +76,8 @@ func (f factor) add(c []float64) factor {
 	n := len(f)
 	total := c[n]
 	rest := total - f.project(c[:n], 0)
-	if c[n] = 0; rest > explained*total {
+	c[n] = 0
+	if rest > explained*total {
 		c[n] = math.Sqrt(rest)
 	}
 	return append(f, c)

@@ -22,7 +22,8 @@ func TestIAAFTReplacesSourcesBeforeLagging(t *testing.T) {
 		rng, columns := random.Seed(1).Rand(), table(3, 300)
 		for i := 1; i < 300; i++ {
 			for _, c := range columns {
-				if c[i] = 0.5*c[i-1] + 0.4*columns[0][i-1] + rng.NormFloat64(); kind == Discrete {
+				c[i] = 0.5*c[i-1] + 0.4*columns[0][i-1] + rng.NormFloat64()
+				if kind == Discrete {
 					c[i] = math.Round(c[i])
 				}
 			}

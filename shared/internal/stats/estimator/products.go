@@ -131,7 +131,8 @@ func unmove(column []float64, null *surrogate.Null, from, to int) [][]float64 {
 	var rows []int32
 	for s := from; s < to; s++ {
 		moved := column
-		if rows = null.Map(s, rows); rows != nil {
+		rows = null.Map(s, rows)
+		if rows != nil {
 			moved = make([]float64, len(column))
 			for point, row := range rows {
 				moved[row] = column[point]

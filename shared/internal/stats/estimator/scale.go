@@ -22,12 +22,14 @@ func Standardise(values []float64) []float64 {
 	unit := math.Ldexp(1, min(max(-exponent, -1022), 1023))
 	out := make([]float64, len(values))
 	for i, v := range values {
-		if out[i] = v * unit; !math.IsNaN(v) {
+		out[i] = v * unit
+		if !math.IsNaN(v) {
 			n, sum = n+1, sum+out[i]
 		}
 	}
 	for i := range out {
-		if out[i] -= sum / n; !math.IsNaN(out[i]) {
+		out[i] -= sum / n
+		if !math.IsNaN(out[i]) {
 			squares += float64(out[i] * out[i])
 		}
 	}

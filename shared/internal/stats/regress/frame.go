@@ -2,6 +2,7 @@ package regress
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -40,6 +41,8 @@ type Frame struct {
 	columns  map[term]*column
 	made     int
 	scratch  []float64
+	lacking  []*column
+	rights   [][]float64
 	fft      *spectral.FFT
 	padded   []float64
 	spectrum []complex128
@@ -156,9 +159,14 @@ func (f *Frame) column(t term) *column {
 	if ok {
 		return c
 	}
-	values := f.view(t.Var, t.form)
-	if t.product {
-		values = floats.MulTo(make([]float64, f.length), values, f.view(t.times, Plain))
+	var values []float64
+	switch {
+	case t.product:
+		values = floats.MulTo(make([]float64, f.length), f.view(t.Var, Plain), f.view(t.times, Plain))
+	case t.form >= firstHat:
+		values = f.hat(t.Var, int(t.form-firstHat))
+	default:
+		values = f.view(t.Var, t.form)
 	}
 	c = f.newColumn(values)
 	c.term, f.columns[t] = t, c
@@ -233,11 +241,11 @@ func (f *Frame) borrowed(c *column) []float64 {
 
 // products returns the centred sums of products of a with others.
 func (f *Frame) products(a *column, others []*column) []float64 {
+	a.with = slices.Grow(a.with, f.made-len(a.with))
 	for len(a.with) < f.made {
 		a.with = append(a.with, math.NaN())
 	}
-	var lacking []*column
-	var rights [][]float64
+	lacking, rights := f.lacking[:0], f.rights[:0]
 	for _, b := range others {
 		switch {
 		case !math.IsNaN(a.with[b.id]):
@@ -249,7 +257,8 @@ func (f *Frame) products(a *column, others []*column) []float64 {
 			lacking, rights = append(lacking, b), append(rights, b.values)
 		}
 	}
-	if lacking != nil {
+	f.lacking, f.rights = lacking, rights
+	if len(lacking) > 0 {
 		for i, dot := range dots(f.borrowed(a), rights) {
 			a.with[lacking[i].id] = dot
 		}

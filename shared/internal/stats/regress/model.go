@@ -32,6 +32,7 @@ func (f *Frame) Fit(given []lagged.Var) *Model {
 	}
 	if f.Curved {
 		m.fit.earn(len(f.Target), len(columns)-len(m.optional), len(columns), 0)
+		m.addSplines(given)
 	}
 	return m
 }
@@ -156,6 +157,7 @@ func (m *Model) Bending(vars []lagged.Var) (_ *Model, bends bool) {
 	before := len(fuller.fit.rows)
 	fuller.fit = fuller.fit.over(slices.Concat(m.columnsOf(m.Target, Plain), terms))
 	fuller.fit.earn(len(m.Target), len(m.Target), len(m.Target)+len(terms), math.Log(float64(len(terms))))
+	fuller.addSplines(vars)
 	return fuller, len(fuller.fit.rows) > before
 }
 

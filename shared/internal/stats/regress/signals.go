@@ -4,6 +4,7 @@ package regress
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/headwater-net/headwater/shared/internal/kernels/rank"
@@ -20,6 +21,13 @@ const (
 )
 
 const mostCosines = 8
+
+const (
+	// place runs from 0 to 1, half by rank and half by value, so that knots resolve both the bulk and the tails.
+	place = Cube + mostCosines + 1
+	// firstHat and those after it are the terms of a spline over place.
+	firstHat = place + 1
+)
 
 // Cosine is cos(π j u), u being the variable's rank between 0 and 1.
 func Cosine(j int) Form { return Cube + Form(j) }
@@ -39,7 +47,7 @@ func NewSignals(processes [][]float64) *Signals {
 	s := &Signals{forms: make([][]func() []float64, len(processes))}
 	for p, values := range processes {
 		ranks := sync.OnceValue(func() []float64 { return rank.Uniform(values) })
-		for form := range Cosine(mostCosines) + 1 {
+		for form := range place + 1 {
 			s.forms[p] = append(s.forms[p], sync.OnceValue(func() []float64 { return form.of(values, ranks) }))
 		}
 	}
@@ -48,6 +56,16 @@ func NewSignals(processes [][]float64) *Signals {
 
 func (f Form) of(values []float64, ranks func() []float64) []float64 {
 	out := make([]float64, padding+len(values))
+	if f == place {
+		present := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+		low, span := slices.Min(present), max(slices.Max(present)-slices.Min(present), math.SmallestNonzeroFloat64)
+		for i, u := range ranks() {
+			if !math.IsNaN(u) {
+				out[padding+i] = (u + (values[i]-low)/span) / 2
+			}
+		}
+		return out
+	}
 	if f > Cube {
 		values = ranks()
 	}

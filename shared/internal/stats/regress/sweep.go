@@ -37,11 +37,12 @@ func (s *sweep) fork() *sweep {
 
 // over returns a sweep with the same columns taken out, whose first columns are the given ones.
 func (s *sweep) over(columns []*column) *sweep {
-	all := slices.Clip(columns)
+	all := append(make([]*column, 0, len(columns)+len(s.pivots)), columns...)
 	for _, j := range s.pivots {
 		all = append(all, s.columns[j])
 	}
 	other := s.frame.newSweep(all)
+	other.pivots, other.rows = make([]int, 0, len(s.pivots)), make([][]float64, 0, len(s.pivots))
 	for j := len(columns); j < len(all); j++ {
 		other.takeOut(j)
 	}
@@ -67,6 +68,11 @@ func pick[T any, I int | int32](from []T, indices []I) []T {
 
 func (s *sweep) explained(j int) bool {
 	return !(s.left[j] > collinear*s.columns[j].size) || s.columns[j].size == 0
+}
+
+// adds reports whether an optional term has more left of it than rounding.
+func (s *sweep) adds(j int) bool {
+	return s.left[j] > 1e3*collinear*s.columns[j].size && s.columns[j].size > 0
 }
 
 // across returns the products of what is left of column j with what is left of each.
@@ -108,8 +114,7 @@ func (s *sweep) earn(responses, first, end int, odds float64) {
 			}
 			products := s.across(response)
 			for j := first; j < end; j++ {
-				// Terms that are nearly explained would add only rounding.
-				if share := products[j] * products[j] / (s.left[j] * s.left[response]); share > most && s.left[j] > 1e3*collinear*s.columns[j].size {
+				if share := products[j] * products[j] / (s.left[j] * s.left[response]); share > most && s.adds(j) {
 					best, most = j, share
 				}
 			}

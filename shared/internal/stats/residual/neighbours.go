@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/headwater-net/headwater/shared/internal/kernels/space"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/regress"
@@ -101,14 +102,37 @@ func (n *neighbours) standardised(vars, given []lagged.Var) [][]float32 {
 }
 
 // space is the target and the conditions, over all rows. The target gives way to its
-// residual only where the fit explains most of it. A poor fit bends the space for
-// little gain: on logistic maps that cost a tenth of the links.
-func (n *neighbours) space(given []lagged.Var) estimator.Space {
-	y := n.centred(n.Frame.Target)
-	if n.Fit(given).ExplainsMost() {
-		y = n.standardised(n.Frame.Target, given)
+// residual only where the fit explains most of it, and leaves noise. A poor fit bends
+// the space for little gain: on logistic maps that cost a tenth of the links.
+func (n *neighbours) space(ctx context.Context, given []lagged.Var) (estimator.Space, error) {
+	y, z := n.centred(n.Frame.Target), n.Data.Points(n.Frame.Rows, n.conditions(given))
+	if model := n.Fit(given); model.ExplainsMost() {
+		rest, misfit := n.standardised(n.Frame.Target, given), false
+		if !model.Linear() {
+			var err error
+			misfit, err = followsConditions(ctx, estimator.Pick(rest, n.rows)[0], estimator.Pick(z, n.rows))
+			if err != nil {
+				return estimator.Space{}, err
+			}
+		}
+		if !misfit {
+			y = rest
+		}
 	}
-	return n.Data.Space(n.Frame.Rows, n.Backend, y, n.Data.Points(n.Frame.Rows, n.conditions(given)))
+	return n.Data.Space(n.Frame.Rows, n.Backend, y, z), nil
+}
+
+// followsConditions reports whether a residual is alike at neighbours in the conditions.
+// It is then the fit's own error, as in a system without noise, which magnified would look like a link.
+func followsConditions(ctx context.Context, rest []float32, z [][]float32) (bool, error) {
+	const points, alike = 500, 0.2 // over four standard errors of the correlation
+	step := max(1, len(rest)/points)
+	nearest, err := space.Nearest(ctx, z, 1, step, min(10, len(rest)/8))
+	var products, squares float64
+	for i, j := range nearest {
+		products, squares = products+float64(rest[i*step])*float64(rest[j]), squares+float64(rest[j])*float64(rest[j])
+	}
+	return products > alike*squares, err
 }
 
 func (n *neighbours) centred(vars []lagged.Var) (columns [][]float32) {
@@ -145,10 +169,13 @@ func (n *neighbours) screen(ctx context.Context, space estimator.Space, sets [][
 // best measures every candidate once, and draws surrogates only for those that lead.
 func (n *neighbours) best(ctx context.Context, q Question) (Verdict, error) {
 	const mostLooks = 3
-	space := n.space(q.Given).At(n.rows)
+	whole, err := n.space(ctx, q.Given)
+	if err != nil {
+		return nothing(), err
+	}
+	space := whole.At(n.rows)
 	values := make([]float64, 1)
 	if len(q.Candidates) > 1 {
-		var err error
 		values, err = n.screen(ctx, space, sets(q.Candidates), q.Given)
 		if err != nil {
 			return nothing(), err
@@ -170,10 +197,12 @@ func (n *neighbours) best(ctx context.Context, q Question) (Verdict, error) {
 		if err != nil {
 			return best, err
 		}
-		if v.Index = i; v.P < best.P || looks == 0 {
+		v.Index = i
+		if v.P < best.P || looks == 0 {
 			best = v
 		}
-		if looks++; looks == mostLooks || best.P <= q.Alpha {
+		looks++
+		if looks == mostLooks || best.P <= q.Alpha {
 			break
 		}
 	}
@@ -185,14 +214,22 @@ func (t *Tests) Values(ctx context.Context, sets [][]lagged.Var, given []lagged.
 	if t.neighbours == nil {
 		return nil, nil
 	}
-	return t.neighbours.screen(ctx, t.neighbours.space(given).At(t.neighbours.rows), sets, given)
+	whole, err := t.neighbours.space(ctx, given)
+	if err != nil {
+		return nil, err
+	}
+	return t.neighbours.screen(ctx, whole.At(t.neighbours.rows), sets, given)
 }
 
 // Local returns KSG's value on residuals at every row. Many rows are dealt into hands
 // that are measured apart, so that the time grows only as they do.
 func (t *Tests) Local(ctx context.Context, source, given []lagged.Var) ([]float64, error) {
 	n := t.neighbours
-	space, x := n.space(given), n.standardised(source, given)
+	space, err := n.space(ctx, given)
+	if err != nil {
+		return nil, err
+	}
+	x := n.standardised(source, given)
 	local := make([]float64, n.Frame.Rows.Len)
 	hands := max(1, len(local)/len(n.rows))
 	for hand := range hands {

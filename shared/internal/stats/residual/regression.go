@@ -43,7 +43,8 @@ func Regress(m *regress.Model, shares estimator.Shares, q Question) Verdict {
 		}
 		c := q.Candidates[l.index]
 		v := Judge(m, l.view, c, q.Own, l.share)
-		if v.Index = l.index; v.P < best.P || look == 0 {
+		v.Index = l.index
+		if v.P < best.P || look == 0 {
 			best = v
 		}
 	}

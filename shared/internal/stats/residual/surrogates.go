@@ -74,7 +74,7 @@ func (n *neighbours) judge(ctx context.Context, space estimator.Space, c Candida
 	var observed float64
 	nulls := make([][]float64, len(moved))
 	for from := 0; ; {
-		rows, err := space.Moved(ctx, moved, n.null, from, to+1)
+		rows, err := n.draw(ctx, space, moved, from, to+1)
 		if err != nil {
 			return nothing(), err
 		}
@@ -92,6 +92,23 @@ func (n *neighbours) judge(ctx context.Context, space estimator.Space, c Candida
 			return v, nil
 		}
 	}
+}
+
+// draw goes in steps that bound the memory for the surrogates' rows.
+func (n *neighbours) draw(ctx context.Context, space estimator.Space, moved [][][]float32, from, to int) (all [][]float64, err error) {
+	const mostValues = 1 << 24
+	step := max(1, mostValues/(len(n.rows)*len(moved)*len(moved[0])))
+	for ; from < to; from += step {
+		rows, err := space.Moved(ctx, moved, n.null, from, min(from+step, to))
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, rows...)
+		if n.Advance != nil {
+			n.Advance(float64(from+len(rows)) / float64(to))
+		}
+	}
+	return all, nil
 }
 
 // verdict is that of the null which is harder to beat.

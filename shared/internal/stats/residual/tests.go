@@ -93,6 +93,8 @@ type Settings struct {
 	Surrogates surrogate.Settings
 	// Exhaustive measures every row, and draws every surrogate.
 	Exhaustive bool
+	// Advance, if set, is told what share of a test's surrogates are drawn.
+	Advance func(share float64)
 	// Name is the target's, for Log.
 	Name string
 	Log  *rules.Log

@@ -27,6 +27,8 @@ var (
 		Purpose: "Lets KSG measure 4,096 samples spread over a longer recording, while regression uses all. --no-shortcuts turns it off too."}
 	MoreSurrogates = Rule{Name: "more_surrogates", Since: release.Version,
 		Purpose: "Draws four times the surrogates where a p-value is near its threshold, so that the seed decides less."}
+	StandIns = Rule{Name: "stand_ins", Since: release.Version,
+		Purpose: "Searches again without each strong source, in case it only stands in for drivers that it shares with the target."}
 	Survey = Rule{Name: "survey", Since: release.Version,
 		Purpose: "After a search, scores every pair for tests across subjects, and warns of evidence at lags that were not searched."}
 	TrialExchange = Rule{Name: "trial_exchange", Since: release.First,
@@ -47,7 +49,7 @@ var (
 
 var sampledRules = []Rule{
 	FewValues, TwoTests, TrialExchange, ResidualNull, TheilerWindow, LongerLags, SampledRows,
-	WhiteResiduals, DriftSafeguard, CloseShifts, EarlyStop, MoreSurrogates, FittedTail, Survey,
+	WhiteResiduals, DriftSafeguard, CloseShifts, EarlyStop, MoreSurrogates, FittedTail, StandIns, Survey,
 }
 
 const (

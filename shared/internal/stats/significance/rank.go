@@ -109,7 +109,8 @@ func (t *Table) exactRank(rank int, value float64) float64 {
 func ranked(rows [][]float64, rank int) []float64 {
 	null := make([]float64, len(rows))
 	for s, row := range rows {
-		if null[s] = slices.Max(row); rank > 0 {
+		null[s] = slices.Max(row)
+		if rank > 0 {
 			null[s] = slices.Sorted(slices.Values(row))[len(row)-1-rank]
 		}
 	}
