@@ -141,9 +141,6 @@ func (n *inference) settleProcesses(s *setup) (err error) {
 	if len(s.data.Names) < 2 {
 		return s.tooFew()
 	}
-	if n.Regions != nil && (n.Spectrum || n.Bands != nil) {
-		return fault.Inputf("--spectrum is of links between single processes; leave out --regions")
-	}
 	n.nodes, err = s.nodes(n.Regions)
 	if err != nil {
 		return err

@@ -59,8 +59,8 @@ const (
 	// of EEG at 150 Hz, or four years of months.
 	UsualReach = 50
 	// FarShare is the part of alpha that lags beyond the usual ones get. It raises the
-	// bar for the usual ones by 0.03 standard deviations.
-	FarShare = 0.1
+	// bar for the usual ones by 0.02 standard deviations, and theirs is one higher.
+	FarShare = 0.05
 	// MostRows is what SampledRows leaves. KSG's time per row is least up to here, where a test fits the cache.
 	MostRows = 4096
 	// MoreSurrogatesFactor halves the error of a fitted tail. Beyond MostSurrogates that is under 0.1 standard deviations.
