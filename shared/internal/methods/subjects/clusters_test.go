@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -58,64 +59,69 @@ func plainMasses(link []Sample, weights []float64, twoSets, twoSided bool) (mass
 	return masses
 }
 
+// Of the tested subjects, the first are one set.
+const tested, first = 8, 4
+
+// randomLinks have a gap in time, and one of them a missing subject.
+func randomLinks(seed uint64, twoSets bool) [][]Sample {
+	r, links := rand.New(rand.NewPCG(seed, 1)), make([][]Sample, 3)
+	for l := range links {
+		for w := range 6 {
+			s, effect := Sample{Joined: w != 4, Values: make([]float64, tested)}, 2*r.NormFloat64()
+			for i := range tested {
+				s.Values[i] = r.NormFloat64()
+				if i < first || !twoSets {
+					s.Values[i] += effect
+				}
+			}
+			if l == 1 {
+				s.Values[2] = math.NaN()
+			}
+			links[l] = append(links[l], s)
+		}
+	}
+	return links
+}
+
+// allWeights begins with the data's own.
+func allWeights(twoSets bool) (all [][]float64) {
+	for bits := range 1 << tested {
+		weights := make([]float64, tested)
+		for i := range weights {
+			weights[i] = 1 - 2*float64(bits>>i&1)
+			if twoSets {
+				weights[i] = float64((bits ^ 0b1111) >> i & 1)
+			}
+		}
+		if !twoSets || floats.Sum(weights) == first {
+			all = append(all, weights)
+		}
+	}
+	return all
+}
+
 func TestClustersAgreeWithBruteForce(t *testing.T) {
-	const n, first = 8, 4
 	for seed := range uint64(12) {
-		r, twoSets, twoSided := rand.New(rand.NewPCG(seed, 1)), seed%3 == 2, seed%3 > 0
-		links := make([][]Sample, 3)
-		for l := range links {
-			for w := range 6 {
-				s, effect := Sample{Joined: w != 4}, 2*r.NormFloat64()
-				for i := range n {
-					if s.Values = append(s.Values, r.NormFloat64()); i < first || !twoSets {
-						s.Values[i] += effect
-					}
-				}
-				if l == 1 {
-					s.Values[2] = math.NaN()
-				}
-				links[l] = append(links[l], s)
-			}
-		}
-		// The data's own weights come first.
-		var all [][]float64
-		for bits := range 1 << n {
-			weights, sum := make([]float64, n), 0.0
-			for i := range weights {
-				if weights[i] = 1 - 2*float64(bits>>i&1); twoSets {
-					weights[i] = float64((bits>>i ^ 0b1111>>i) & 1)
-				}
-				sum += weights[i]
-			}
-			if !twoSets || sum == first {
-				all = append(all, weights)
-			}
-		}
-		null := Signs(n, 1000, 0)
+		twoSets, twoSided := seed%3 == 2, seed%3 > 0
+		links, all, null := randomLinks(seed, twoSets), allWeights(twoSets), Signs(tested, 1000, 0)
 		if twoSets {
-			null = Exchanges(n, first, 1000, 0)
+			null = Exchanges(tested, first, 1000, 0)
 		}
 		got, err := TestClusters(t.Context(), links, null, twoSided)
 		if err != nil {
 			t.Fatal(err)
 		}
-		largest := make([][]float64, len(all))
-		for i, weights := range all {
-			for _, link := range links {
-				largest[i] = append(largest[i], slices.Max(plainMasses(link, weights, twoSets, twoSided)))
+		own, overall := make([][]float64, len(links)), slices.Repeat([]float64{math.Inf(-1)}, len(all))
+		for l, link := range links {
+			for i, weights := range all {
+				own[l] = append(own[l], slices.Max(plainMasses(link, weights, twoSets, twoSided)))
+				overall[i] = max(overall[i], own[l][i])
 			}
 		}
 		for l, link := range links {
 			for w, mass := range plainMasses(link, all[0], twoSets, twoSided) {
-				var p, q float64
-				for _, byLink := range largest {
-					if byLink[l] >= mass-1e-9 {
-						p += 1 / float64(len(all))
-					}
-					if slices.Max(byLink) >= mass-1e-9 {
-						q += 1 / float64(len(all))
-					}
-				}
+				reaches := func(v float64) bool { return v >= mass-1e-9 }
+				p, q := float64(floats.Count(reaches, own[l]))/float64(len(all)), float64(floats.Count(reaches, overall))/float64(len(all))
 				if o := got[l][w]; math.Abs(o.P-p)+math.Abs(o.Q-q) > 1e-9 {
 					t.Errorf("seed %d, link %d, window %d: got %+v, want p = %g and q = %g", seed, l, w, o, p, q)
 				}
