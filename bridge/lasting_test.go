@@ -76,9 +76,9 @@ func TestOnlyDeliveredResultsMakeRoom(t *testing.T) {
 }
 
 func TestShortJobsPassALongOne(t *testing.T) {
-	s := start(t, Settings{Open: newBench().open, Threads: 1})
+	s := start(t, Settings{Open: newBench().open, Threads: 1}, func(s *Server) { s.about.Limits.ShortSeconds = 2 })
 	c := dial(t, s)
-	long := example{analysis: "infer", settings: `{"estimator": "ksg", "surrogates": 100000, "no_shortcuts": true}`, encoded: must(wire.Encode(network(3000, 1, 1)))}
+	long := example{analysis: "infer", settings: `{"estimator": "ksg", "null": "shift", "surrogates": 2000, "no_shortcuts": true}`, encoded: must(wire.Encode(network(6000, 1, 1)))}
 	must(c.Submit(long.command("long", "held"), long.encoded))
 	c.reaches("long", running)
 	must(c.Submit(long.command("next", "held"), long.encoded))
@@ -87,7 +87,7 @@ func TestShortJobsPassALongOne(t *testing.T) {
 
 	c.say("list", "")
 	jobs := c.lists("long:running next:queued lesson:done")
-	if first, next := jobs[0].Status, jobs[1].Status; next.Ahead != 1 || first.Seconds < 10 || next.Seconds < 2*first.Seconds-1 {
+	if first, next := jobs[0].Status, jobs[1].Status; next.Ahead != 1 || first.Seconds <= 2 || next.Seconds <= first.Seconds {
 		t.Errorf("the long jobs stand at %+v and %+v", first, next)
 	}
 	if load := must(dial(t, s).Until("load")).Load; load.ShortWait != 0 || load.Wait != jobs[1].Status.Seconds {

@@ -149,7 +149,7 @@ func (s *studyRun) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 		if s.long.DryRun {
-			return showWork(cmd.OutOrStdout(), len(plan.Recordings), work, s.request, s.output.json)
+			return s.showWork(cmd, plan, work)
 		}
 	}
 	results, err := s.analyseAll(cmd, plan, place.Units(len(plan.Recordings)))
@@ -164,6 +164,23 @@ func (s *studyRun) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	return conclude(cmd, &s.output, result)
+}
+
+// showWork corrects the rough work of all recordings by a trial on the first.
+func (s *studyRun) showWork(cmd *cobra.Command, plan *study.Plan, work time.Duration) error {
+	request, err := plan.Request()
+	if err != nil {
+		return err
+	}
+	first, _, err := prepare(cmd, request, plan.Recordings[0].Files, silence)
+	if err != nil {
+		return err
+	}
+	if first.Work() > 0 {
+		seconds := work.Seconds() * first.Guess(cmd.Context()).Seconds() / first.Work().Seconds()
+		work = time.Duration(min(seconds, 1e9) * float64(time.Second))
+	}
+	return showWork(cmd.OutOrStdout(), len(plan.Recordings), work, request, s.output.json)
 }
 
 func (s *studyRun) analyseAll(cmd *cobra.Command, plan *study.Plan, units []int) ([]*analysis.Result, error) {

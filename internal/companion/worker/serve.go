@@ -202,6 +202,10 @@ func (t *task) prepare(ctx context.Context, data *series.Data) (job *analysis.Jo
 		return nil, nil, err
 	}
 	p := &Prepared{Units: job.Units(), Searches: job.Searches(), Work: job.Work().Seconds()}
+	// A trial takes a second, which a lesson's slider cannot spare.
+	if job.Work() > 3*time.Second {
+		p.Work = job.Guess(ctx).Seconds()
+	}
 	if p.Outline, err = json.Marshal(job.Outline()); err != nil {
 		return nil, nil, err
 	}
