@@ -13,6 +13,7 @@ import (
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/shared/internal/methods/subjects"
+	"github.com/headwater-net/headwater/shared/internal/stats/doubt"
 )
 
 // Group asks which links hold across subjects. See its Run.
@@ -244,6 +245,7 @@ func (c *cohort) listLinks() {
 func (c *cohort) tally(p place) Tally {
 	t := Tally{Link: Link{Source: p.source, Target: p.target, Lags: []int{}}, Start: p.start, End: p.end}
 	var values []float64
+	tied := 0
 	doubts, best := map[string]int{}, map[int]int{}
 	for _, findings := range c.findings {
 		f, tested := findings[p]
@@ -251,6 +253,9 @@ func (c *cohort) tally(p place) Tally {
 			continue
 		}
 		t.Subjects++
+		if f.tied {
+			tied++
+		}
 		best[f.lag]++
 		if best[f.lag] > best[t.Lag] || best[f.lag] == best[t.Lag] && f.lag < t.Lag {
 			t.Lag = f.lag
@@ -271,6 +276,10 @@ func (c *cohort) tally(p place) Tally {
 		if 2*count >= t.Count {
 			t.Doubts = append(t.Doubts, name)
 		}
+	}
+	// Only a subject's own links are checked, so nothing has told this one from a shared source.
+	if t.Count == 0 && tied > 0 && 2*tied >= t.Subjects {
+		t.Doubts = []string{doubt.SharedSource.Name}
 	}
 	slices.Sort(t.Doubts)
 	return t

@@ -177,3 +177,11 @@ func TestSubjectsWarningsAndDoubtsAreCounted(t *testing.T) {
 		t.Errorf("got %q", r.Warnings)
 	}
 }
+
+func TestAnUncheckedLinkBetweenMixedSensorsIsDoubted(t *testing.T) {
+	subjects := scored("s", 8, 0, 1, between(0, 0, 0, 5))
+	for _, s := range subjects[:4] {
+		s.Result.SameTime = []analysis.Dependence{{A: "a", B: "b"}}
+	}
+	wantVerdict(t, "Across 8 subjects, a → b is significant but in doubt from 0 s to 0.1 s.")(new(analysis.Group).Run(subjects))
+}

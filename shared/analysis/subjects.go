@@ -31,6 +31,8 @@ type finding struct {
 	// score is NaN in a result that has none.
 	score  float64
 	doubts []string
+	// tied says that one of its ends moves with some other process within a sample.
+	tied bool
 }
 
 // cohort is the subjects' findings side by side.
@@ -170,6 +172,14 @@ func findings(r *Result) map[place]finding {
 	for _, w := range r.Windows {
 		addFindings(found, w, sources)
 	}
+	tied := map[string]bool{}
+	for _, d := range r.SameTime {
+		tied[d.A], tied[d.B] = true, true
+	}
+	for p, f := range found {
+		f.tied = tied[p.source] || tied[p.target]
+		found[p] = f
+	}
 	return found
 }
 
@@ -198,7 +208,7 @@ func addFindings(found map[place]finding, w Window, sources []string) {
 		if f, tested := found[at(l.Source, l.Target)]; tested {
 			score = f.score
 		}
-		found[at(l.Source, l.Target)] = finding{true, l.Lag, l.Value, score, l.Doubts}
+		found[at(l.Source, l.Target)] = finding{significant: true, lag: l.Lag, value: l.Value, score: score, doubts: l.Doubts}
 	}
 }
 

@@ -147,7 +147,7 @@ func studyReading(r *analysis.Result) (table Table, omitted int) {
 	return Table{header, rowsOf(shown, func(t analysis.Tally) []any {
 		return []any{
 			placeText(r, t.Source, t.Target, t.Start, t.End), fmt.Sprintf("%d of %d", t.Count, t.Subjects), only(t.Count > 0 || t.Significant && t.Lag > 0, lagText(r, t.Lag)),
-			t.Value, pointed(t.Correlation), spreadText(t.Spread), t.P, t.Q, only(t.Doubts != nil, strings.Join(t.Doubts, " ")), verdict(t.Significant),
+			t.Value, pointed(t.Correlation), spreadText(t.Spread), t.P, t.Q, only(t.Significant && t.Doubts != nil, strings.Join(t.Doubts, " ")), verdict(t.Significant),
 		}
 	})}.WithoutEmptyColumns(), len(r.Tallies) - len(shown)
 }
