@@ -86,7 +86,10 @@ test("upload, run, inspect and download", async () => {
 
   for (const { source, target, lag, value } of result.links) {
     await page.getByRole("button", { name: `${source} to ${target}, lag ${lag}` }).press("Enter");
-    await shows(".evidence", new RegExp(`${source} → ${target}.*${value.toFixed(4)}.*Against chance.*Conditioned on`, "s"));
+    await shows(
+      ".evidence",
+      new RegExp(`${source} → ${target}.*${value.toFixed(4)}.*Against chance.*Conditioned on`, "s"),
+    );
   }
   await page.getByRole("img", { name: /against surrogates/ }).waitFor();
   write("page.json", JSON.stringify(result));
