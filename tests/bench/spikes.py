@@ -122,7 +122,9 @@ def spikes(folder: Path) -> None:
     units, times = np.loadtxt(path, dtype=str, delimiter=",", skiprows=1).T
     source, target = (times[units == name].astype(float) for name in ("source", "target"))
     for title, ratio, scale in (("defaults", 10, "recent"), ("the paper's settings", 1, "linear")):
-        flags = f"--method paper --surrogates {SURROGATES} --surrogate-ratio {ratio} --scale {scale} --threads 1"
+        flags = (
+            f"--method paper --surrogates {SURROGATES} --surrogate-ratio {ratio} --scale {scale} --threads 1"
+        )
         run = fastest(3, "spikes", path, "--source", "source", "--target", "target", *flags.split())
         start = time.perf_counter()
         value, corrected = with_scipy(source, target, ratio, scale == "linear")

@@ -54,7 +54,8 @@ func scatterOf(around [][2]counts) float64 {
 	return (scores[len(around)-1] + scores[len(around)]) / 2 / medianScore
 }
 
-// followers gives the mean number of spikes that follow one by about 1, 2, … n widths.
+// followers gives the number of spikes that follow one by about 1, 2, … n widths,
+// over the number within about a width of it, itself included.
 func (f *firing) followers(width int64, n int) []float64 {
 	// It is the second difference of the overlap's sum.
 	sums := []float64{0}
@@ -63,7 +64,7 @@ func (f *firing) followers(width int64, n int) []float64 {
 	}
 	shares := make([]float64, n)
 	for i := range shares {
-		shares[i] = sums[i+2] - 2*sums[i+1] + sums[i]
+		shares[i] = (sums[i+2] - 2*sums[i+1] + sums[i]) / (1 + 2*sums[1])
 	}
 	return shares
 }
