@@ -221,8 +221,7 @@ func (n *inference) run(ctx context.Context, unit int, backend search.Backend, a
 	signal.RowsFor = func(vars []lagged.Var) *lagged.Rows { return n.rows(slices.Concat(vars, signal.Target), window) }
 	if n.Width != "" {
 		signal.Surrogates.Key = signal.Surrogates.Key.Sub(window.Start)
-		// Gaps can empty one window of many.
-		if rows.Len < n.fewestRows() || checkSize(n.data, rows.Len, 1) != nil || signal.Check() != nil {
+		if !n.testable(signal) {
 			return untested(signal.Name, rows, window), nil
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/network"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
@@ -80,6 +81,11 @@ func (n *inference) slide(s *setup, whole *lagged.Window) (all []*lagged.Rows, e
 		all = append(all, rows)
 	}
 	return all, nil
+}
+
+// testable is false where gaps have emptied one window of many.
+func (n *inference) testable(signal network.Signal) bool {
+	return signal.Rows.Len >= n.fewestRows() && checkSize(n.data, signal.Rows.Len, 1) == nil && signal.Check() == nil
 }
 
 func untested(name string, rows *lagged.Rows, w *lagged.Window) Part {

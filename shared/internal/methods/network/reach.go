@@ -14,7 +14,7 @@ import (
 // extend adds to the candidates the longer lags at which a scout finds evidence, and
 // returns the frame for the search. A target without any keeps all its rows.
 func (s *stepwise) extend(ctx context.Context) (*regress.Frame, error) {
-	frame := s.Frame(s.Problem.longestLag(), s.Reach)
+	frame := s.Frame(s.longestLag(), s.Reach)
 	first, last := s.longestSourceLag()+1, min(s.Reach, frame.Horizon)
 	if first > last {
 		s.Reach = 0

@@ -63,8 +63,10 @@ const (
 	FarShare = 0.05
 	// MostRows is what SampledRows leaves. KSG's time per row is least up to here, where a test fits the cache.
 	MostRows = 4096
-	// MoreSurrogatesFactor halves the error of a fitted tail. Beyond MostSurrogates that is under 0.1 standard deviations.
-	MoreSurrogatesFactor, MostSurrogates = 4, 1000
+	// MoreSurrogatesFactor halves the error of a fitted tail.
+	MoreSurrogatesFactor = 4
+	// MostSurrogates bring that error down to a tenth of a standard deviation.
+	MostSurrogates = 1000
 )
 
 // FewLevels is the most values that a process of symbols takes. Each must be seen
