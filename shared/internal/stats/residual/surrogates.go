@@ -58,6 +58,9 @@ func (t tail) chance(value float64) float64 {
 // firstLook is the number of surrogates after which a test may first stop.
 const firstLook = 15
 
+// earlyMargin is how far under its threshold a p-value from few surrogates must be. It moves by about that factor between seeds.
+const earlyMargin = 100
+
 // judge tests a candidate against two nulls. Moving its residual asks whether it
 // adds anything to the conditions. Moving the variable itself asks whether it adds
 // more than an unrelated copy with the same rhythm would.
@@ -153,7 +156,7 @@ func (n *neighbours) nextLook(v *Verdict, weight float64, q Question) int {
 		}
 		n.drewMore = true
 		return n.null.Count
-	case v.P <= q.Finest/4:
+	case v.P <= q.Finest/earlyMargin:
 		v.Shortcut = significance.FarAbove
 		return 0
 	case v.Strength+doubt < needed(q.Alpha) && v.P > q.Alpha:
