@@ -267,7 +267,8 @@ func (c *cohort) tally(p place) Tally {
 			doubts[name]++
 		}
 	}
-	if t.Count = len(values); t.Count > 0 {
+	t.Count = len(values)
+	if t.Count > 0 {
 		slices.Sort(t.Lags)
 		t.Lag, t.Value = t.Lags[(t.Count-1)/2], stat.Mean(values, nil)
 		t.Lags = slices.Compact(t.Lags)

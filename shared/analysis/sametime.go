@@ -58,7 +58,8 @@ func agreedPairs(r *Result, parts []Part) []Dependence {
 				awaited[[2]string{d.A, d.B}] = d
 				continue
 			}
-			if d.P = max(d.P, other.P); place[d.A] > place[d.B] {
+			d.P = max(d.P, other.P)
+			if place[d.A] > place[d.B] {
 				d.A, d.B = d.B, d.A
 			}
 			pairs = append(pairs, d)

@@ -43,7 +43,8 @@ func (r *Compare) planSpikes(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Targets, r.Sources = j.Targets, s.names(sources); r.countPairs() == 0 {
+	r.Targets, r.Sources = j.Targets, s.names(sources)
+	if r.countPairs() == 0 {
 		return nil, fault.Inputf("--sources and --targets name the same one unit, which makes no pair")
 	}
 	s.Decide(rules.SpikeRegression, "", "Each pair's efficacy was estimated in each condition by a point-process regression, given the target's other sources. "+

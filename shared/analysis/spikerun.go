@@ -208,7 +208,8 @@ func (r *Spikes) concludeSynchrony(result *Result, parts []Part) {
 	tests := float64(max(1, len(r.Targets)*min(len(r.Sources), len(result.Processes)-1)))
 	for _, part := range parts {
 		for _, d := range part.SameTime {
-			if d.P *= tests; d.P > r.Alpha {
+			d.P *= tests
+			if d.P > r.Alpha {
 				continue
 			}
 			if slices.Index(result.Processes, d.A) > slices.Index(result.Processes, d.B) {

@@ -125,7 +125,8 @@ func (j *spikeJob) settleTrialTime(s *setup) error {
 		s.Decide(rules.TrialTime, "", "The %d trials shared a time axis, so the time within the trial was conditioned on.", trials)
 		s.Notef("the time within the trial is conditioned on, so that a response which units share is less likely to pass for a link")
 	default:
-		if j.TrialTime = "ignored"; trials > 1 {
+		j.TrialTime = "ignored"
+		if trials > 1 {
 			s.Notef("the time within the trial is ignored, so a response that units share can pass for a link; see --trial-time")
 		}
 	}

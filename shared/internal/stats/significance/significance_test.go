@@ -85,7 +85,9 @@ func TestAHopelessTestStopsAtOnce(t *testing.T) {
 	// One surrogate in eight reaches the value: too few for the binomial rule by then.
 	rows := slices.Repeat([][]float64{{1}, {0}, {0}, {0}, {0}, {0}, {0}, {0}}, 26)[:201]
 	got, _ := fixed(rows).Maximum(t.Context(), Rule{Alpha: 0.05, Finest: 0.05, Estimates: 500})
-	if want := (Outcome{Value: 1, P: 0.125, Surrogates: 95, Shortcut: CannotPass}); got != want {
+	want := Outcome{Value: 1, P: 0.125, Surrogates: 95, Shortcut: CannotPass}
+	want.NullMean, want.NullSD = stat.MeanStdDev(slices.Concat(rows[1:96]...), nil)
+	if got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
