@@ -73,6 +73,11 @@ def test_array_means_what_its_file_would(chain, tmp_path, shape, options):
     assert found(result) == {("x1", "x2", 2)}
 
 
+def test_a_list_serves_where_a_flag_takes_commas(chain):
+    result = headwater.infer(np.exp(chain), log=["x1", "x2"], notch=[0.2, 0.3], **QUICK)
+    assert (result.settings["log"], result.settings["notch"]) == ("x1,x2", "0.2,0.3")
+
+
 def test_names_pass_as_text(chain):
     names = ['a, "b"', " $(c):1", "--β"]
     result = headwater.infer(chain, names=names, targets=[names[1]], given=[(names[2], 1)], **QUICK)

@@ -35,6 +35,13 @@ def spell(options: Mapping[str, object], known: type) -> list[str]:
         text = _items(key, value) if kind == Items else _text(value)
         if key == "positions" and isinstance(value, Mapping):
             text = _items(key, value)
+        if (
+            kind == Text
+            and key in _WITH_COMMAS
+            and isinstance(value, Iterable)
+            and not isinstance(value, str)
+        ):
+            text = ",".join(map(_text, value))
         if text and (
             key == "checkpoint" or (key == "positions" and os.path.exists(os.path.expanduser(text)))
         ):
@@ -72,6 +79,20 @@ def _items(key: str, value: object) -> str:
     csv.writer(line, quoting=csv.QUOTE_ALL, lineterminator="").writerow(items)
     return line.getvalue()
 
+
+# These flags take one text, in which commas separate several things.
+_WITH_COMMAS = {
+    "bipolar",
+    "difference_only",
+    "epochs",
+    "log",
+    "notch",
+    "numbers",
+    "off",
+    "reference",
+    "season",
+    "variable",
+}
 
 # For these lists, a bare (8, 12) is one item and not two.
 _OF_SPANS = {"windows", "band", "embedding", "source_embedding"}
