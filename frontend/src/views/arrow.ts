@@ -8,16 +8,9 @@ export interface Arrow {
   at(share: number): Point;
 }
 
-/** An arrow between two nodes. It is bent if another runs the opposite way, and without direction has no head. */
-export function arrow(
-  from: Point,
-  to: Point,
-  radius: number,
-  thickness: number,
-  bent: boolean,
-  directed = true,
-): Arrow {
-  const bend = bent ? 0.16 : 0;
+/** An arrow between two nodes. Its middle bows aside by at most `bow` pixels. Without direction it has no head. */
+export function arrow(from: Point, to: Point, radius: number, thickness: number, bow: number, directed = true): Arrow {
+  const bend = Math.min(0.16, (2 * bow) / (Math.hypot(to.x - from.x, to.y - from.y) || 1));
   const control = { x: (from.x + to.x) / 2 + (to.y - from.y) * bend, y: (from.y + to.y) / 2 - (to.x - from.x) * bend };
   const toward = (p: Point, distance: number, aside = 0): Point => {
     const length = Math.hypot(control.x - p.x, control.y - p.y) || 1;

@@ -145,7 +145,11 @@ class GraphView extends SizedView {
       ].map(keyOf),
     );
     // Among many nodes, a straight arrow would run through those in line with its ends.
-    const bent = (edge: Edge) => !this.#few || keys.has(keyOf({ source: edge.target, target: edge.source }));
+    // Among few, it makes way for one that runs back, and keeps its label within the margin.
+    const bow = ({ source, target }: Edge) => {
+      if (!this.#few) return Number.POSITIVE_INFINITY;
+      return keys.has(keyOf({ source: target, target: source })) ? 15 : 0;
+    };
     // What is drawn last lies on top.
     const ordered =
       edges.length > manyEdges
@@ -157,7 +161,7 @@ class GraphView extends SizedView {
       return {
         edge,
         thickness,
-        ...arrow(at(edge.source), at(edge.target), radius, thickness, bent(edge), !edge.undirected),
+        ...arrow(at(edge.source), at(edge.target), radius, thickness, bow(edge), !edge.undirected),
       };
     });
     const places = edges.length > manyEdges ? [] : labelPlaces(shapes);
@@ -171,7 +175,7 @@ class GraphView extends SizedView {
         ${ties.map(
           (
             tie,
-          ) => svg`<path class="tie" d=${arrow(at(tie.a), at(tie.b), radius, 1, false, false).line} fill="none" stroke=${sameTimeColour}
+          ) => svg`<path class="tie" d=${arrow(at(tie.a), at(tie.b), radius, 1, 0, false).line} fill="none" stroke=${sameTimeColour}
             stroke-width=${ties.length > manyEdges ? 0.7 : 2} opacity=${this.#dimmed(tie.a, tie.b) ? 0.1 : 0.7}>
             <title>${tie.a} with ${tie.b} at the same time, value ${amount(tie.value)}</title></path>`,
         )}
