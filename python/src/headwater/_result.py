@@ -38,10 +38,12 @@ class Result:
 
     @property
     def analysis(self) -> str:
+        """The name of the analysis, such as `infer`."""
         return str(self._json["analysis"])
 
     @property
     def processes(self) -> list[str]:
+        """The names of the signals or units that were analysed."""
         return list(self._json["processes"])
 
     @property
@@ -51,10 +53,12 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
+        """What may change the result's meaning."""
         return list(self._json["warnings"])
 
     @property
     def notes(self) -> list[str]:
+        """What was decided about the data and the settings."""
         return list(self._json["notes"])
 
     @property
