@@ -4,7 +4,8 @@ import { readdir, readFile, writeFile } from "node:fs/promises";
 import { sep } from "node:path";
 import { type BuildOptions, build } from "esbuild";
 
-export async function writeService(out: string, later: readonly string[], options: BuildOptions): Promise<void> {
+/** Files whose paths start with one of `deferred` are kept only once they have been used. */
+export async function writeService(out: string, deferred: readonly string[], options: BuildOptions): Promise<void> {
   const paths = await readdir(out, { recursive: true });
   const all = paths.filter((path) => /\.\w+$/.test(path)).map((path) => path.replaceAll(sep, "/"));
   const hash = createHash("sha256");
@@ -14,6 +15,7 @@ export async function writeService(out: string, later: readonly string[], option
     const page = await readFile(`${out}/${file}`, "utf8");
     await writeFile(`${out}/${file}`, page.replace('data-release=""', `data-release="${release}"`));
   }
+  const later = all.filter((file) => deferred.some((start) => file.startsWith(start)));
   const files = all.filter((file) => !later.includes(file) && !file.endsWith(".txt"));
   await build({
     ...options,

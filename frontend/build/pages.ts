@@ -1,16 +1,28 @@
-// Puts the app and each lesson into the shared frame.
+// Puts the app, each lesson and each page of the manual into the shared frame.
 import { copyFile, mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 
-async function page(path: string, title: string, main: string): Promise<void> {
-  const inLessons = path.includes("/lessons/");
-  const root = inLessons ? "../" : "";
-  const link = (href: string, text: string, here: boolean) =>
-    `<a href="${root}${href}"${here ? ' aria-current="true"' : ""}>${text}</a>`;
-  const links = link("index.html", "Analyse", !inLessons) + link("lessons/index.html", "Lessons", inLessons);
-  const slots: Record<string, string> = { title, root, links, main, script: inLessons ? "headwater.js" : "app.js" };
+/** Each part of the site, with its folder and what its pages load. */
+const parts = [
+  { name: "Analyse", folder: "", script: "app.js" },
+  { name: "Lessons", folder: "lessons/", script: "headwater.js" },
+  { name: "Manual", folder: "manual/", script: "manual/search.js", style: "manual/manual.css" },
+];
+
+/** Writes the page at `path` within the site `out`. */
+export async function page(out: string, path: string, title: string, main: string): Promise<void> {
+  const root = "../".repeat(path.split("/").length - 1);
+  const here = parts.findLast(({ folder }) => path.startsWith(folder));
+  const links = parts
+    .map(
+      (part) =>
+        `<a href="${root}${part.folder}index.html"${part === here ? ' aria-current="true"' : ""}>${part.name}</a>`,
+    )
+    .join("");
+  const style = here?.style ? `<link rel="stylesheet" href="${root}${here.style}">` : "";
+  const slots: Record<string, string | undefined> = { title, root, links, main, style, script: here?.script };
   const frame = await readFile("pages/frame.html", "utf8");
   await writeFile(
-    path,
+    `${out}/${path}`,
     frame.replace(/\[\[(\w+)\]\]/g, (_, name: string) => slots[name] ?? ""),
   );
 }
@@ -31,20 +43,21 @@ async function readLessons() {
 export async function writePages(out: string): Promise<void> {
   await mkdir(`${out}/lessons`, { recursive: true });
   await copyFile("pages/icon.svg", `${out}/icon.svg`);
-  await page(`${out}/index.html`, "Headwater", await readFile("pages/app.html", "utf8"));
+  await page(out, "index.html", "Headwater", await readFile("pages/app.html", "utf8"));
 
   const lessons = await readLessons();
   const cards = lessons.map(
     ({ file, title, summary }, i) => `<li><a class="card" href="${file}"><b>${i + 1}. ${title}</b>${summary}</a></li>`,
   );
   const contents = (await readFile("pages/lessons/index.html", "utf8")).replace("<!-- lessons -->", cards.join("\n"));
-  await page(`${out}/lessons/index.html`, "Lessons · Headwater", `<main class="lesson">${contents}</main>`);
+  await page(out, "lessons/index.html", "Lessons · Headwater", `<main class="lesson">${contents}</main>`);
   const overview = { file: "index.html", title: "All lessons" };
   for (const [i, { file, title, text }] of lessons.entries()) {
     const [before, after] = [lessons[i - 1] ?? overview, lessons[i + 1] ?? overview];
     const turn = `<nav class="turn" aria-label="Lessons"><a href="${before.file}">← ${before.title}</a><a href="${after.file}">${after.title} →</a></nav>`;
     await page(
-      `${out}/lessons/${file}`,
+      out,
+      `lessons/${file}`,
       `${title} · Headwater`,
       `<main class="lesson"><p class="kicker">Lesson ${i + 1}</p>${text}${turn}</main>`,
     );

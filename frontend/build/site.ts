@@ -8,6 +8,7 @@ import { brotliCompress, constants, gzipSync } from "node:zlib";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { assembleKernel } from "./kernel.ts";
 import { writeLicences } from "./licences.ts";
+import { writeManual } from "./manual/manual.ts";
 import { writeService } from "./offline.ts";
 import { writePages } from "./pages.ts";
 
@@ -101,6 +102,7 @@ const { metafile } = await build({
   plugins: [withoutDefaultAddress],
   metafile: true,
 });
-await writeLicences(`${out}/licences.txt`, Object.keys(metafile.inputs));
+const manualInputs = await writeManual(out, common);
+await writeLicences(`${out}/licences.txt`, [...Object.keys(metafile.inputs), ...manualInputs]);
 await writePages(out);
-await writeService(out, [heavy], common);
+await writeService(out, [heavy, "manual/"], common);

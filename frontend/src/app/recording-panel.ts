@@ -3,6 +3,7 @@ import { guard } from "lit/directives/guard.js";
 import { live } from "lit/directives/live.js";
 import type { Recording } from "../engine/recording.ts";
 import { length } from "../views/clock.ts";
+import { readingHelp } from "../views/help.ts";
 import { remarks } from "../views/status.ts";
 import { traces } from "../views/traces.ts";
 import { count, short } from "../words.ts";
@@ -29,7 +30,7 @@ export function recordingPanel(recording: Recording, { store, editor }: Work): T
           ${units?.[i] ? html`<span class="hint">${units[i]}</span>` : nothing}</label>`,
       )}
     </div>
-    ${remarks(recording.warnings, recording.notes)}
+    ${remarks(recording.warnings, recording.notes, readingHelp)}
   </section>`;
 }
 

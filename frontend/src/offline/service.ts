@@ -1,6 +1,6 @@
 // The site's service worker. The server's files always come first, and one whole release is kept for when it is away.
 
-/** The build fills this in. `later` are the large files, which are kept once they have been used. */
+/** The build fills this in. `later` are the large files and the manual, which are kept once they have been used. */
 declare const SITE: { release: string; files: string[]; later: string[] };
 
 interface Lasting extends Event {

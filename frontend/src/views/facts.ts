@@ -2,6 +2,7 @@
 import { html, nothing, type TemplateResult } from "lit";
 import type { Link, Result } from "../result.ts";
 import { amount, capital, count } from "../words.ts";
+import { doubtHelp } from "./help.ts";
 
 export type Fact = readonly [name: string, value: string];
 
@@ -47,7 +48,7 @@ export function doubtNotes(
   return html`${names.map((name) => {
     const doubt = result.doubts?.find((one) => one.name === name);
     return html`<p class="message warning doubt"><b>${capital(doubtName(name))}${tally?.(name)}.</b> ${doubt?.reason}
-      ${doubt ? html`<i>To settle it:</i> ${doubt.remedy}` : nothing}</p>`;
+      ${doubt ? html`<i>To settle it:</i> ${doubt.remedy}` : nothing}${doubtHelp(name)}</p>`;
   })}`;
 }
 

@@ -2,6 +2,7 @@ import { html, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Option } from "../catalog.ts";
 import { capital } from "../words.ts";
+import { flagHelp } from "./help.ts";
 
 export function labelOf(option: Option): string {
   if (option.label) return option.label;
@@ -18,7 +19,7 @@ export function field(
   scope = "set",
 ): TemplateResult {
   const id = `${scope}-${option.name}`;
-  const help = html`<p class="hint" id="${id}-help">${option.help}</p>`;
+  const help = html`<p class="hint"><span id="${id}-help">${option.help}</span>${flagHelp(option.name)}</p>`;
   const typed = (event: Event) => set((event.target as HTMLInputElement).value || undefined);
   if (option.kind === "bool") {
     const ticked = (event: Event) => set((event.target as HTMLInputElement).checked ? "true" : undefined);

@@ -8,6 +8,7 @@ import { caption } from "./caption.ts";
 import { save, toPNG, toSVG } from "./download.ts";
 import { single } from "./evidence.ts";
 import { meanings } from "./facts.ts";
+import { ruleHelp } from "./help.ts";
 import { linksView } from "./links.ts";
 import { commandBox, problem, remarks } from "./status.ts";
 import { studyView } from "./study.ts";
@@ -91,7 +92,7 @@ define("headwater-result", ResultView);
 function decisions({ decisions = [] }: Result): TemplateResult | typeof nothing {
   if (decisions.length === 0) return nothing;
   return html`<details class="notes decisions"><summary>${count(decisions.length, "automatic decision")}</summary>
-    <ul>${decisions.map(({ rule, target, text }) => html`<li><b>${rule}${target ? `, ${target}` : ""}:</b> ${text}</li>`)}</ul>
+    <ul>${decisions.map(({ rule, target, text }) => html`<li><b>${rule}${target ? `, ${target}` : ""}:</b> ${text}${ruleHelp(rule)}</li>`)}</ul>
     <p>The setting Off turns a rule off by its name.</p></details>`;
 }
 

@@ -4,6 +4,7 @@ import type { HeadwaterError } from "../errors.ts";
 import { type Forecast, queueSeconds } from "../place.ts";
 import type { Running } from "../session.ts";
 import { count, duration } from "../words.ts";
+import { warningHelp } from "./help.ts";
 
 export function progress({ fraction, done, units, since, before, note }: Running): TemplateResult {
   const elapsed = (performance.now() - since) / 1000;
@@ -54,11 +55,11 @@ export function problem(error: HeadwaterError | undefined): TemplateResult | typ
   return html`<div class="message error" role="alert"><p>${error.message}</p>${error.command ? commandBox(error.command) : nothing}</div>`;
 }
 
-export function remarks(warnings: readonly string[], notes: readonly string[]): TemplateResult {
+export function remarks(warnings: readonly string[], notes: readonly string[], help = warningHelp): TemplateResult {
   const shown = 3;
-  const folded = [...warnings.slice(shown), ...notes];
+  const folded = [...warnings.slice(shown).map((text) => html`${text}${help(text)}`), ...notes];
   const more = warnings.length > shown ? `${count(warnings.length - shown, "more warning")}, ` : "";
-  return html`${warnings.slice(0, shown).map((text) => html`<p class="message warning"><b>Warning:</b> ${text}</p>`)}
+  return html`${warnings.slice(0, shown).map((text) => html`<p class="message warning"><b>Warning:</b> ${text}${help(text)}</p>`)}
   ${
     folded.length > 0
       ? html`<details class="notes"><summary>${more}${count(notes.length, "note")} on what was decided</summary>
