@@ -34,6 +34,8 @@ type (
 	Pair = direction.Pair
 	// Coupling is the test of one direction of a Pair.
 	Coupling = direction.Coupling
+	// Pull compares the coupling constants of a Pair.
+	Pull = direction.Pull
 	// Rhythm describes one oscillator of a Pair.
 	Rhythm = direction.Rhythm
 )
@@ -88,6 +90,7 @@ func (r *Direction) settings(set rules.Set) direction.Settings {
 		Method: r.Method, Band: r.Band, Phases: r.Phases, MaxTau: r.MaxTau, TauStep: r.TauStep, Null: r.Null, Rule: r.Rule,
 		Bins: r.Bins, K: r.K, Points: r.Points, Order: r.Order, Seed: *r.Seed, Alpha: r.Alpha, Surrogates: r.Surrogates,
 		NoFDR: r.NoFDR, Rules: set,
+		Reshaped: r.Standardise || r.Levels > 0 || r.Difference || r.DifferenceOnly != "" || r.Log != "" || r.BandPass != "",
 	}
 }
 
@@ -129,6 +132,10 @@ func (r *Direction) conclude(result *Result, parts []Part) error {
 	}
 	if settings.Corrects() && slices.ContainsFunc(result.Pairs, fitted) {
 		result.decide(rules.FittedTail, "P-values too small for the surrogates to resolve were read from a tail fitted to them.")
+	}
+	if slices.ContainsFunc(result.Pairs, func(p Pair) bool { return p.Pull != nil }) {
+		result.decide(rules.CouplingConstants, "For clean oscillators of like size and period that drove each other, the index that named the leader "+
+			"was that of their coupling constants, from a robust fit of each signal's equation of motion. This took both signals to be in the same units.")
 	}
 	if slices.ContainsFunc(result.Pairs, func(p Pair) bool { return p.Doubts != nil }) {
 		result.decide(rules.ZeroLagPhase, "Coupling was doubted where the two phases agreed without delay.")

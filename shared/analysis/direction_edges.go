@@ -1,7 +1,7 @@
 package analysis
 
 // couplingEdges has an edge for each significant direction, so a pair in which one
-// oscillator drives more than the other has two. The sign of Index tells the leader.
+// oscillator drives more than the other has two. The pair's verdict names the leader.
 func couplingEdges(pairs []Pair) []Edge {
 	edges := []Edge{}
 	for _, p := range pairs {

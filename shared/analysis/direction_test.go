@@ -138,3 +138,24 @@ func TestMixedOscillatorsAreDoubted(t *testing.T) {
 		t.Errorf("got the edges %+v", r.Edges)
 	}
 }
+
+func TestCouplingConstantsNameTheLeaderOfMutualRosslers(t *testing.T) {
+	for system, want := range map[int]struct {
+		verdict string
+		index   float64
+	}{4: {"a->b", 1.0 / 3}, 5: {"b->a", -1.0 / 3}, 6: {"both", 0}} {
+		data := rosslerPair(t, system, 10000)
+		r := analysed(t, data, "direction surrogates=79")
+		got := r.Pairs[0]
+		if got.Verdict != want.verdict || got.Pull == nil || math.Abs(got.Pull.Index-want.index) > 0.15 ||
+			!acted(r, "coupling_constants") || !strings.Contains(got.Summary, "same units") {
+			t.Errorf("system %d: got %+v with %+v", system, got, got.Pull)
+		}
+		for _, flags := range []string{"off=coupling_constants", "defaults=0.1.0", "standardise"} {
+			r := analysed(t, data, "direction surrogates=79 %s", flags)
+			if r.Pairs[0].Pull != nil || acted(r, "coupling_constants") || math.Abs(*r.Pairs[0].Index-*got.Index) > 1e-3 {
+				t.Errorf("system %d with %s: got %+v", system, flags, r.Pairs[0])
+			}
+		}
+	}
+}

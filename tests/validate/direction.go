@@ -55,6 +55,7 @@ func verdicts(r *trial, number int, request analysis.Direction) tally {
 var unseenRosslers = []struct{ omega1, omega2, pull12, pull21, heard float64 }{
 	{0.9, 1.1, 0.03, 0.01, 0}, {0.9, 1.1, 0.01, 0.03, 0}, {0.9, 1.1, 0.015, 0.015, 0}, {0.9, 1.1, 0, 0, 0},
 	{0.8, 1.05, 0.03, 0.015, 0}, {0.8, 1.05, 0.015, 0.03, 0}, {0.8, 1.05, 0.02, 0.02, 0}, {0.9, 1.1, 0, 0, 0.2},
+	{1.2, 0.95, 0.04, 0.04, 0}, {1.2, 0.95, 0.02, 0.04, 0}, {0.9, 1.1, 0.07, 0.07, 0},
 }
 
 func otherRosslers() (all []*experiment) {
@@ -91,8 +92,8 @@ func directionSection() section {
 
 Right verdicts on the Rössler pairs of Jelfs and Chan (2017), with 10,000 samples. Pulls are 1→2, 2→1.
 The paper's figures are for its binned estimator, with 16, 4, 4, 64, 64 and 64 bins. The defaults were
-chosen on these same systems, with other seeds. [direction.md](direction.md#accuracy) says why they fall
-below the paper on systems 4 and 5.
+chosen on these same systems, with other seeds. [direction.md](direction.md#accuracy) says what the verdicts
+on systems 4 to 6 assume.
 The last three columns have 40 surrogates, and ´--rule paper´ has 16 bins.`)
 		headings := []string{"System", "Truth", "Paper", "Defaults", "Their other verdicts"}
 		for _, s := range directionSettings[1:] {

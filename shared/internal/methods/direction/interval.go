@@ -49,8 +49,13 @@ func (p *Plan) interval(ctx context.Context, tests [2]*test, pair *Pair, threads
 		return nil
 	})
 	difference, sum := terms(pair.Forward.Value, pair.Backward.Value)
+	return indexInterval(difference, sum, differences, sums), err
+}
+
+// indexInterval is that of difference / sum, given both without each block.
+func indexInterval(difference, sum float64, differences, sums []float64) []float64 {
 	ends, middle := fieller(difference, sum, differences, sums, student(0.1)), difference/sum
-	return []float64{min(ends[0], max(middle-leastReach, -1)), max(ends[1], min(middle+leastReach, 1))}, err
+	return []float64{min(ends[0], max(middle-leastReach, -1)), max(ends[1], min(middle+leastReach, 1))}
 }
 
 // fieller returns the ratios r from −1 to 1 for which top − r × bottom is within so many

@@ -25,8 +25,10 @@ type Pair struct {
 	B string `json:"b"`
 	// Index is the corrected index, from 1 (A drives B) to −1. It is nil without coupling.
 	Index *float64 `json:"index"`
-	// Interval is the 90% interval of Index. A pair that is coupled both ways has a leader if it excludes zero.
+	// Interval is the 90% interval of Index. A pair that is coupled both ways, and has no Pull, has a leader if it excludes zero.
 	Interval []float64 `json:"interval,omitempty"`
+	// Pull decides the leader of two like oscillators that are coupled both ways. It is nil for other pairs.
+	Pull *Pull `json:"pull,omitempty"`
 	// Doubts has the names of the checks that a coupled pair failed.
 	Doubts []string `json:"doubts,omitempty"`
 	// Verdict is "a->b", "b->a", "both" or "none".
@@ -118,7 +120,7 @@ func (p *Plan) Run(ctx context.Context, number, threads int, advance func(share 
 	return pair, pair.warnings(), err
 }
 
-// examine gives a coupled pair its interval and its doubts.
+// examine gives a coupled pair its interval, its pull and its doubts.
 func (p *Plan) examine(ctx context.Context, tests [2]*test, pair *Pair, threads int) (err error) {
 	if pair.Forward.Corrected+pair.Backward.Corrected == 0 {
 		return nil
@@ -128,6 +130,9 @@ func (p *Plan) examine(ctx context.Context, tests [2]*test, pair *Pair, threads 
 	}
 	if p.Settings.HasInterval() {
 		pair.Interval, err = p.interval(ctx, tests, pair, threads)
+	}
+	if err == nil && pair.mutual() && p.Settings.comparesPulls() {
+		pair.Pull, err = tests[0].pull(ctx, threads)
 	}
 	return err
 }

@@ -38,10 +38,15 @@ type rhythm struct {
 	signal, phase []float64
 	pass          band
 	edge          int
+	scale         float64 // what the signal was divided by
+	unit          string
 }
 
 func newRhythm(data *series.Data, process int, pass band, isPhase bool) (*rhythm, error) {
 	r := &rhythm{Rhythm: Rhythm{Process: data.Names[process]}, pass: pass}
+	if data.Units != nil {
+		r.unit = data.Units[process]
+	}
 	for _, trial := range data.Trials {
 		r.signal = append(append(r.signal, trial.Values[process]...), math.NaN())
 	}
@@ -78,6 +83,7 @@ func newRhythm(data *series.Data, process int, pass band, isPhase bool) (*rhythm
 
 // findPhases takes a rough phase first, to learn how much of the ends to give up.
 func (r *rhythm) findPhases(scale float64) {
+	r.scale = scale
 	for i := range r.signal {
 		r.signal[i] /= scale
 	}

@@ -20,6 +20,8 @@ type Settings struct {
 	Alpha                  float64
 	NoFDR                  bool
 	Rules                  rules.Set
+	// Reshaped says that preparation changed the units or the waveforms of the signals.
+	Reshaped bool
 }
 
 // Corrects reports whether the false discovery rate is controlled over the pairs. The paper's test stays as published.
@@ -29,6 +31,10 @@ func (s *Settings) Corrects() bool {
 
 // HasInterval reports whether the index is given an interval.
 func (s *Settings) HasInterval() bool { return s.Rule != "paper" && s.Rules.On(rules.LeaderInterval) }
+
+func (s *Settings) comparesPulls() bool {
+	return s.HasInterval() && !s.Phases && !s.Reshaped && s.Rules.On(rules.CouplingConstants)
+}
 
 const (
 	mostSurrogates = 1_000_000

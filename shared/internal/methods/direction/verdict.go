@@ -26,6 +26,9 @@ func Conclude(pairs []Pair, alpha float64, correct bool) {
 				c.Significant, c.Corrected = false, 0
 			}
 		}
+		if !p.mutual() {
+			p.Pull = nil
+		}
 		p.conclude()
 		if p.Index == nil {
 			p.Interval, p.Doubts = nil, nil
@@ -45,21 +48,28 @@ func index(forward, backward float64) *float64 {
 	return new((forward - backward) / (forward + backward))
 }
 
+func (p *Pair) mutual() bool { return p.Forward.Corrected > 0 && p.Backward.Corrected > 0 }
+
 func (p *Pair) conclude() {
 	p.RawIndex, p.Index = index(p.Forward.Value, p.Backward.Value), index(p.Forward.Corrected, p.Backward.Corrected)
-	mutual := p.Forward.Corrected > 0 && p.Backward.Corrected > 0
+	lead, interval, proviso := p.Index, p.Interval, ""
+	if p.Pull != nil {
+		lead, interval = &p.Pull.Index, p.Pull.Interval
+		proviso = fmt.Sprintf(" (coupling constants %.2g and %.2g, if in the same units)", max(p.Pull.Forward, p.Pull.Backward), min(p.Pull.Forward, p.Pull.Backward))
+	}
 	switch {
 	case p.Index == nil:
 		p.Verdict, p.Summary = "none", "no coupling found"
-	case mutual && p.Interval != nil && p.Interval[0] <= 0 && p.Interval[1] >= 0:
+	case p.mutual() && interval != nil && interval[0] <= 0 && interval[1] >= 0:
 		p.Verdict, p.Summary = "both", fmt.Sprintf("%s and %s drive each other, and neither clearly leads", p.A, p.B)
-	case p.Interval == nil && math.Abs(*p.Index) < equalIndex:
+	case interval == nil && math.Abs(*lead) < equalIndex:
 		p.Verdict, p.Summary = "both", fmt.Sprintf("%s and %s drive each other about equally", p.A, p.B)
-	case *p.Index > 0:
+	case *lead > 0:
 		p.Verdict, p.Summary = "a->b", drives(p.Forward, p.Backward)
 	default:
 		p.Verdict, p.Summary = "b->a", drives(p.Backward, p.Forward)
 	}
+	p.Summary += proviso
 }
 
 func drives(stronger, weaker Coupling) string {

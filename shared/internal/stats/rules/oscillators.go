@@ -10,8 +10,10 @@ var (
 		Purpose: "Controls the false discovery rate over the pairs of oscillators, of which 64 channels make 2,016. --no-fdr turns it off too."}
 	LeaderInterval = Rule{Name: "leader_interval", Since: release.Version,
 		Purpose: "Names a leader of two oscillators that drive each other only if the interval of their index excludes zero."}
+	CouplingConstants = Rule{Name: "coupling_constants", Since: release.Version,
+		Purpose: "Names the leader of two clean, like oscillators that drive each other by their fitted coupling constants, taking both signals to be in the same units."}
 	ZeroLagPhase = Rule{Name: "zero_lag_phase", Since: release.Version,
 		Purpose: "Doubts the coupling of oscillators whose phases agree without delay, as those of sensors that share a source do."}
 )
 
-var oscillatorRules = []Rule{PhaseIncrements, PairCorrection, LeaderInterval, ZeroLagPhase}
+var oscillatorRules = []Rule{PhaseIncrements, PairCorrection, LeaderInterval, CouplingConstants, ZeroLagPhase}
