@@ -58,6 +58,11 @@ def discoveries(p: Array) -> Links:
     return {(f"x{a + 1}", f"x{b + 1}") for a, b, _ in np.argwhere(q <= 0.05)}
 
 
+def cell(count: Counter[str]) -> str:
+    right, found, true = count["right"], count["found"], count["true"]
+    return f"{right / max(found, 1):.2f} / {right / true:.2f} / {2 * right / (found + true):.2f}"
+
+
 def row(path: Path, system: str, peers: dict[str, Callable[[Array, int], Array]]) -> str:
     counts: dict[str, Counter[str]] = {name: Counter() for name in ("Headwater", *peers)}
     for seed in range(101, 101 + RUNS):
@@ -69,11 +74,7 @@ def row(path: Path, system: str, peers: dict[str, Callable[[Array, int], Array]]
         found["Headwater"] = {(k["source"], k["target"]) for k in command("infer", path).result["links"]}
         for name, pairs in found.items():
             counts[name].update(right=len(pairs & truth), found=len(pairs), true=len(truth))
-    cells = [
-        f"{c['right'] / max(c['found'], 1):.2f} / {c['right'] / c['true']:.2f} / {2 * c['right'] / (c['found'] + c['true']):.2f}"
-        for c in counts.values()
-    ]
-    return f"| `{system}` | {' | '.join(cells)} |"
+    return f"| `{system}` | {' | '.join(map(cell, counts.values()))} |"
 
 
 def main() -> None:

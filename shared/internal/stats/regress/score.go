@@ -74,16 +74,34 @@ func (m *Model) memory(kind Probe, x []float64, c *column, own bool) []float64 {
 			p.powers = append(p.powers, m.power(vector))
 		}
 	}
-	if c.power == nil {
-		c.power = m.power(m.borrowed(c))
-	}
-	for _, source := range [][]float64{m.power(x), c.power} {
-		noise := math.Sqrt(floats.Dot(source, source)) // a standard error, as in swelling
+	for _, source := range [][]float64{m.power(x), m.ownPower(c)} {
+		// As in swelling, but a slow signal's large standard error is no reason to trust it more.
+		noise := min(math.Sqrt(floats.Dot(source, source)), 0.2)
 		for j, target := range p.powers {
 			factors[j] = max(factors[j], float64(len(target))*floats.Dot(source, target)-noise)
 		}
 	}
+	floats.Scale(m.wandering(c), factors)
 	return factors
+}
+
+// wandering allows for a target so slow that its own past is fitted with a bias (Dickey
+// and Fuller 1979), of which a source takes a part as far as it happens to follow the target.
+// Both grow with the share of the power that lies in a few frequencies. The factor is
+// about 1.5 for two random walks, and 1.02 for 1,000 samples with a memory of 50.
+func (f *Frame) wandering(source *column) (factor float64) {
+	for _, y := range f.columnsOf(f.Target, Plain) {
+		own := f.ownPower(y)
+		factor = max(factor, 1+2.5*floats.Dot(own, own)*floats.Dot(own, f.ownPower(source)))
+	}
+	return factor
+}
+
+func (f *Frame) ownPower(c *column) []float64 {
+	if c.power == nil {
+		c.power = f.power(f.borrowed(c))
+	}
+	return c.power
 }
 
 // power returns a vector's periodogram, scaled to add up to 1.
