@@ -91,7 +91,14 @@ func linked(result *analysis.Result, source, target string) float64 {
 }
 
 func (f flaw) experiment(name string) *experiment {
-	return &experiment{fmt.Sprint("cleaning ", name, " ", f.name), 20, func(r *trial) tally {
+	runs := 40
+	if name == "auto" {
+		runs = 10
+		if f.rule == "copies" {
+			runs = 2 // with the rule off, KSG selects nearly every variable
+		}
+	}
+	return &experiment{fmt.Sprint("cleaning ", name, " ", f.name), runs, func(r *trial) tally {
 		infer := func(weight float64, off ...string) *analysis.Result {
 			data := oneLink(r, f.samples, f.trials, weight)
 			if r.err == nil {

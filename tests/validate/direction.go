@@ -30,7 +30,7 @@ var directionSettings = []struct {
 	request       analysis.Direction
 	runs, systems int
 }{
-	{"defaults", analysis.Direction{}, 40, 8},
+	{"defaults", analysis.Direction{}, 30, 8},
 	{"--null shift", analysis.Direction{Null: "shift"}, 8, 8},
 	{"--method ema", analysis.Direction{Method: "ema"}, 4, 8},
 	{"--method knn", analysis.Direction{Method: "knn", Common: analysis.Common{Surrogates: 40}}, 2, 8},

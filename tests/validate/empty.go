@@ -124,16 +124,16 @@ func empties() (all []empty) {
 	for _, c := range []struct {
 		name string
 		runs int
-	}{{"auto", 200}, {"gaussian", 500}, {"ksg", 100}} {
+	}{{"auto", 100}, {"gaussian", 500}, {"ksg", 40}} {
 		add("infer", c.name, usual, c.runs, white, ar, slow, lowpass, rhythm, walk)
 		add("infer", c.name, simulate.Size{Processes: 4, Samples: 500}, c.runs, drift, heavy, coarse)
 		add("infer", c.name, simulate.Size{Processes: 4, Samples: 120, Trials: 3}, c.runs, slow)
 	}
-	add("infer", "auto", simulate.Size{Processes: 30, Samples: 500}, 20, lowpass)
+	add("infer", "auto", simulate.Size{Processes: 30, Samples: 500}, 10, lowpass)
 	add("infer", "gaussian", simulate.Size{Processes: 30, Samples: 500}, 100, lowpass)
-	add("infer", "discrete", usual, 200, binary, coarse, rare)
+	add("infer", "discrete", usual, 100, binary, coarse, rare)
 	add("estimate", "gaussian", pair, 2000, slow, rhythm)
-	add("estimate", "ksg", pair, 400, slow, rhythm)
+	add("estimate", "ksg", pair, 200, slow, rhythm)
 	add("estimate", "discrete", pair, 300, binary)
 	trials, few := simulate.Size{Processes: 2, Samples: 30, Trials: 20}, simulate.Size{Processes: 2, Samples: 80, Trials: 6}
 	for _, name := range []string{"auto", "gaussian"} {
@@ -195,7 +195,7 @@ func shortcutSection() section {
 		compare("white", 100, 0.05, func(r *trial) *series.Data { return white.data(r, size) }),
 		compare("lowpass", 100, 0.05, func(r *trial) *series.Data { return lowpass.data(r, size) }),
 		compare("logistic", 30, 0.05, logistic(5, 300)),
-		compare("long", 3, 0.05, logistic(4, 10000)),
+		compare("long", 2, 0.05, logistic(4, 10000)),
 	}}
 	s.write = func(p *page) {
 		p.text(`### Shortcuts

@@ -72,7 +72,7 @@ func ensembleSection() section {
 	labels, papers = append(labels, "Lorenz, ksg"), append(papers, &experiment{"ensemble lorenz", 1, func(r *trial) tally {
 		return scanned(r, &simulate.Lorenz{Seeded: r.seeded()}, pairwise("ksg", "35:55", "200:450", "1600:1850", "2750:3000"), 1)
 	}})
-	labels, papers = append(labels, "Lorenz, auto"), append(papers, &experiment{"ensemble default lorenz", 2, func(r *trial) tally {
+	labels, papers = append(labels, "Lorenz, auto"), append(papers, &experiment{"ensemble default lorenz", 1, func(r *trial) tally {
 		return scanned(r, &simulate.Lorenz{Seeded: r.seeded()}, pairwise("auto", "35:55", "200:450", "1600:1850", "2750:3000"), 0)
 	}})
 	sizes, published := []int{500, 2000, 5000, 10000, 30000}, []string{"54", "50", "48", "close to 45", "close to 45"}

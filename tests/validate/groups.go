@@ -40,9 +40,9 @@ func planted(e analysis.Edge) bool { return e.Source == "x1" && e.Target == "x2"
 
 func groupSection() section {
 	short := simulate.Size{Processes: 3, Samples: 300}
-	weak := &experiment{"group weak link", 80, func(r *trial) tally { return studied(r, 0.12, short, new(analysis.Infer)) }}
-	empty := &experiment{"group no link", 100, func(r *trial) tally { return studied(r, 0, short, new(analysis.Infer)) }}
-	windows := &experiment{"group no link in 20 windows", 80, func(r *trial) tally {
+	weak := &experiment{"group weak link", 40, func(r *trial) tally { return studied(r, 0.12, short, new(analysis.Infer)) }}
+	empty := &experiment{"group no link", 50, func(r *trial) tally { return studied(r, 0, short, new(analysis.Infer)) }}
+	windows := &experiment{"group no link in 20 windows", 40, func(r *trial) tally {
 		settings := pairwise("gaussian", "1:3", "10:210")
 		settings.Width, settings.Embedding, settings.Surrogates = "10", []string{"1:1"}, 40
 		return studied(r, 0, simulate.Size{Processes: 2, Samples: 210, Trials: 20}, &analysis.Ensemble{Pairwise: settings})

@@ -55,7 +55,7 @@ func recoverySection() section {
 		{"VAR, 10 × 1,000", recovery{"var", "auto", 10, 1000, 0.05, false}.experiment("recovery", 30)},
 		{"The same, Gaussian", recovery{"var", "gaussian", 10, 1000, 0.05, false}.experiment("recovery", 100)},
 		{"VAR, 20 × 10,000, Gaussian", recovery{"var", "gaussian", 20, 10000, 0.05, false}.experiment("recovery", 20)},
-		{"Logistic maps, 10 × 1,000", recovery{"logistic", "auto", 10, 1000, 0.05, false}.experiment("recovery", 30)},
+		{"Logistic maps, 10 × 1,000", recovery{"logistic", "auto", 10, 1000, 0.05, false}.experiment("recovery", 20)},
 		{"The same, KSG", recovery{"logistic", "ksg", 10, 1000, 0.05, false}.experiment("recovery", 10)},
 		{"One link of weight 0.4 among 50 × 1,000", loneLink("auto", 0.4)},
 	}

@@ -129,7 +129,7 @@ pyloric circuit is not rerun. Rates are in nats per second, from 50,000 target s
 		p.text("A whole network with that test, and unrelated trains with the default:")
 		p.table("Trains", "Runs", "Outcome")
 		r := p.of(wired)
-		p.row("10 integrate-and-fire neurons × 5,000 spikes", p.runs(wired), fmt.Sprintf("precision %s, recall %s (targets: 0.9)",
+		p.row("10 integrate-and-fire neurons × 5,000 spikes", p.runs(wired), fmt.Sprintf("precision %s, recall %s",
 			p.judge(number(r.mean("precision"), 2), r.mean("precision") >= 0.9), p.judge(number(r.mean("recall"), 2), r.mean("recall") >= 0.9)))
 		for i, e := range []*experiment{pair, unwired} {
 			p.row([]string{"A pair of Poisson trains × 1,000 spikes", "A network of 3 Poisson trains × 300 spikes"}[i], p.runs(e),

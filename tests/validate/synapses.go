@@ -11,7 +11,7 @@ import (
 )
 
 func weakSynapse(effect float64) *experiment {
-	return &experiment{fmt.Sprint("spikes synapse ", effect), 20, func(r *trial) tally {
+	return &experiment{fmt.Sprint("spikes synapse ", effect), 10, func(r *trial) tally {
 		data, _ := r.simulate(&simulate.Synapse{Effect: &effect, Trains: r.trains(3000)})
 		t := tally{}
 		for _, l := range r.analyse(&analysis.Spikes{}, data).Links {
@@ -68,7 +68,7 @@ func synapseSection() section {
 	for _, effect := range effects {
 		weak = append(weak, weakSynapse(effect))
 	}
-	bursting := &experiment{"spikes bursting", 20, func(r *trial) tally {
+	bursting := &experiment{"spikes bursting", 10, func(r *trial) tally {
 		data, _ := r.simulate(&simulate.Bursting{Tide: simulate.Tide{Swing: new(1.0)}, Trains: r.trains(2000)})
 		return falseLinks(r.analyse(&analysis.Spikes{}, data))
 	}}

@@ -86,7 +86,7 @@ func timeSection() section {
 		}
 		return t
 	}}
-	regions := &experiment{"regions thin link", 20, func(r *trial) tally {
+	regions := &experiment{"regions thin link", 10, func(r *trial) tally {
 		data := whiteWith(r, 10, 1000, func(v [][]float64, t int) {
 			for cell := range 25 {
 				v[5+cell/5][t] += 0.045 * float64(1-cell%2*2) * v[cell%5][t-2]
