@@ -35,7 +35,7 @@ step() {
 	for part in "${@:-${parts[@]}}"; do
 		[[ " ${parts[*]} " == *" $part "* ]] || die "there is no part '$part'; the parts are ${parts[*]}"
 		if declare -F "${part}_$name" >/dev/null; then
-			say "$part: $name"
+			say "$part: $name (at $SECONDS s)"
 			"${part}_$name"
 		fi
 	done
@@ -45,6 +45,24 @@ step() {
 build() {
 	step assets
 	step build
+}
+
+# The browsers' tests often wait, so they run beside the others.
+test_all() {
+	local browsers=(web packages) others=() part log first second status=0
+	for part in "${parts[@]}"; do
+		[[ " ${browsers[*]} " == *" $part "* ]] || others+=("$part")
+	done
+	log=$(mktemp)
+	step test "${browsers[@]}" >"$log" 2>&1 &
+	first=$!
+	step test "${others[@]}" &
+	second=$!
+	wait "$second" || status=1
+	wait "$first" || status=1
+	cat "$log"
+	rm "$log"
+	return "$status"
 }
 
 command=${1:-build}
@@ -63,7 +81,7 @@ run)
 test)
 	build
 	step lint "$@"
-	step test "$@"
+	if (($#)); then step test "$@"; else test_all; fi
 	;;
 lint) step lint "$@" ;;
 bench | study)

@@ -59,8 +59,10 @@ need_debian() {
 	((${#missing[@]})) || return 0
 	((EUID == 0)) || sudo=(sudo)
 	say "installing ${missing[*]}"
-	"${sudo[@]}" apt-get update -qq
-	"${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+	# Parts that are tested side by side take turns.
+	mkdir -p "$cache"
+	flock "$cache/apt.lock" "${sudo[@]}" apt-get update -qq
+	flock "$cache/apt.lock" "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # lint_go [ARG...] runs the pinned golangci-lint.
