@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/shared/internal/stats/clean"
-	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -80,11 +79,11 @@ func (s *setup) removeClocks() {
 	asGiven := false
 	switch r := s.request.(type) {
 	case *Infer:
-		asGiven = !r.mayUseResiduals() || r.Estimator == estimator.Discrete.Name
+		asGiven = !r.mayUseResiduals() || r.countsSymbols()
 	case *Ensemble:
-		asGiven = r.Estimator == estimator.Discrete.Name
+		asGiven = r.countsSymbols()
 	case *Compare:
-		asGiven = r.Estimator == estimator.Discrete.Name
+		asGiven = r.countsSymbols()
 	}
 	if !asGiven {
 		s.withClocks = s.data

@@ -65,6 +65,12 @@ func (e *Estimation) settle(s *setup, c *Common, used []int, joined bool) (*esti
 	return estimator.NewData(recording, settings), nil
 }
 
+// countsSymbols is false until auto has chosen.
+func (e *Estimation) countsSymbols() bool {
+	kind, err := estimator.Named(e.Estimator)
+	return err == nil && kind.Symbols
+}
+
 func (e *Estimation) settings(kind *estimator.Kind) estimator.Settings {
 	return estimator.Settings{Kind: kind, K: e.K, Theiler: *cmp.Or(e.Theiler, new(0)), Jitter: *cmp.Or(e.Jitter, new(0.0))}
 }
