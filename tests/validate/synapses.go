@@ -93,7 +93,7 @@ func synapseSection() section {
 
 These use the default of ´spikes´, the regression and the nearest-neighbour test together.
 ´synapse´ has three units of 3,000 spikes. Its link counts as found if it has
-the right sign and, when it excites, a latency within 1 ms. The target is 90%.`)
+the right sign and, when it excites, a latency within 1 ms.`)
 		p.table("Effect", "Runs", "Found", "Runs with a false link")
 		for i, e := range weak {
 			r := p.of(e)
@@ -109,7 +109,7 @@ the right sign and, when it excites, a latency within 1 ms. The target is 90%.`)
 			p.row(name, p.runs(unlinked[i]), p.falseRate(r.Tally["linked"], float64(r.Runs)))
 		}
 		p.text(`The Matthews correlation on ´circuit´: 30 neurons of 5,000 spikes on average. The peer is a jitter-corrected
-correlogram, which counts from 0.8 to 4.8 ms against ±25 ms. The target is to beat it at its best level.`)
+correlogram, which counts from 0.8 to 4.8 ms against ±25 ms. It is shown at three levels.`)
 		r := p.of(circuit)
 		header, cells, best := []string{"Runs", "Headwater"}, []string{}, 0.0
 		for _, level := range jitterLevels {
