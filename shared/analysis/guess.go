@@ -10,7 +10,7 @@ import (
 )
 
 // trialTime bounds the trial behind a guess.
-const trialTime = 1200 * time.Millisecond
+const trialTime = 800 * time.Millisecond
 
 // Guess is the time on one core of this machine, from a trial of about a second on
 // the data themselves. A job that is over in a moment gets no trial.
