@@ -7,6 +7,7 @@ formats_python() {
 
 formats_lint() {
 	formats_python
+	need_python python/requirements.txt # has the types of pandas
 	mypy --cache-dir "$cache/mypy-formats" tests/bench/formats.py tests/formats/seeds.py
 }
 

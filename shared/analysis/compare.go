@@ -96,7 +96,7 @@ func (r *Compare) plan(s *setup) (*plan, error) {
 	run := func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
 		return r.compare(ctx, n, unit, backend, advance)
 	}
-	return &plan{units: n.units(), searches: n.data.Neighbours, work: work * float64(r.Surrogates), run: run}, err
+	return &plan{units: n.units(), searches: n.data.Neighbours, work: work * float64(r.Surrogates), memory: n.memory, run: run}, err
 }
 
 // compare gives each part of a joined estimator an equal share of alpha, and reports the one that differs more surely.

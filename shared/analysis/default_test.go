@@ -278,6 +278,7 @@ func TestAJobOverTheMemoryBudgetIsRefused(t *testing.T) {
 	t.Setenv("HEADWATER_MEMORY", "50MB")
 	data := made(1, 2, 30000, 1, func([][]float64, int) {})
 	refusals(t, data, map[string]string{"infer max-lag=10000": "shorten --max-lag", "infer max-lag=10000 levels=2": "shorten --max-lag"})
+	refusals(t, made(1, 2, 3000, 10, func([][]float64, int) {}), map[string]string{"ensemble delays=1:900 embedding=1": "scan fewer --delays"})
 }
 
 func TestAGuessComesFromATrial(t *testing.T) {

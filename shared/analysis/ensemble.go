@@ -117,7 +117,7 @@ func (r *Ensemble) plan(s *setup) (*plan, error) {
 	} else {
 		work *= float64(r.Surrogates)
 	}
-	return &plan{units: n.units(), searches: n.data.Neighbours, work: work, run: run}, err
+	return &plan{units: n.units(), searches: n.data.Neighbours, work: work, memory: n.memory, run: run}, err
 }
 
 // curve scans a pair, and says how many surrogates a test had.

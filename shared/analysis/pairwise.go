@@ -44,6 +44,8 @@ type scans struct {
 	raw     *series.Data
 	used    []int
 	rules   rules.Set
+	// memory is the most that one unit needs, in bytes.
+	memory float64
 	// examiner is for Ensemble only.
 	examiner *examiner
 }

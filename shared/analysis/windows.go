@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/memory"
 	"github.com/headwater-net/headwater/shared/internal/methods/ensemble"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
@@ -157,6 +158,13 @@ func (n *scans) survey(s *setup, check func(w lagged.Window, rows *lagged.Rows) 
 func (n *scans) checkRows(p ensemble.Pair, w lagged.Window, rows *lagged.Rows) error {
 	if fewest := n.data.FewestRows(p.SourceState.Dimension + p.TargetState.Dimension + 2); rows.Len < fewest {
 		return fault.Inputf("too few samples: the window %d:%d has %d over %d trials, and an estimate needs %d; widen it", w.Start, w.End, rows.Len, len(rows.Runs), fewest)
+	}
+	// Each delay has a copy of the source's state, and a regression some fifty vectors that span the trials.
+	copies, vectors := 4*len(p.Delays)*(p.SourceState.Dimension+1), 8*50
+	bytes := float64(copies)*float64(rows.Len) + float64(vectors)*float64(rows.Len+len(rows.Runs)*n.longestDelay())
+	n.memory = max(n.memory, bytes)
+	if err := memory.Check(bytes, "the scan of one pair", "scan fewer --delays, or narrow the --windows"); err != nil {
+		return err
 	}
 	return checkSize(n.data, rows.Len, p.SourceState.Dimension+1)
 }
