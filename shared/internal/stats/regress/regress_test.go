@@ -92,16 +92,18 @@ func TestGainsAreThoseOfLeastSquares(t *testing.T) {
 	}
 }
 
-func TestWithoutWideningItIsStudentsTest(t *testing.T) {
+func TestItIsStudentsTestOfTheWidenedCorrelation(t *testing.T) {
 	compared := 0
 	for seed := range uint64(10) {
 		m := frameOf(recording(seed, 1, 200, driven), Settings{Target: target}).Fit(past)
 		score, freedom := m.Test(Straight, source, false), m.Freedom()-1
-		want := 2 * distuv.StudentsT{Sigma: 1, Nu: freedom}.Survival(math.Sqrt(freedom*math.Expm1(2*score.Nats)))
-		if score.Widening == 1 {
+		squared := -math.Expm1(-2*score.Nats) / score.Widening
+		want := 2 * distuv.StudentsT{Sigma: 1, Nu: freedom}.Survival(math.Sqrt(freedom*squared/(1-squared)))
+		// The allowance for a slow target is never quite nothing.
+		if score.Widening < 1.01 {
 			compared++
 		}
-		if score.Widening == 1 && math.Abs(score.P/want-1) > 1e-6 || score.P < want*(1-1e-6) {
+		if score.Widening < 1 || math.Abs(score.P/want-1) > 1e-6 {
 			t.Errorf("seed %d: got %+v, want p = %g", seed, score, want)
 		}
 	}
