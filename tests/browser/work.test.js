@@ -249,6 +249,7 @@ test("a run in the tab goes on from its finished units, and is not ended unasked
 test("a cancelled run leaves the last result marked as old, with a button to run", async () => {
   await setField(page, "#set-surrogates", "100000");
   await setField(page, "#set-targets", "x3");
+  await holdBackUnit(page, 0);
   await page.click("#run");
   await page.click("#cancel");
   await old("The settings have changed");

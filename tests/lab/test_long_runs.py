@@ -25,6 +25,8 @@ def resume(case, checkpoint):
 
 def test_twenty_kills_change_nothing(network, tmp_path):
     chance, kills, pace = random.Random(1), 0, 0.05
+    # A run that gets to the end prints the result's own warnings; a kill must add none.
+    own = {f"warning: {text}" for text in json.loads(network.want).get("warnings", [])}
     while kills < 20:
         process, before = start(network, tmp_path, "--threads=1"), len(saved(tmp_path))
         # Half of the kills follow a save; the others may land in start-up or reading.
@@ -33,7 +35,7 @@ def test_twenty_kills_change_nothing(network, tmp_path):
         time.sleep(chance.uniform(0, pace))
         process.kill()
         output, said = process.communicate()
-        assert "warning" not in said
+        assert {line for line in said.splitlines() if "warning" in line} <= own
         if process.returncode == -signal.SIGKILL:
             kills += 1
         else:  # a fast machine got to the end
