@@ -146,11 +146,7 @@ func (f folder) end(r record, last []byte) error {
 	if f == "" {
 		return nil
 	}
-	err := atomicfile.Write(f.path(lastName), func(w io.Writer) error {
-		_, err := w.Write(last)
-		return err
-	})
-	if err != nil {
+	if err := atomicfile.WriteBytes(f.path(lastName), last); err != nil {
 		return err
 	}
 	if err := sealed.WriteFile(f.path(recordName), &r); err != nil {

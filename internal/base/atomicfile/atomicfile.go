@@ -39,6 +39,14 @@ func Write(path string, write func(io.Writer) error) error {
 	return nil
 }
 
+// WriteBytes replaces path with content, or leaves it as it was.
+func WriteBytes(path string, content []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
+}
+
 func replace(path string, write func(io.Writer) error) error {
 	path, old := resolve(path)
 	if old != nil && !old.Mode().IsRegular() {

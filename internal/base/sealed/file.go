@@ -2,7 +2,6 @@ package sealed
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"os"
 
@@ -24,8 +23,5 @@ func WriteFile(path string, d Document) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, func(w io.Writer) error {
-		_, err := w.Write(text)
-		return err
-	})
+	return atomicfile.WriteBytes(path, text)
 }
