@@ -88,12 +88,42 @@ func (m *Model) modulated(kind Probe, condition int) (columns []*column) {
 // Folded reports whether the view is of a function of the target, so that a fit of the target itself cannot take the link in.
 func (v View) Folded() bool { return v.Probe == Reshaped || v.Probe == ReshapedByFirst }
 
+// Basis is the residual from which the view's probe is made.
+func (v View) Basis() Probe {
+	if v.Folded() {
+		return Reshaped
+	}
+	return Level
+}
+
 func (m *Model) vectors(kind Probe) [][]float64 {
 	p := m.probe(kind)
 	if p.vectors == nil {
 		p.vectors, _ = m.fit.over(p.columns).basis(len(p.columns))
 	}
 	return p.vectors
+}
+
+// Probed returns a probe's vectors by row, which are not to be changed.
+func (m *Model) Probed(kind Probe) (byRow [][]float64) {
+	for _, vector := range m.vectors(kind) {
+		byRow = append(byRow, m.byRow(vector))
+	}
+	return byRow
+}
+
+// Reprobed returns the model with other vectors, given by row, for a probe and so for those that are made from it.
+func (m *Model) Reprobed(kind Probe, byRow [][]float64) *Model {
+	other, p := *m, new(probe)
+	for _, rows := range byRow {
+		vector := make([]float64, m.length)
+		for at, run := range m.runs {
+			rows = rows[copy(vector[at:][:run.Len], rows):]
+		}
+		p.columns = append(p.columns, m.newColumn(vector))
+	}
+	other.probes = map[Probe]*probe{kind: p}
+	return &other
 }
 
 // Gain is what a set of variables tells of a probe, beyond the model.

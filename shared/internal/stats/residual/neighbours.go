@@ -22,9 +22,6 @@ type neighbours struct {
 	usual int
 	// rows are those that a test measures.
 	rows []int32
-	// last is the null of the latest test.
-	last     tail
-	drewMore bool
 }
 
 func newNeighbours(t *Tests) (*neighbours, error) {
@@ -127,7 +124,7 @@ func (n *neighbours) space(ctx context.Context, given []lagged.Var) (estimator.S
 func followsConditions(ctx context.Context, rest []float32, z [][]float32) (bool, error) {
 	const points, alike = 500, 0.2 // over four standard errors of the correlation
 	step := max(1, len(rest)/points)
-	nearest, err := space.Nearest(ctx, z, 1, step, min(10, len(rest)/8))
+	nearest, err := space.Nearest(ctx, z, 1, step, apart(len(rest)))
 	var products, squares float64
 	for i, j := range nearest {
 		products, squares = products+float64(rest[i*step])*float64(rest[j]), squares+float64(rest[j])*float64(rest[j])
@@ -190,7 +187,7 @@ func (n *neighbours) best(ctx context.Context, q Question) (Verdict, error) {
 	for _, i := range order {
 		c := q.Candidates[i]
 		// A later one is worth a look only if it stands out against the null just seen.
-		if looks > 0 && !(n.last.distance(values[i]) > normalAbove(uncorrected(min(best.P, q.Alpha), c.Weight, n.shares.Neighbours))) {
+		if looks > 0 && !(n.used.Last.distance(values[i]) > normalAbove(uncorrected(min(best.P, q.Alpha), c.Weight, n.shares.Neighbours))) {
 			continue
 		}
 		v, err := n.judge(ctx, space, c, q)

@@ -29,13 +29,19 @@ func Views(shares estimator.Shares) []regress.View {
 	return views
 }
 
-// Regress is the regression test. It takes the candidates from the strongest down,
-// since a closer look can weaken one but hardly strengthen it.
+// Regress is the regression test.
 func Regress(m *regress.Model, shares estimator.Shares, q Question) Verdict {
+	best, _ := strongest(m, shares, q, func(_ Candidate, v Verdict) (Verdict, error) { return v, nil }) // only confirm can fail
+	return best
+}
+
+// strongest takes the candidates from the strongest down, since a closer look can weaken
+// one but hardly strengthen it. confirm has the last word on one that passes.
+func strongest(m *regress.Model, shares estimator.Shares, q Question, confirm func(Candidate, Verdict) (Verdict, error)) (_ Verdict, err error) {
 	const mostLooks = 12
 	best := nothing()
 	if len(q.Candidates) == 0 {
-		return best
+		return best, nil
 	}
 	for look, l := range leads(m, shares, q) {
 		if look > 0 && (look == mostLooks || l.p > min(best.P, q.Alpha) || best.P <= q.Finest) {
@@ -43,12 +49,18 @@ func Regress(m *regress.Model, shares estimator.Shares, q Question) Verdict {
 		}
 		c := q.Candidates[l.index]
 		v := Judge(m, l.view, c, q.Own, l.share)
+		if v.P <= q.Alpha {
+			v, err = confirm(c, v)
+			if err != nil {
+				return best, err
+			}
+		}
 		v.Index = l.index
 		if v.P < best.P || look == 0 {
 			best = v
 		}
 	}
-	return best
+	return best, nil
 }
 
 // Lead returns the index of the strongest candidate if it passes, and else −1. Unless
@@ -77,10 +89,10 @@ func leads(m *regress.Model, shares estimator.Shares, q Question) []lead {
 		if v > 0 {
 			share = shares.Curved / float64(len(regress.Curved))
 		}
-		strongest := slices.MaxFunc(gains, func(a, b regress.Gain) int { return cmp.Compare(a.Nats, b.Nats) })
+		largest := slices.MaxFunc(gains, func(a, b regress.Gain) int { return cmp.Compare(a.Nats, b.Nats) })
 		for i, g := range gains {
 			half := m.Freedom() * g.Nats
-			if g.Cells == 0 || 2*half < float64(g.Cells)+2 && g != strongest {
+			if g.Cells == 0 || 2*half < float64(g.Cells)+2 && g != largest {
 				continue
 			}
 			weight := q.Candidates[i].Weight
@@ -101,11 +113,6 @@ func Judge(m *regress.Model, view regress.View, c Candidate, own bool, share flo
 	score := m.Test(view, c.Vars, own)
 	v := Verdict{Test: Regression, View: view, Strength: math.Sqrt(2 * m.Freedom() * score.Nats / score.Widening)}
 	v.Value, v.P = score.Nats, corrected(score.P, c.Weight, share)
-	freedom := m.Freedom()
-	above := func(p float64) float64 {
-		return score.Widening * mathext.GammaIncRegCompInv(float64(max(score.Cells, 1))/2, p) / freedom
-	}
-	v.Single = func(below float64) float64 { return above(1 - below) }
-	v.Null = func(below float64) float64 { return above(uncorrected(1-below, c.Weight, share)) }
+	v.Weight, v.Share, v.Scale, v.Cells = c.Weight, share, score.Widening/m.Freedom(), score.Cells
 	return v
 }

@@ -12,42 +12,42 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
 
-// tail is a null, by the moments of its surrogates.
-type tail struct{ n, mean, sd, skew float64 }
+// Tail is a null, by the moments of its surrogates.
+type Tail struct{ N, Mean, SD, Skew float64 }
 
 // A KSG estimate is a mean over points, and so nearly normal. leastSkew is a little
 // above its skew on white noise, and counts unless the surrogates show clearly more.
 const leastSkew = 0.1
 
-func fitTail(values []float64) tail {
-	t := tail{n: float64(len(values)), skew: leastSkew}
-	t.mean, t.sd = stat.MeanStdDev(values, nil)
-	if t.sd > 0 {
-		t.skew = max(leastSkew, stat.Skew(values, nil)-2*math.Sqrt(6/t.n))
+func fitTail(values []float64) Tail {
+	t := Tail{N: float64(len(values)), Skew: leastSkew}
+	t.Mean, t.SD = stat.MeanStdDev(values, nil)
+	if t.SD > 0 {
+		t.Skew = max(leastSkew, stat.Skew(values, nil)-2*math.Sqrt(6/t.N))
 	}
 	return t
 }
 
 // distance is a value's, in standard deviations of a normal, after the cube root of Wilson and Hilferty (1931).
-func (t tail) distance(value float64) float64 {
-	if !(t.sd > 0) {
+func (t Tail) distance(value float64) float64 {
+	if !(t.SD > 0) {
 		return 0
 	}
-	return 6/t.skew*(math.Cbrt(1+t.skew/2*(value-t.mean)/t.sd)-1) + t.skew/6
+	return 6/t.Skew*(math.Cbrt(1+t.Skew/2*(value-t.Mean)/t.SD)-1) + t.Skew/6
 }
 
 // value is the inverse of distance.
-func (t tail) value(distance float64) float64 {
-	if !(t.sd > 0) {
-		return t.mean
+func (t Tail) value(distance float64) float64 {
+	if !(t.SD > 0) {
+		return t.Mean
 	}
-	root := 1 + (distance-t.skew/6)*t.skew/6
-	return t.mean + t.sd*2/t.skew*(root*root*root-1)
+	root := 1 + (distance-t.Skew/6)*t.Skew/6
+	return t.Mean + t.SD*2/t.Skew*(root*root*root-1)
 }
 
 // chance is that of reaching a value. Student's t allows for the error of the moments.
-func (t tail) chance(value float64) float64 {
-	z, freedom := t.distance(value)/math.Sqrt(1+1/t.n), t.n-1
+func (t Tail) chance(value float64) float64 {
+	z, freedom := t.distance(value)/math.Sqrt(1+1/t.N), t.N-1
 	half := mathext.RegIncBeta(freedom/2, 0.5, freedom/(freedom+z*z)) / 2
 	if z < 0 {
 		return 1 - half
@@ -121,24 +121,23 @@ func (n *neighbours) verdict(observed float64, nulls [][]float64, weight, finest
 	v := Verdict{Test: Neighbours}
 	v.Value, v.Surrogates = observed, len(nulls[0])
 	countable := countOnly || significance.P(0, v.Surrogates) <= uncorrected(finest, weight, share) && v.Surrogates >= n.usual
-	var hardest tail
+	var hardest Tail
 	for _, null := range nulls {
 		t, reached := fitTail(null), significance.Reached(null, observed)
 		p, fitted := significance.P(reached, len(null)), false
 		if chance := t.chance(observed); !countable && reached < enough && (reached == 0 || chance > p) {
 			p, fitted = chance, true
 		}
-		if hardest.n == 0 || t.distance(observed) < hardest.distance(observed) {
+		if hardest.N == 0 || t.distance(observed) < hardest.distance(observed) {
 			hardest = t
 		}
 		if p > v.P {
 			v.P, v.Fitted = p, fitted
 		}
 	}
-	n.last = hardest
+	n.used.Last = hardest
 	v.P, v.Strength = corrected(v.P, weight, share), hardest.distance(observed)
-	v.Single = func(below float64) float64 { return hardest.value(normalAbove(1 - below)) }
-	v.Null = func(below float64) float64 { return hardest.value(normalAbove(uncorrected(1-below, weight, share))) }
+	v.Tail, v.Weight, v.Share = hardest, weight, share
 	return v
 }
 
@@ -154,7 +153,7 @@ func (n *neighbours) nextLook(v *Verdict, weight float64, q Question) int {
 		if !nearby || v.Surrogates == n.null.Count || !v.Fitted && weight == 1 {
 			return 0
 		}
-		n.drewMore = true
+		n.used.MoreSurrogates = true
 		return n.null.Count
 	case v.P <= q.Finest/earlyMargin:
 		v.Shortcut = significance.FarAbove

@@ -9,7 +9,7 @@ import (
 
 func TestATailFollowsAGammaOfItsSkew(t *testing.T) {
 	gamma := distuv.Gamma{Alpha: 50, Beta: 1}
-	fitted := tail{n: 1e7, mean: gamma.Mean(), sd: gamma.StdDev(), skew: 2 / math.Sqrt(gamma.Alpha)}
+	fitted := Tail{N: 1e7, Mean: gamma.Mean(), SD: gamma.StdDev(), Skew: 2 / math.Sqrt(gamma.Alpha)}
 	for _, p := range []float64{0.9, 0.05, 1e-3, 1e-6} {
 		value := gamma.Quantile(1 - p)
 		if got := fitted.chance(value); math.Abs(got/p-1) > 0.1 {

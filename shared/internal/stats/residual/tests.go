@@ -58,32 +58,6 @@ type Question struct {
 	Only string
 }
 
-// Verdict is the test of a candidate. Its P is corrected over candidates and tests.
-type Verdict struct {
-	significance.Outcome
-	// Test is Regression, with its View, or Neighbours.
-	Test string
-	View regress.View
-	// Strength is the value's distance from its null, in standard deviations.
-	Strength float64
-	// Null returns the value below which a share of the null lies, for a test corrected as P is.
-	Null func(share float64) float64
-	// Single is Null for this candidate alone.
-	Single func(share float64) float64
-}
-
-// Linear reports whether the linear term alone showed the candidate.
-func (v Verdict) Linear() bool { return v.Test == Regression && v.View == regress.Straight }
-
-// Quantiles sums up the null as significance.Table does.
-func (v Verdict) Quantiles(n int) []float64 {
-	quantiles := make([]float64, n)
-	for i := range quantiles {
-		quantiles[i] = v.Null((float64(i) + 0.5) / float64(n))
-	}
-	return quantiles
-}
-
 // Settings describe the tests of one target.
 type Settings struct {
 	Data    *estimator.Data
@@ -109,6 +83,16 @@ type Tests struct {
 	shaped map[lagged.Var]bool
 	model  *regress.Model
 	given  []lagged.Var
+	near   neighbourhoods
+	used   usage
+}
+
+// usage is what the tests so far have to tell besides their verdicts.
+type usage struct {
+	// MoreSurrogates and Misfit say that those rules have acted.
+	MoreSurrogates, Misfit bool
+	// Last is the null of KSG's latest test.
+	Last Tail
 }
 
 // New fails if KSG is the only test, and the rows allow it no surrogates.
@@ -157,8 +141,11 @@ func (t *Tests) Record() {
 	if measured := len(t.neighbours.rows); measured < t.Frame.Rows.Len {
 		t.Log.Decide(rules.SampledRows, t.Name, "The tests by nearest neighbours measured %d samples spread over the recording.", measured)
 	}
-	if t.neighbours.drewMore {
+	if t.used.MoreSurrogates {
 		t.Log.Decide(rules.MoreSurrogates, t.Name, "Up to %d surrogates were drawn where a p-value was near its threshold.", t.neighbours.null.Count)
+	}
+	if t.used.Misfit {
+		t.Log.Decide(rules.Misfit, t.Name, "A candidate was rejected because it went only with an error of the fit, which nearest neighbours in the conditions took out.")
 	}
 }
 
@@ -170,7 +157,11 @@ func (t *Tests) Best(ctx context.Context, q Question) (Verdict, error) {
 		return best, ctx.Err()
 	}
 	if t.shares.Linear > 0 && q.Only != Neighbours {
-		best = Regress(t.Fit(q.Given), t.shares, q)
+		var err error
+		best, err = strongest(t.Fit(q.Given), t.shares, q, func(c Candidate, v Verdict) (Verdict, error) { return t.beyondMisfit(ctx, q, c, v) })
+		if err != nil {
+			return best, err
+		}
 	}
 	if best.P <= q.Finest || t.neighbours == nil || q.Only == Regression {
 		return best, ctx.Err()
@@ -180,11 +171,6 @@ func (t *Tests) Best(ctx context.Context, q Question) (Verdict, error) {
 		best = other
 	}
 	return best, err
-}
-
-func nothing() Verdict {
-	zero := func(float64) float64 { return 0 }
-	return Verdict{Outcome: significance.Outcome{P: 1}, Test: Regression, Null: zero, Single: zero}
 }
 
 // corrected allows for weight tests, by the inequality of Šidák (1967), and for a test's share of alpha.
@@ -205,7 +191,7 @@ func (t *Tests) Detectable(q Question, level float64) float64 {
 	const power = 0.84
 	weight := slices.MinFunc(q.Candidates, func(a, b Candidate) int { return cmp.Compare(a.Weight, b.Weight) }).Weight
 	if t.shares.Linear == 0 {
-		return t.neighbours.last.value(normalAbove(uncorrected(level, weight, t.shares.Neighbours)) + power)
+		return t.used.Last.value(normalAbove(uncorrected(level, weight, t.shares.Neighbours)) + power)
 	}
 	z := normalAbove(uncorrected(level, weight, t.shares.Linear)/2) + power
 	return 0.5 * math.Log1p(z*z/max(t.Fit(q.Given).Freedom(), 1))

@@ -27,6 +27,8 @@ var (
 		Purpose: "Lets KSG measure 4,096 samples spread over a longer recording, while regression uses all. --no-shortcuts turns it off too."}
 	MoreSurrogates = Rule{Name: "more_surrogates", Since: release.Version,
 		Purpose: "Draws four times the surrogates where a p-value is near its threshold, so that the seed decides less."}
+	Misfit = Rule{Name: "misfit", Since: release.Version,
+		Purpose: "Checks a regression's finding against nearest neighbours in the conditions, since an error of the fit can pass for a link."}
 	StandIns = Rule{Name: "stand_ins", Since: release.Version,
 		Purpose: "Searches again without each strong source, in case it only stands in for drivers that it shares with the target."}
 	Survey = Rule{Name: "survey", Since: release.Version,
@@ -49,7 +51,7 @@ var (
 
 var sampledRules = []Rule{
 	FewValues, TwoTests, TrialExchange, ResidualNull, TheilerWindow, LongerLags, SampledRows,
-	WhiteResiduals, DriftSafeguard, CloseShifts, EarlyStop, MoreSurrogates, FittedTail, StandIns, Survey,
+	WhiteResiduals, DriftSafeguard, CloseShifts, EarlyStop, MoreSurrogates, FittedTail, Misfit, StandIns, Survey,
 }
 
 const (
