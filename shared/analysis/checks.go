@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/methods/checks"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
@@ -84,6 +85,20 @@ type examined struct {
 
 // describe completes a link whose Value is set, and returns the shape of its effect.
 func (e *examination) describe(ctx context.Context, found examined, link *Link) (*Effect, error) {
+	type outcome struct {
+		Link   Link
+		Effect *Effect
+	}
+	o, err := steps.Do(ctx, steps.Label{"describe", found.source}, func(ctx context.Context) (o outcome, err error) {
+		o.Link = *link
+		o.Effect, err = e.check(ctx, found, &o.Link)
+		return o, err
+	})
+	*link = o.Link
+	return o.Effect, err
+}
+
+func (e *examination) check(ctx context.Context, found examined, link *Link) (*Effect, error) {
 	doubts, effects := e.rules.On(rules.LinkDoubts), e.rules.On(rules.LinkEffects)
 	if err := ctx.Err(); err != nil || !doubts && !effects && e.axis == nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/methods/subjects"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
@@ -133,7 +134,7 @@ func (r *Compare) differ(ctx context.Context, n *scans, data *estimator.Data, sh
 	key := r.key().Sub(surrogateStream, pair.Target, pair.Source, w.Start, w.End)
 	splits := subjects.NewSplits(len(rows.Runs), len(rows.Keep(r.first).Runs), r.Surrogates, key)
 	d := &Difference{Source: n.names[pair.Source], Target: n.names[pair.Target], Start: w.Start, End: w.End}
-	sides := func(split int, measure func(context.Context, estimator.Estimator) ([]float64, error)) (a, b []float64, err error) {
+	sides := func(ctx context.Context, split int, measure func(context.Context, estimator.Estimator) ([]float64, error)) (a, b []float64, err error) {
 		first, second := rows.Split(splits.First(split))
 		if a, err = measure(ctx, data.On(first, backend)); err == nil {
 			b, err = measure(ctx, data.On(second, backend))
@@ -143,24 +144,27 @@ func (r *Compare) differ(ctx context.Context, n *scans, data *estimator.Data, sh
 	c := significance.Comparison{Surrogates: splits.Count, Draw: func(ctx context.Context, from, to int) ([][]float64, error) {
 		sizes := make([][]float64, to-from)
 		defer advance(float64(to) / float64(splits.Count+1))
-		return sizes, parallel.For(ctx, n.data.Threads, to-from, func(_ context.Context, i int) error {
-			a, b, err := sides(from+i, pair.Values)
-			if err != nil {
-				return err
-			}
-			difference := slices.Max(a) - slices.Max(b)
+		return sizes, parallel.For(ctx, n.data.Threads, to-from, func(ctx context.Context, i int) error {
+			largest, err := steps.Do(ctx, steps.Label{"split", data.Name, from + i}, func(ctx context.Context) ([2]float64, error) {
+				a, b, err := sides(ctx, from+i, pair.Values)
+				if err != nil {
+					return [2]float64{}, err
+				}
+				return [2]float64{slices.Max(a), slices.Max(b)}, nil
+			})
+			difference := largest[0] - largest[1]
 			sizes[i] = []float64{difference, -difference}
 			if from+i == 0 {
-				d.A, d.B, d.Difference = slices.Max(a), slices.Max(b), difference
+				d.A, d.B, d.Difference = largest[0], largest[1], difference
 			}
-			return nil
+			return err
 		})
 	}}
 	outcome, err := c.Maximum(ctx, significance.Rule{Alpha: share * r.Alpha, Finest: share * n.resolution(), Exhaustive: r.NoShortcuts})
 	if err != nil {
 		return nil, err
 	}
-	a, b, err := sides(0, pair.Singles)
+	a, b, err := sides(ctx, 0, pair.Singles)
 	if err != nil {
 		return nil, err
 	}

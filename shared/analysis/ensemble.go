@@ -123,7 +123,7 @@ func (r *Ensemble) plan(s *setup) (*plan, error) {
 // curve scans a pair, and says how many surrogates a test had.
 func (n *scans) curve(ctx context.Context, pair ensemble.Pair, signal network.Signal) (*ensemble.Curve, int, error) {
 	if n.data.Parts != nil {
-		tests, err := signal.Tests(signal.Frame(lagged.Longest(pair.Variables()), 0), !n.rules.On(rules.EarlyStop))
+		tests, err := signal.Tests(signal.Frame(ctx, lagged.Longest(pair.Variables()), 0), !n.rules.On(rules.EarlyStop))
 		if err != nil {
 			return nil, 0, err
 		}

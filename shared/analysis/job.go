@@ -14,6 +14,7 @@ import (
 	"github.com/headwater-net/headwater/internal/base/option"
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/internal/base/release"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/search"
 	"github.com/headwater-net/headwater/shared/series"
 )
@@ -24,6 +25,9 @@ type Job struct {
 	plan    *plan
 	outline Result
 	threads int
+
+	mutex sync.Mutex
+	begun bool
 }
 
 // plan is how an analysis will run.
@@ -39,6 +43,8 @@ type plan struct {
 	sample func(ctx context.Context, unit int, backend search.Backend, advance func(share float64)) (share float64, err error)
 	// nodes, if set, take the place of the processes in the result.
 	nodes *shownNodes
+	// begin, if set, does what all units share, before the first of them. It may be cancelled and tried again.
+	begin func(ctx context.Context) error
 	// run does one unit, and may tell advance what share of it is done.
 	run func(ctx context.Context, unit int, backend search.Backend, advance func(share float64)) (Part, error)
 }
@@ -122,6 +128,11 @@ func (j *Job) Run(ctx context.Context, units []int, backend search.Backend, prog
 	if i := slices.IndexFunc(units, func(u int) bool { return u < 0 || u >= j.Units() }); i >= 0 {
 		return nil, fmt.Errorf("analysis: there is no unit %d among %d", units[i], j.Units())
 	}
+	if len(units) > 0 {
+		if err := j.begin(ctx); err != nil {
+			return nil, err
+		}
+	}
 	backend = j.orCPU(backend)
 	m := &meter{report: progress, shares: make([]float64, len(units))}
 	parts, err := j.runAll(ctx, units, backend, m)
@@ -132,14 +143,21 @@ func (j *Job) Run(ctx context.Context, units []int, backend search.Backend, prog
 	return parts, err
 }
 
+func (j *Job) begin(ctx context.Context) error {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	if j.begun || j.plan.begin == nil {
+		return nil
+	}
+	err := j.plan.begin(ctx)
+	j.begun = err == nil
+	return err
+}
+
 func (j *Job) runAll(ctx context.Context, units []int, backend search.Backend, m *meter) ([]Part, error) {
 	parts := make([]Part, len(units))
 	err := parallel.Widening(ctx, func() int { return j.width(backend) }, len(units), func(ctx context.Context, i int) error {
-		own := backend
-		if journalled, ok := backend.(interface{ ForUnit(int) search.Backend }); ok {
-			own = journalled.ForUnit(units[i])
-		}
-		part, err := j.plan.run(ctx, units[i], own, func(share float64) { m.advance(i, share, nil) })
+		part, err := j.plan.run(steps.Unit(ctx, units[i]), units[i], backend, func(share float64) { m.advance(i, share, nil) })
 		if err != nil {
 			return err
 		}

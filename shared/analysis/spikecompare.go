@@ -56,7 +56,7 @@ func (r *Compare) planSpikes(s *setup) (*plan, error) {
 			c.firstTrials++
 		}
 	}
-	p := &plan{run: c.run}
+	p := &plan{begin: j.learn, run: c.run}
 	for _, source := range sources {
 		for unit, target := range j.targets {
 			if source != target {

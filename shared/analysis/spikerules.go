@@ -1,7 +1,7 @@
 package analysis
 
 import (
-	"sync"
+	"context"
 
 	"github.com/headwater-net/headwater/shared/internal/methods/spikes"
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
@@ -27,20 +27,13 @@ func (j *spikeJob) settleMethod(s *setup) {
 	if j.settings.Paced = s.On(rules.SpikePace); j.settings.Paced && !j.settings.Linear && j.isPair() && len(j.Given) >= spikes.FewestPaced {
 		s.Decide(rules.SpikePace, "", pacedText)
 	}
-	learns := j.Method != paperTest && !j.isPair() && s.On(rules.SpikeLatencies)
-	// Learning takes seconds, so it waits until a unit runs.
-	j.ladder = sync.OnceValues(func() (*spikes.Ladder, int) {
-		ladder := spikes.NewLadder(j.recording)
-		if !learns {
-			return ladder, 0
-		}
-		return ladder, ladder.Learn(j.recording)
-	})
+	j.ladder.Store(&learntLadder{Ladder: spikes.NewLadder(j.recording)})
+	j.learns = j.Method != paperTest && !j.isPair() && s.On(rules.SpikeLatencies)
 	if j.Method == paperTest {
 		return
 	}
 	if s.On(rules.SpikeBackground) {
-		shortest, longest := spikes.NewLadder(j.recording).Reach(j.recording)
+		shortest, longest := j.ladder.Load().Reach(j.recording)
 		s.Decide(rules.SpikeBackground, "", "The regression tested ranges of lags from %.2g to %.2g (in the data's unit of time), "+
 			"each against the lags before it and those after it.", shortest, longest)
 	}
@@ -53,14 +46,33 @@ func (j *spikeJob) settleMethod(s *setup) {
 	}
 }
 
+// learntLadder has the regression's ranges of lags, and the number of clear links that weighted them.
+type learntLadder struct {
+	*spikes.Ladder
+	links int
+}
+
+// learn takes seconds, so it waits until the job runs. A guess at the time goes without.
+func (j *spikeJob) learn(ctx context.Context) error {
+	if !j.learns {
+		return nil
+	}
+	ladder := spikes.NewLadder(j.recording)
+	links, err := ladder.Learn(ctx, j.recording)
+	if err == nil {
+		j.ladder.Store(&learntLadder{ladder, links})
+	}
+	return err
+}
+
 const pacedText = "Local permutations also matched the joint pace of the conditioning units."
 
 func (j *spikeJob) screens() bool { return j.rules.On(rules.SpikeScreen) && !j.NoShortcuts }
 
-// latencyDecisions concern all units, but are known only once one has run.
+// latencyDecisions concern all units, but are known only once the job runs.
 func (j *spikeJob) latencyDecisions() []Decision {
 	var log rules.Log
-	if _, links := j.ladder(); links > 0 {
+	if links := j.ladder.Load().links; links > 0 {
 		log.Decide(rules.SpikeLatencies, "", "The regression's share of the significance level was weighted towards the latencies of the pairs with a clear effect (%d).", links)
 	}
 	return log.Decisions

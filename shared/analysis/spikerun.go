@@ -33,9 +33,8 @@ func (j *spikeJob) search(unit int, backend search.Backend, advance func(share f
 	if cpu, ok := backend.(interface{ Kernel() string }); ok {
 		settings.Kernel = cpu.Kernel()
 	}
-	ladder, _ := j.ladder()
 	s := &spikes.Search{
-		Target: spikes.NewTarget(j.recording, target, settings, j.key().Sub(target)), Ladder: ladder,
+		Target: spikes.NewTarget(j.recording, target, settings, j.key().Sub(target)), Ladder: j.ladder.Load().Ladder,
 		Sources: j.sources, Given: j.given, TargetHistory: j.TargetHistory, SourceHistory: j.SourceHistory,
 		Alpha: j.Alpha, RegressionOnly: j.Method == regressionTest, Exhaustive: j.NoShortcuts, Screened: j.screens(),
 		Flanked: j.rules.On(rules.SpikeBackground), Dense: j.rules.On(rules.SpikeSampleTimes), WeakByRegression: j.rules.On(rules.SpikeWeakValue),
@@ -58,8 +57,11 @@ func (j *spikeJob) runPair(ctx context.Context, _ int, backend search.Backend, a
 	}
 	var found *spikes.Found
 	if j.Method == paperTest {
-		found = s.Describe(test.Rank(0, j.Alpha), []spikes.Link{{Source: j.sources[0], Intervals: source, Given: given, Outcome: test.Rank(0, j.Alpha)}}, []*spikes.Test{test})
-	} else if found, err = s.Pair(ctx, test); err != nil {
+		found, err = s.Describe(ctx, test.Rank(0, j.Alpha), []spikes.Link{{Source: j.sources[0], Intervals: source, Given: given, Outcome: test.Rank(0, j.Alpha)}}, []*spikes.Test{test})
+	} else {
+		found, err = s.Pair(ctx, test)
+	}
+	if err != nil {
 		return Part{}, err
 	}
 	part := j.part(0, s, found)
@@ -98,7 +100,10 @@ func (j *spikeJob) runPaper(ctx context.Context, unit int, s *spikes.Search) (Pa
 			return Part{}, err
 		}
 	}
-	found := s.Describe(selected.First, links, tests)
+	found, err := s.Describe(ctx, selected.First, links, tests)
+	if err != nil {
+		return Part{}, err
+	}
 	part := j.part(unit, s, found)
 	t := newTarget(j.recording.Names, j.targets[unit], selected)
 	t.Samples, t.Null, t.Surrogates, t.Past = s.Events(), spikeNull, j.Surrogates, slices.Insert(t.Past, 0, 1)

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"sync/atomic"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/shared/internal/methods/spikes"
@@ -54,8 +55,8 @@ type spikeJob struct {
 	targets, sources []int
 	given            []spikes.Interval
 	rules            rules.Set
-	// ladder returns the regression's ranges of lags, and the number of clear links that weighted them.
-	ladder func() (*spikes.Ladder, int)
+	ladder           atomic.Pointer[learntLadder]
+	learns           bool
 }
 
 func (r *Spikes) isPair() bool { return r.Source != "" }
@@ -84,7 +85,7 @@ func (r *Spikes) plan(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{units: len(j.targets), run: j.runNetwork}
+	p := &plan{units: len(j.targets), begin: j.learn, run: j.runNetwork}
 	if r.isPair() {
 		p.run = j.runPair
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/fault"
 	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
@@ -69,8 +70,10 @@ func (c *CPU) Sums(ctx context.Context, b *Batch) ([]int64, error) {
 	if err := b.Validate(); err != nil {
 		return nil, err
 	}
-	r := c.newRun(b)
-	return r.sums, r.all(ctx)
+	return steps.Do(ctx, steps.Label{"sums", *b}, func(ctx context.Context) ([]int64, error) {
+		r := c.newRun(b)
+		return r.sums, r.all(ctx)
+	})
 }
 
 // Terms returns each point's term of the sum, for a batch of one lane. Nats of
@@ -82,9 +85,11 @@ func (c *CPU) Terms(ctx context.Context, b *Batch) ([]int64, error) {
 	if b.Lanes() != 1 {
 		return nil, fmt.Errorf("search: terms need one lane, not %d", b.Lanes())
 	}
-	r := c.newRun(b)
-	r.terms = make([]int64, b.Points())
-	return r.terms, r.all(ctx)
+	return steps.Do(ctx, steps.Label{"terms", *b}, func(ctx context.Context) ([]int64, error) {
+		r := c.newRun(b)
+		r.terms = make([]int64, b.Points())
+		return r.terms, r.all(ctx)
+	})
 }
 
 // each runs n tasks on the cores that other batches leave free.

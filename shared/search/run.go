@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/headwater-net/headwater/internal/base/pages"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 	"github.com/headwater-net/headwater/shared/internal/kernels/space"
 )
@@ -88,7 +89,7 @@ func (r *run) all(ctx context.Context) error {
 	for g.first = 0; g.first < r.Lanes(); g.first += perGroup * width {
 		g.lanes = min(perGroup*width, r.Lanes()-g.first)
 		g.blocks = ceilDiv(g.lanes, width)
-		if err := r.group(ctx, g); err != nil {
+		if err := r.step(ctx, g, 0, r.n, func(ctx context.Context) error { return r.group(ctx, g) }); err != nil {
 			return err
 		}
 	}
@@ -109,17 +110,24 @@ func (r *run) group(ctx context.Context, g *group) error {
 	if err != nil {
 		return err
 	}
-	// A large tile reuses the cache best. But every core needs a few, and a list
-	// may grow to all points.
-	size := max(min(256, r.n/(4*r.cpu.threads), 1<<22/r.n), 8)
-	err = r.cpu.each(ctx, ceilDiv(r.n, size), func(ctx context.Context, i int) error {
-		return r.tile(ctx, g, i*size, min((i+1)*size, r.n))
-	})
-	if err != nil || r.marginal == nil {
+	if r.marginal == nil && steps.Kept(ctx) {
+		return r.stretches(ctx, g)
+	}
+	if err := r.tiles(ctx, g, 0, r.n); err != nil || r.marginal == nil {
 		return err
 	}
 	return r.cpu.each(ctx, g.lanes, func(ctx context.Context, lane int) error {
 		return r.marginal.add(ctx, g, lane)
+	})
+}
+
+// tiles adds the terms of places from … to−1.
+func (r *run) tiles(ctx context.Context, g *group, from, to int) error {
+	// A large tile reuses the cache best. But every core needs a few, and a list
+	// may grow to all points.
+	size := max(min(256, (to-from)/(4*r.cpu.threads), 1<<22/r.n), 8)
+	return r.cpu.each(ctx, ceilDiv(to-from, size), func(ctx context.Context, i int) error {
+		return r.tile(ctx, g, from+i*size, min(from+(i+1)*size, to))
 	})
 }
 

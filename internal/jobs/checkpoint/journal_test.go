@@ -6,9 +6,13 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/sealed"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/internal/jobs/identity"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/search"
@@ -21,9 +25,14 @@ type metered struct {
 	failure                error
 	// wrong is added to every sum until then.
 	wrong int64
+	// before, if set, is called at each batch.
+	before func()
 }
 
 func (m *metered) Sums(ctx context.Context, b *search.Batch) ([]int64, error) {
+	if m.before != nil {
+		m.before()
+	}
 	if err := m.failure; err != nil && m.lanes+b.Lanes() > m.budget {
 		m.failure, m.wrong = nil, 0
 		return nil, err
@@ -94,7 +103,7 @@ func (s *searching) finishes(backend search.Backend) {
 			s.t.Errorf("unit %d is %+v, and without a checkpoint %+v", i, got, want)
 		}
 	}
-	if left, _ := filepath.Glob(filepath.Join(s.folder.dir, sumsPrefix+"*")); left != nil {
+	if left, _ := filepath.Glob(filepath.Join(s.folder.dir, stepsPrefix+"*")); left != nil {
 		s.t.Errorf("%v are left", left)
 	}
 }
@@ -103,9 +112,9 @@ func TestAKilledUnitRepeatsNoSavedSearch(t *testing.T) {
 	s := newSearching(t)
 	// As in a kill, nothing is saved at the end. Pieces are as small as they can be.
 	first := &metered{Backend: s.cpu, budget: s.lanes / 8, failure: errors.New("killed")}
-	j := newJournal(s.folder, first)
-	j.interval, j.pieceTime = 0, 0
-	if _, err := s.job.Run(t.Context(), []int{0}, j, nil); err == nil || first.lanes < 2*fewestLanes || first.largest > fewestLanes {
+	j, pieces := openJournal(s.folder, time.Hour), newInPieces(first)
+	pieces.pieceTime, first.before = 0, j.save
+	if _, err := s.job.Run(steps.WithStores(t.Context(), j.start), []int{0}, pieces, nil); err == nil || first.lanes < 2*fewestLanes || first.largest > fewestLanes {
 		t.Fatalf("%d lanes were done, up to %d at once: %v", first.lanes, first.largest, err)
 	}
 	second := &metered{Backend: s.cpu}
@@ -131,4 +140,38 @@ func TestRetractedSumsAreNotKept(t *testing.T) {
 	s := newSearching(t)
 	s.finishes(&metered{Backend: s.cpu, budget: s.lanes / 2, failure: fault.ErrRetracted, wrong: 1 << 20})
 	s.finishes(&metered{Backend: s.cpu, failure: errors.New("all was saved, so nothing is searched")})
+}
+
+func TestStepsAreSavedWhileAUnitRuns(t *testing.T) {
+	s := newSearching(t)
+	j := openJournal(s.folder, time.Millisecond)
+	defer j.close()
+	j.start(7).Add("a step", []byte("its outcome"))
+	for deadline := time.Now().Add(time.Minute); s.folder.files(stepsPrefix, ".json") == nil; time.Sleep(time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("nothing was saved")
+		}
+	}
+	later := openJournal(s.folder, time.Hour)
+	defer later.close()
+	if got := later.start(7).Earlier("a step"); len(got) != 1 || string(got[0]) != "its outcome" || later.start(8).Earlier("a step") != nil {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestDamagedAndForeignStepsAreDoneAgain(t *testing.T) {
+	s := newSearching(t)
+	foreign := &stepsFile{Key: "another job", Steps: map[string][][]byte{"a step": {nil}}}
+	err := errors.Join(
+		os.WriteFile(filepath.Join(s.folder.dir, stepsPrefix+"000000-a.json"), []byte(`{"steps":`), 0o666),
+		sealed.WriteFile(filepath.Join(s.folder.dir, stepsPrefix+"000000-b.json"), foreign))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var warnings []string
+	s.folder.warn = func(text string) { warnings = append(warnings, text) }
+	s.finishes(s.cpu)
+	if len(warnings) != 2 || !strings.Contains(warnings[0], "000000-a.json: it is damaged") || !strings.Contains(warnings[1], "other data") {
+		t.Errorf("got %q", warnings)
+	}
 }

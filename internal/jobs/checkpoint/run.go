@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/analysis"
 	"github.com/headwater-net/headwater/shared/search"
 )
@@ -18,7 +19,7 @@ type Resumed struct {
 	folder *Folder
 	parts  []analysis.Part
 	rest   []int
-	// journal is nil unless Run has searches to save.
+	// journal is nil but in Run.
 	journal *journal
 }
 
@@ -34,16 +35,17 @@ func (f *Folder) Resume(units []int) (*Resumed, error) {
 // Parts returns the units that were there at the start.
 func (r *Resumed) Parts() []analysis.Part { return r.parts }
 
-// Run is Finish for a job on a back end. It also saves the searches of unfinished
+// Run is Finish for a job on a back end. It also saves the steps of unfinished
 // units, so that a long unit does not start anew.
 func (r *Resumed) Run(ctx context.Context, job *analysis.Job, backend search.Backend, progress func(analysis.Progress)) ([]analysis.Part, error) {
-	if job.Searches() {
-		r.journal = newJournal(r.folder, backend)
-		defer r.journal.close()
-		for _, part := range r.parts {
-			r.journal.forget(part.Unit)
-		}
-		backend = r.journal
+	r.journal = openJournal(r.folder, savingInterval)
+	defer r.journal.close()
+	for _, part := range r.parts {
+		r.journal.forget(part.Unit)
+	}
+	ctx = steps.WithStores(ctx, r.journal.start)
+	if _, cpu := backend.(*search.CPU); !cpu && backend != nil && job.Searches() {
+		backend = newInPieces(backend)
 	}
 	return r.Finish(func(units []int, progress func(analysis.Progress)) ([]analysis.Part, error) {
 		return job.Run(ctx, units, backend, progress)
@@ -88,10 +90,13 @@ func (r *Resumed) Finish(run func(units []int, progress func(analysis.Progress))
 	return parts, nil
 }
 
-// retract removes the units that this run has saved.
+// retract removes what this run has saved.
 func (r *Resumed) retract() {
 	for _, unit := range r.rest {
 		removeAll([]string{r.folder.path(unit)})
+		if r.journal != nil {
+			r.journal.forget(unit)
+		}
 	}
 	r.Saved = r.Found
 }

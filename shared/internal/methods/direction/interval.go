@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/internal/base/steps"
 )
 
 // Errors are judged from this many stretches of the rows. Fewer would leave the error
@@ -44,9 +45,10 @@ func (p *Plan) interval(ctx context.Context, tests [2]*test, pair *Pair, threads
 		return forward - backward, forward + backward
 	}
 	differences, sums := make([]float64, blocks), make([]float64, blocks)
-	err := parallel.For(ctx, threads, blocks, func(_ context.Context, i int) error {
-		differences[i], sums[i] = terms(tests[0].without(i), tests[1].without(i))
-		return nil
+	err := parallel.For(ctx, threads, blocks, func(ctx context.Context, i int) error {
+		values, err := steps.Value(ctx, steps.Label{"without", i}, func() [2]float64 { return [2]float64{tests[0].without(i), tests[1].without(i)} })
+		differences[i], sums[i] = terms(values[0], values[1])
+		return err
 	})
 	difference, sum := terms(pair.Forward.Value, pair.Backward.Value)
 	return indexInterval(difference, sum, differences, sums), err

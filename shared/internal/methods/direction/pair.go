@@ -11,6 +11,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/internal/base/random"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/stats/doubt"
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
@@ -94,11 +95,11 @@ func (p *Plan) Run(ctx context.Context, number, threads int, advance func(share 
 		return Pair{}, nil, err
 	}
 	pair.Null, pair.Surrogates = l.kind, l.surrogates
-	err = parallel.For(ctx, threads, 2*pair.Surrogates, func(_ context.Context, i int) error {
+	err = parallel.For(ctx, threads, 2*pair.Surrogates, func(ctx context.Context, i int) (err error) {
 		t, s := tests[i/pair.Surrogates], i%pair.Surrogates
-		t.null[s] = t.surrogate(s)
+		t.null[s], err = steps.Value(ctx, steps.Label{"surrogate", i}, func() float64 { return t.surrogate(s) })
 		advance(float64(i) / float64(2*pair.Surrogates))
-		return nil
+		return err
 	})
 	if err != nil {
 		return Pair{}, nil, err

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
 
@@ -56,7 +57,10 @@ func (s *stepwise) link(ctx context.Context, own []chosen, given []Var) (Link, e
 	}
 	l := Link{
 		Source: best.Process, Given: given, Null: best.Quantiles(NullQuantiles), FoundBy: best.Test,
-		Value: amount.Value, ValueFrom: amount.From, Gaussian: amount.Gaussian, Bends: amount.Bends, Local: amount.Local,
+		Value: amount.Value, ValueFrom: amount.From, Gaussian: amount.Gaussian, Bends: amount.Bends,
+		Local: func(context.Context) ([]float64, error) {
+			return s.tests.LocalOf(amount, s.expand(vars...), s.expand(given...)), nil
+		},
 	}
 	for _, c := range own {
 		l.Variables = append(l.Variables, Variable{c.Var, c.Outcome})
@@ -72,6 +76,8 @@ func (s *stepwise) link(ctx context.Context, own []chosen, given []Var) (Link, e
 			rivals = append(rivals, s.expand(v))
 		}
 	}
-	l.MarginalLag, err = s.tests.Rivalled(ctx, best.Verdict, rivals, s.expand(slices.Concat(given, vars[1:])...))
+	l.MarginalLag, err = steps.Do(ctx, steps.Label{"rivalled", vars, given}, func(ctx context.Context) (bool, error) {
+		return s.tests.Rivalled(ctx, best.Verdict, rivals, s.expand(slices.Concat(given, vars[1:])...))
+	})
 	return l, err
 }

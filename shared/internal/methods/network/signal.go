@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/regress"
@@ -80,14 +81,14 @@ func (s Signal) Search(ctx context.Context, p Problem) (*Found, error) {
 		found.Links[i].Local = func(ctx context.Context) ([]float64, error) { return m.local(ctx, l.Vars(), l.Given) }
 	}
 	if !s.Data.Symbols {
-		s.survey(s.Frame(p.longestLag(), 0), p, found)
+		err = s.survey(ctx, s.Frame(ctx, p.longestLag(), 0), p, found)
 	}
-	return found, nil
+	return found, err
 }
 
 // Frame returns the target's rows for regression, with room to look beyond the
 // longest lag and the reach: to twice as far, as the trials allow.
-func (s Signal) Frame(longest, reach int) *regress.Frame {
+func (s Signal) Frame(ctx context.Context, longest, reach int) *regress.Frame {
 	const usualHorizon = 100
 	past := 0
 	for _, run := range s.Rows.Runs {
@@ -95,9 +96,11 @@ func (s Signal) Frame(longest, reach int) *regress.Frame {
 	}
 	runs := len(s.Rows.Runs)
 	horizon := min(max(usualHorizon, 2*reach, longest+usualHorizon/2), past/runs/3, 2*s.Rows.Len/runs)
-	return regress.NewFrame(s.Data.Signals(), regress.Settings{
+	frame := regress.NewFrame(s.Data.Signals(), regress.Settings{
 		Rows: s.Rows, Target: s.Target, Horizon: max(horizon, longest), Curved: !s.Data.ClosedForm, ByTime: s.Surrogates.ByTrials,
 	})
+	frame.Resume(steps.Open(ctx, steps.Label{"frame", longest, reach}))
+	return frame
 }
 
 // members returns the processes of a region, or else the process itself.

@@ -48,7 +48,7 @@ func (s Signal) Test(ctx context.Context, source, given []Var, alpha float64) (*
 // testResiduals gives the estimator's own value. The null is that of the residuals'
 // value, moved by the difference between the two.
 func (s Signal) testResiduals(ctx context.Context, source, given []Var, alpha float64) (*Tested, error) {
-	tests, err := s.Tests(s.Frame(lagged.Longest(slices.Concat(source, given, s.Target)), 0), true)
+	tests, err := s.Tests(s.Frame(ctx, lagged.Longest(slices.Concat(source, given, s.Target)), 0), true)
 	if err != nil {
 		return nil, err
 	}

@@ -76,8 +76,7 @@ func searchStepwise(ctx context.Context, signal Signal, p Problem) (_ *Found, er
 		found.Storage = storage.Value
 	}
 	s.tests.Record()
-	s.survey(frame, s.Problem, found)
-	return found, ctx.Err()
+	return found, s.survey(ctx, frame, s.Problem, found)
 }
 
 func (s *stepwise) sources(ctx context.Context, found *Found) error {

@@ -2,8 +2,10 @@ package network
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/stats/regress"
 	"github.com/headwater-net/headwater/shared/internal/stats/residual"
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
@@ -17,41 +19,44 @@ type Score struct {
 }
 
 // survey scores every source, and looks beyond the lags that were searched.
-func (s Signal) survey(frame *regress.Frame, p Problem, found *Found) {
+func (s Signal) survey(ctx context.Context, frame *regress.Frame, p Problem, found *Found) (err error) {
 	if !s.Log.On(rules.Survey) {
-		return
+		return ctx.Err()
 	}
 	var selected []Var
 	for _, l := range found.Links {
 		selected = append(selected, l.Vars()...)
 	}
-	model := frame.Fit(s.expand(slices.Concat(found.Past, p.Given, selected)...))
-	found.Beyond = s.beyond(model, p)
-	found.Scores = s.scores(frame, p, found, selected)
+	found.Beyond, err = steps.Do(ctx, steps.Label{"beyond"}, func(ctx context.Context) (*Var, error) {
+		return s.beyond(ctx, frame.Fit(s.expand(slices.Concat(found.Past, p.Given, selected)...)), p)
+	})
+	if err != nil {
+		return err
+	}
+	found.Scores, err = steps.Value(ctx, steps.Label{"scores"}, func() []Score { return s.scores(frame, p, found, selected) })
+	return err
 }
 
 // beyond returns the source at a longer lag that the regression would select at once, if there is one.
-func (s Signal) beyond(model *regress.Model, p Problem) *Var {
+func (s Signal) beyond(ctx context.Context, model *regress.Model, p Problem) (*Var, error) {
 	first := max(p.longestSourceLag(), min(p.Reach, model.Horizon)) + 1
-	if first > model.Horizon || model.Exhausted() {
-		return nil
+	if first > model.Horizon {
+		return nil, nil
 	}
 	// It is a warning for the whole network, so it is to be rare without cause.
 	level := p.Alpha / 5 / float64(max(p.Corrected, 1))
 	shares, q := residual.Quick(s.Data.Kind), residual.Question{Alpha: level, Finest: level}
-	var vars []Var
-	for _, candidates := range p.Sources {
-		for _, lag := range residual.Promising(model, shares, s.members(candidates[0].Process), first, model.Horizon) {
-			vars = append(vars, Var{Process: candidates[0].Process, Lag: lag})
-		}
+	vars, err := s.promising(ctx, model, p, first, model.Horizon)
+	if err != nil {
+		return nil, err
 	}
 	for _, set := range s.sets(vars) {
 		q.Candidates = append(q.Candidates, residual.Candidate{Vars: set, Weight: float64(len(p.Sources) * (model.Horizon - first + 1))})
 	}
 	if v := residual.Regress(model, shares, q); v.P <= level {
-		return &vars[v.Index]
+		return &vars[v.Index], nil
 	}
-	return nil
+	return nil, nil
 }
 
 // bestLags returns each source at the lag that tells most alone, beyond some conditions.

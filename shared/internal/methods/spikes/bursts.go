@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 )
 
 // firing is a unit's spikes, with how they cluster.
@@ -13,6 +14,8 @@ type firing struct {
 	overlaps []float64
 	// median is that of its intervals, in ticks.
 	median int64
+	// following keeps the outcomes of followers, by width.
+	following sync.Map
 }
 
 func (r *Recording) newFiring(unit int) *firing {

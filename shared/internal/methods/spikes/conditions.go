@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/headwater-net/headwater/internal/base/steps"
 )
 
 // Difference is the test of one source between two conditions.
@@ -37,20 +39,23 @@ func (s *Search) Conditions(ctx context.Context, firstTrials int) (map[int]Diffe
 	}
 	differences := map[int]Difference{}
 	for _, source := range s.Sources {
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		}
 		if source == s.train {
 			continue
 		}
-		var sides [2]condition
-		for i, m := range models {
-			if slices.ContainsFunc(s.selected, func(v verdict) bool { return v.source == source }) {
-				m = m.without(source)
+		d, err := steps.Value(ctx, steps.Label{"differ", source}, func() Difference {
+			var sides [2]condition
+			for i, m := range models {
+				if slices.ContainsFunc(s.selected, func(v verdict) bool { return v.source == source }) {
+					m = m.without(source)
+				}
+				sides[i] = newCondition(s.Ladder.correlogram(m, source, s.Flanked), ticks[i])
 			}
-			sides[i] = newCondition(s.Ladder.correlogram(m, source, s.Flanked), ticks[i])
+			return differ(sides)
+		})
+		if err != nil {
+			return nil, err
 		}
-		differences[source] = differ(sides)
+		differences[source] = d
 	}
 	return differences, nil
 }
@@ -70,7 +75,7 @@ func newCondition(c *correlogram, within span) condition {
 	side := condition{correlogram: c, spikes: float64(len(ticks))}
 	for i := range Parts {
 		part := ticks[i*len(ticks)/Parts : (i+1)*len(ticks)/Parts]
-		side.parts, side.partSpikes = append(side.parts, c.rate.correlate(c.trials, part, c.lags)), append(side.partSpikes, float64(len(part)))
+		side.parts, side.partSpikes = append(side.parts, c.rate().correlate(c.trials, part, c.lags)), append(side.partSpikes, float64(len(part)))
 	}
 	return side
 }

@@ -12,10 +12,11 @@ import (
 type correlogram struct {
 	*Ladder
 	trials []span
-	// rate is the one that is tested on, and whole the one that is shown.
-	rate, whole *intensity
-	source      *firing
-	sums        []counts
+	// model returns the one without the source. calm says that the test is on its undriven rate.
+	model  func() *model
+	calm   bool
+	source *firing
+	sums   []counts
 	// reverse is the range whose mirror image holds a link the other way, or empty.
 	reverse lagRange
 	// flanked sets each range against the lags around it, and not against the model alone.
@@ -23,11 +24,11 @@ type correlogram struct {
 }
 
 func (l *Ladder) correlogram(m *model, source int, flanked bool) *correlogram {
-	c := &correlogram{Ladder: l, trials: m.trials, rate: m.rate, whole: m.rate, source: m.firing[source](), flanked: flanked}
-	c.sums = c.rate.correlate(m.trials, c.source.ticks, l.lags)
+	c := l.uncounted(m.Recording, func() *model { return m }, source, flanked)
+	c.sums = m.rate.correlate(m.trials, c.source.ticks, l.lags)
 	if calm := m.undriven(); calm != m.rate {
 		rest := *c
-		rest.rate, rest.sums = calm, calm.correlate(m.trials, c.source.ticks, l.lags)
+		rest.calm, rest.sums = true, calm.correlate(m.trials, c.source.ticks, l.lags)
 		if c.lockedToDriven(&rest) {
 			c = &rest
 		}
@@ -35,6 +36,21 @@ func (l *Ladder) correlogram(m *model, source int, flanked bool) *correlogram {
 	c.findReverse()
 	return c
 }
+
+// uncounted is a correlogram that lacks its sums.
+func (l *Ladder) uncounted(r *Recording, m func() *model, source int, flanked bool) *correlogram {
+	return &correlogram{Ladder: l, trials: r.trials, model: m, source: r.firing[source](), flanked: flanked}
+}
+
+// rateOf returns the rate of a model that the correlogram is tested on.
+func (c *correlogram) rateOf(m *model) *intensity {
+	if c.calm {
+		return m.undriven()
+	}
+	return m.rate
+}
+
+func (c *correlogram) rate() *intensity { return c.rateOf(c.model()) }
 
 // lockedToDriven reports whether the moments that rest leaves out crowd at some lag
 // from the source, as when it drives one of the target's known sources.
@@ -206,6 +222,11 @@ func (c *correlogram) strongest() effect {
 		}
 	}
 	return best
+}
+
+// reaches reports whether some effect has a score, after the roughness of its background is allowed for.
+func (c *correlogram) reaches(score float64) bool {
+	return slices.ContainsFunc(c.effects(), func(e effect) bool { return e.score >= score && e.score/c.roughness(e) >= score })
 }
 
 // sharesRate reports whether the source's later spikes, beyond the reach of

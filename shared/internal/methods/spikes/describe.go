@@ -36,7 +36,7 @@ func (c *correlogram) latency(e effect) float64 {
 	for lag := max(1, from-(to-from)/2); lag <= to+(to-from+1)/2; lag += width {
 		lags = append(lags, lag)
 	}
-	sums := c.rate.correlate(c.trials, c.source.ticks, lags)
+	sums := c.rate().correlate(c.trials, c.source.ticks, lags)
 	depths := make([]float64, len(lags)-1)
 	for i := range depths {
 		bin := sums[i+1].minus(sums[i])
@@ -74,7 +74,7 @@ func (c *correlogram) picture(e effect, tick float64) *Picture {
 	for i := range lags {
 		lags[i] = int64(i-side)*width - width/2
 	}
-	sums := c.whole.correlate(c.trials, c.source.ticks, lags)
+	sums := c.model().rate.correlate(c.trials, c.source.ticks, lags)
 	bin := func(i int) counts { return sums[i+1].minus(sums[i]) }
 	p, bursts := &Picture{}, c.source.bursts(width)
 	for i := range 2*side + 1 {
@@ -150,11 +150,7 @@ func (c *correlogram) disturbed(e effect, latency float64) bool {
 // link leaves an echo of the source's bursts and pauses, which is no synchrony.
 func (c *correlogram) withoutEcho(full *model) *correlogram {
 	joined, half := *c, len(c.rungs)
-	rate := full.rate
-	if c.rate != c.whole {
-		rate = full.undriven()
-	}
-	joined.sums = rate.correlate(c.trials, c.source.ticks, c.lags[:half])
+	joined.sums = c.rateOf(full).correlate(c.trials, c.source.ticks, c.lags[:half])
 	for _, sum := range c.sums[half:] {
 		joined.sums = append(joined.sums, joined.sums[half-1].plus(sum.minus(c.sums[half-1])))
 	}

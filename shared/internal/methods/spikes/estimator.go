@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/internal/base/steps"
 )
 
 const (
@@ -39,8 +40,8 @@ func (t *Target) newSpace(given []Interval) *space {
 
 // estimate is a transfer entropy rate.
 type estimate struct {
-	rate   float64
-	lonely int // see Target.Lonely
+	Rate   float64
+	Lonely int // see Target.Lonely
 }
 
 // estimates returns, for each candidate, the versions from to to-1 of the data.
@@ -61,13 +62,18 @@ func (s *space) estimates(ctx context.Context, candidates [][]Interval, from, to
 	room := max(1, passBytes/(events*lanes*4*(dims+5)))
 	groupsPerPass := max(1, room/max(1, len(candidates)))
 	all := make([][]estimate, len(candidates))
-	for group := from / lanes; group*lanes < to; group += groupsPerPass {
-		groups, err := s.drawGroups(ctx, group, min(to, (group+groupsPerPass)*lanes))
-		if err != nil {
-			return nil, err
-		}
+	for at := from / lanes; at*lanes < to; at += groupsPerPass {
+		var groups []group
 		for first := 0; first < len(candidates); first += room {
-			some, err := s.pass(ctx, candidates[first:min(first+room, len(candidates))], groups)
+			some, err := steps.Do(ctx, steps.Label{"pass", at, first}, func(ctx context.Context) (_ [][]estimate, err error) {
+				if groups == nil {
+					groups, err = s.drawGroups(ctx, at, min(to, (at+groupsPerPass)*lanes))
+					if err != nil {
+						return nil, err
+					}
+				}
+				return s.pass(ctx, candidates[first:min(first+room, len(candidates))], groups)
+			})
 			if err != nil {
 				return nil, err
 			}
@@ -130,7 +136,7 @@ func (s *space) pass(ctx context.Context, candidates [][]Interval, groups []grou
 	sums := make([][]tally, tasks(events))
 	err = parallel.For(ctx, s.Threads, len(sums), func(ctx context.Context, task int) (err error) {
 		from, to := task*taskSize, min(events, (task+1)*taskSize)
-		sums[task], err = s.sweep(ctx, batches, from, to)
+		sums[task], err = steps.Do(ctx, steps.Label{"task", task}, func(ctx context.Context) ([]tally, error) { return s.sweep(ctx, batches, from, to) })
 		if s.Progress != nil {
 			s.Progress(float64(wanted*(to-from)) / float64(events))
 		}
@@ -144,10 +150,10 @@ func (s *space) pass(ctx context.Context, candidates [][]Interval, groups []grou
 		for lane := range batch.used {
 			var e estimate
 			for _, task := range sums {
-				e.rate += task[b].sum[lane]
-				e.lonely += task[b].lonely[lane]
+				e.Rate += task[b].Sum[lane]
+				e.Lonely += task[b].Lonely[lane]
 			}
-			e.rate = e.rate / float64(events) * s.Rate
+			e.Rate = e.Rate / float64(events) * s.Rate
 			all[b/len(groups)] = append(all[b/len(groups)], e)
 		}
 	}
@@ -156,8 +162,8 @@ func (s *space) pass(ctx context.Context, candidates [][]Interval, groups []grou
 
 // tally sums term(J) − term(C) over events.
 type tally struct {
-	sum    [lanes]float64
-	lonely [lanes]int
+	Sum    [lanes]float64
+	Lonely [lanes]int
 }
 
 // tiles keeps the lists' buffers from task to task.
@@ -198,17 +204,17 @@ func (s *space) addRun(t *tally, w *walker, tile [][2]list, b *batch, first int)
 		c := &w.ball
 		for lane := range b.used {
 			if j.radius[lane] == inf {
-				t.lonely[lane]++
+				t.Lonely[lane]++
 				continue
 			}
-			t.sum[lane] += s.digamma[j.count[atEvents][lane]] - s.digamma[j.count[atSamples][lane]] -
+			t.Sum[lane] += s.digamma[j.count[atEvents][lane]] - s.digamma[j.count[atSamples][lane]] -
 				(s.digamma[c.count[atEvents][lane]] - s.digamma[c.count[atSamples][lane]])
 			inJ[lane] *= j.ratio(lane)
 			inC[lane] *= c.ratio(lane)
 		}
 	}
 	for lane := range b.used {
-		t.sum[lane] += float64(float64(len(s.given.axes)+b.dims)*math.Log(inJ[lane])) - float64(float64(len(s.given.axes))*math.Log(inC[lane]))
+		t.Sum[lane] += float64(float64(len(s.given.axes)+b.dims)*math.Log(inJ[lane])) - float64(float64(len(s.given.axes))*math.Log(inC[lane]))
 	}
 }
 

@@ -85,9 +85,9 @@ func slowEstimate(t *Target, x, u []point) (e estimate) {
 	}
 	for _, p := range x {
 		if v := term(p, true, len(p.given)+len(p.source)) - term(p, false, len(p.given)); math.IsNaN(v) {
-			e.lonely++
+			e.Lonely++
 		} else {
-			e.rate += v * t.Rate / float64(len(x))
+			e.Rate += v * t.Rate / float64(len(x))
 		}
 	}
 	return e
@@ -142,10 +142,10 @@ func TestEstimatesMatchBruteForce(t *testing.T) {
 				x = append(x, p)
 			}
 			want := slowEstimate(s.Target, x, u)
-			if e := got[0][version]; math.Abs(e.rate-want.rate) > 1e-5*s.Rate || e.lonely != want.lonely {
+			if e := got[0][version]; math.Abs(e.Rate-want.Rate) > 1e-5*s.Rate || e.Lonely != want.Lonely {
 				t.Errorf("%s, version %d: got %v, want %v", c.name, version, e, want)
 			}
-			lonely += want.lonely
+			lonely += want.Lonely
 		}
 	}
 	if lonely == 0 {

@@ -1,6 +1,7 @@
 package spikes
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -77,7 +78,7 @@ func (l *Ladder) Reach(r *Recording) (shortest, longest float64) {
 // Learn moves most of alpha to the ranges in which the recording's clear links
 // lie, since its synapses have like latencies. Those links pass under any
 // weights, so no test gains from its own data. It returns their number.
-func (l *Ladder) Learn(r *Recording) int {
+func (l *Ladder) Learn(ctx context.Context, r *Recording) (int, error) {
 	const (
 		// Chance gives so high a score to under one pair in 100,000.
 		clearScore = 5.5
@@ -93,15 +94,18 @@ func (l *Ladder) Learn(r *Recording) int {
 			if source == target {
 				continue
 			}
+			if ctx.Err() != nil {
+				return 0, context.Cause(ctx)
+			}
 			left -= r.Spikes(source) + 100
 			c := l.correlogram(m, source, true)
-			if c.strongest().score >= clearScore {
+			if c.reaches(clearScore) {
 				clearLinks = append(clearLinks, c.efficiencies())
 			}
 		}
 	}
 	l.reweigh(clearLinks)
-	return len(clearLinks)
+	return len(clearLinks), nil
 }
 
 // efficiencies says, for each range, what share of the best range's squared score it gets.

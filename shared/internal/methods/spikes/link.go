@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/methods/network"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
@@ -93,9 +94,9 @@ func (l *Link) setValue(t *Test, duration float64) {
 
 // weigh describes a selected source.
 func (s *Search) weigh(ctx context.Context, v verdict) (Link, error) {
-	l := s.describe(v, s.intervals(v))
-	if s.WeakByRegression && s.weak(v) {
-		return l, nil
+	l, err := steps.Value(ctx, steps.Label{"describe", v.source}, func() Link { return s.describe(v, s.intervals(v)) })
+	if err != nil || s.WeakByRegression && s.weak(v) {
+		return l, err
 	}
 	surrogates := s.Surrogates
 	if v.by == Regression && !s.Exhaustive {
@@ -115,7 +116,7 @@ func (s *Search) weigh(ctx context.Context, v verdict) (Link, error) {
 
 // Describe completes the links that the paper's test alone has judged. Each comes
 // with its Source, Intervals, Given and Outcome, and with its estimate in tests.
-func (s *Search) Describe(first significance.Outcome, links []Link, tests []*Test) *Found {
+func (s *Search) Describe(ctx context.Context, first significance.Outcome, links []Link, tests []*Test) (*Found, error) {
 	s.start()
 	for _, l := range links {
 		s.take(verdict{source: l.Source})
@@ -123,13 +124,16 @@ func (s *Search) Describe(first significance.Outcome, links []Link, tests []*Tes
 	s.model.settle()
 	described := make([]Link, len(links))
 	for i, l := range links {
-		v := s.regress(s.model.without(l.Source), l.Source, 1)
+		v, err := s.regress(ctx, s.leavingOut(l.Source), l.Source, 1)
+		if err != nil {
+			return nil, err
+		}
 		v.by, v.Outcome = Neighbours, l.Outcome
 		s.selected[i], described[i] = v, s.describe(v, l.Intervals)
 		described[i].Given = l.Given
 		described[i].setValue(tests[i], s.duration())
 	}
-	return s.found(first, described...)
+	return s.found(first, described...), nil
 }
 
 // Together is a source that fires in synchrony with the target, beyond what the

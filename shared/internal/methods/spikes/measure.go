@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/methods/network"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
@@ -29,7 +30,7 @@ func (t *Target) Compare(sets [][]Interval, given []Interval, _ bool) significan
 		for _, estimates := range all {
 			bias := stat.Mean(rates(estimates[:first]), nil)
 			for r := range rows {
-				rows[r] = append(rows[r], estimates[from+r].rate-bias)
+				rows[r] = append(rows[r], estimates[from+r].Rate-bias)
 			}
 		}
 		return rows, nil
@@ -40,7 +41,7 @@ func (t *Target) Compare(sets [][]Interval, given []Interval, _ bool) significan
 func rates(estimates []estimate) []float64 {
 	rates := make([]float64, len(estimates))
 	for i, e := range estimates {
-		rates[i] = e.rate
+		rates[i] = e.Rate
 	}
 	return rates
 }
@@ -101,16 +102,24 @@ func (t *Target) versions(ctx context.Context, sets [][]Interval, given []Interv
 	if from == n {
 		return all, nil
 	}
-	if t.space == nil || !slices.Equal(t.space.intervals, given) {
-		t.space = t.newSpace(given)
+	type outcome struct {
+		Estimates [][]estimate
+		UsedPace  bool
 	}
-	more, err := t.space.estimates(ctx, sets, from, n)
+	more, err := steps.Do(ctx, steps.Label{"versions", uint64(t.key), sets, given, from, n}, func(ctx context.Context) (outcome, error) {
+		if t.space == nil || !slices.Equal(t.space.intervals, given) {
+			t.space = t.newSpace(given)
+		}
+		estimates, err := t.space.estimates(ctx, sets, from, n)
+		return outcome{estimates, t.UsedPace}, err
+	})
 	if err != nil {
 		return nil, err
 	}
+	t.UsedPace = t.UsedPace || more.UsedPace
 	for i, name := range names {
-		all[i] = slices.Concat(all[i][:from], more[i])
-		t.known[name], t.Lonely = all[i], max(t.Lonely, all[i][0].lonely)
+		all[i] = slices.Concat(all[i][:from], more.Estimates[i])
+		t.known[name], t.Lonely = all[i], max(t.Lonely, all[i][0].Lonely)
 	}
 	return all, nil
 }

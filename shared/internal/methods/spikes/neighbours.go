@@ -157,7 +157,7 @@ func (t *Target) beatsFuture(ctx context.Context, source, given []Interval) (flo
 	}
 	differences := make([]float64, centred)
 	for i := range differences {
-		differences[i] = all[0][i].rate - all[1][i].rate
+		differences[i] = all[0][i].Rate - all[1][i].Rate
 	}
 	// The score of one more value among those that gave the mean and the spread follows Student's t.
 	const surrogates = centred - 1

@@ -170,7 +170,7 @@ func (m *model) fit(f *factor) float64 {
 	for i := range bins {
 		bins[i].expected /= f.levels[i]
 	}
-	levels := steps(bins)
+	levels := bestSteps(bins)
 	gained := likelihood(bins, levels) - likelihood(bins, f.levels)
 	var all counts
 	for _, b := range bins {
@@ -192,9 +192,9 @@ func likelihood(bins []counts, levels []float64) (sum float64) {
 	return sum
 }
 
-// steps returns a level for each bin: the step function with the best likelihood
+// bestSteps returns a level for each bin: the step function with the best likelihood
 // after the price of its steps, by dynamic programming.
-func steps(bins []counts) []float64 {
+func bestSteps(bins []counts) []float64 {
 	best, from := make([]float64, len(bins)+1), make([]int, len(bins)+1)
 	joined := make([]counts, len(bins)+1)
 	for end := 1; end <= len(bins); end++ {

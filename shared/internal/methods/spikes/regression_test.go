@@ -82,7 +82,7 @@ func TestStepsAreTheBestOfAllPartitions(t *testing.T) {
 				best, want = score, levels
 			}
 		}
-		if got := steps(bins); !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
+		if got := bestSteps(bins); !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
 			t.Fatalf("%v: got %v, want %v", bins, got, want)
 		}
 	}
@@ -118,7 +118,7 @@ func TestOverlapMatchesEveryPair(t *testing.T) {
 func TestLearntWeightsAddUpToOneAndFavourTheSynapses(t *testing.T) {
 	r := simulated(t, &simulate.Circuit{Processes: 8, Weight: 1.5, Trains: trains(2000, 1, 0, 1)})
 	l := NewLadder(r)
-	if links := l.Learn(r); links < 5 {
+	if links, err := l.Learn(t.Context(), r); err != nil || links < 5 {
 		t.Fatalf("%d clear links", links)
 	}
 	var all, synaptic float64

@@ -18,7 +18,7 @@ func (c *correlogram) roughness(e effect) float64 {
 	for i := range lags {
 		lags[i] = c.rungs[e.from] + int64(i-sideTiles)*width
 	}
-	sums := c.rate.correlate(c.trials, c.source.ticks, lags)
+	sums := c.rate().correlate(c.trials, c.source.ticks, lags)
 	around := make([][2]counts, sideTiles)
 	for i := range around {
 		around[i] = [2]counts{sums[sideTiles-i].minus(sums[sideTiles-i-1]), sums[sideTiles+i+2].minus(sums[sideTiles+i+1])}
@@ -28,7 +28,7 @@ func (c *correlogram) roughness(e effect) float64 {
 		return 1
 	}
 	// A true link has peaks too, wherever the source's own spikes tend to follow each other.
-	for i, share := range c.source.followers(width, sideTiles) {
+	for i, share := range c.source.followers(width) {
 		for side := range around[i] {
 			tile := &around[i][side]
 			tile.expected = max(tile.expected/4, tile.expected+float64(share*e.moved())/e.level())
@@ -54,17 +54,21 @@ func scatterOf(around [][2]counts) float64 {
 	return (scores[len(around)-1] + scores[len(around)]) / 2 / medianScore
 }
 
-// followers gives the number of spikes that follow one by about 1, 2, … n widths,
+// followers gives the number of spikes that follow one by about 1, 2, … sideTiles widths,
 // over the number within about a width of it, itself included.
-func (f *firing) followers(width int64, n int) []float64 {
+func (f *firing) followers(width int64) []float64 {
+	if known, ok := f.following.Load(width); ok {
+		return known.([]float64)
+	}
 	// It is the second difference of the overlap's sum.
 	sums := []float64{0}
-	for i := int64(1); i <= int64(n)+1; i++ {
+	for i := int64(1); i <= sideTiles+1; i++ {
 		sums = append(sums, float64(i)*overlap(f.ticks, i*width)/2)
 	}
-	shares := make([]float64, n)
+	shares := make([]float64, sideTiles)
 	for i := range shares {
 		shares[i] = (sums[i+2] - 2*sums[i+1] + sums[i]) / (1 + 2*sums[1])
 	}
+	f.following.Store(width, shares)
 	return shares
 }

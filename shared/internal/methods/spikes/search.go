@@ -5,7 +5,9 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
 )
 
@@ -49,6 +51,8 @@ type Search struct {
 	// rejected are the last verdicts on the other candidates. Only their sums are still true to their model.
 	rejected []verdict
 	draws    []*Target
+	// regressions counts them, to tell their steps apart.
+	regressions int
 }
 
 // verdict is the test of one source given the others, corrected over both tests and all candidates.
@@ -92,14 +96,51 @@ func (s *Search) tests(by string, candidates int) float64 {
 	return float64(candidates) / (1 - regressionShare)
 }
 
-// regress tests a source against a model that leaves it out.
-func (s *Search) regress(m *model, source, candidates int) verdict {
+// regress tests a source against a model that leaves it out, which is made only if it is needed.
+func (s *Search) regress(ctx context.Context, m func() *model, source, candidates int) (verdict, error) {
 	if s.Progress != nil {
 		s.Progress(1) // it takes about as long as an estimate
 	}
-	c := s.Ladder.correlogram(m, source, s.Flanked)
-	e := c.strongest()
-	return verdict{source, Regression, significance.Outcome{P: min(1, e.p()*s.tests(Regression, candidates))}, c, e}
+	type outcome struct {
+		Sums  [][2]float64
+		Calm  bool
+		Range int
+		Score float64
+	}
+	s.regressions++
+	o, err := steps.Value(ctx, steps.Label{"regress", s.regressions, source}, func() outcome {
+		c := s.Ladder.correlogram(m(), source, s.Flanked)
+		e := c.strongest()
+		o := outcome{Calm: c.calm, Range: e.index, Score: e.score}
+		for _, sum := range c.sums {
+			o.Sums = append(o.Sums, [2]float64{sum.seen, sum.expected})
+		}
+		return o
+	})
+	if err != nil {
+		return verdict{}, err
+	}
+	c := s.Ladder.uncounted(s.Recording, m, source, s.Flanked)
+	for _, sum := range o.Sums {
+		c.sums = append(c.sums, counts{sum[0], sum[1]})
+	}
+	c.calm = o.Calm
+	c.findReverse()
+	e := c.test(o.Range)
+	e.score = o.Score
+	return verdict{source, Regression, significance.Outcome{P: min(1, e.p()*s.tests(Regression, candidates))}, c, e}, nil
+}
+
+// present returns the model as it stands, for regress.
+func (s *Search) present() func() *model {
+	m := s.model
+	return func() *model { return m }
+}
+
+// leavingOut returns the model as it stands without a source, for regress.
+func (s *Search) leavingOut(source int) func() *model {
+	m := s.model
+	return sync.OnceValue(func() *model { return m.without(source) })
 }
 
 // candidates are the sources that are not selected.
@@ -149,10 +190,11 @@ func (s *Search) include(ctx context.Context) (first significance.Outcome, err e
 		var ranked []verdict
 		candidates := s.candidates()
 		for _, source := range candidates {
-			if ctx.Err() != nil {
-				return first, context.Cause(ctx)
+			v, err := s.regress(ctx, s.present(), source, len(candidates))
+			if err != nil {
+				return first, err
 			}
-			ranked = append(ranked, s.regress(s.model, source, len(candidates)))
+			ranked = append(ranked, v)
 		}
 		slices.SortStableFunc(ranked, func(a, b verdict) int { return cmp.Compare(b.effect.surprise(), a.effect.surprise()) })
 		best, targets := ranked[0], 1
@@ -177,7 +219,11 @@ func (s *Search) include(ctx context.Context) (first significance.Outcome, err e
 			if v.P > s.Alpha || v.source == best.source {
 				continue
 			}
-			if again := s.regress(s.model, v.source, len(s.candidates())); again.P <= s.Alpha {
+			again, err := s.regress(ctx, s.present(), v.source, len(s.candidates()))
+			if err != nil {
+				return first, err
+			}
+			if again.P <= s.Alpha {
 				s.take(again)
 			}
 		}
@@ -197,15 +243,12 @@ func (s *Search) prune(ctx context.Context) error {
 	for len(s.selected) > 0 {
 		candidates := len(s.candidates()) + 1
 		for i, old := range s.selected {
-			if ctx.Err() != nil {
-				return context.Cause(ctx)
+			v, err := s.regress(ctx, s.leavingOut(old.source), old.source, candidates)
+			if err == nil && v.P > old.P && old.by == Neighbours {
+				v, err = s.byNeighbours(ctx, v, s.intervals(old), candidates, 1)
 			}
-			v := s.regress(s.model.without(old.source), old.source, candidates)
-			if v.P > old.P && old.by == Neighbours {
-				var err error
-				if v, err = s.byNeighbours(ctx, v, s.intervals(old), candidates, 1); err != nil {
-					return err
-				}
+			if err != nil {
+				return err
 			}
 			s.selected[i] = v
 		}
@@ -276,11 +319,13 @@ func (s *Search) Network(ctx context.Context) (*Found, error) {
 func (s *Search) Pair(ctx context.Context, test *Test) (*Found, error) {
 	s.start()
 	source := History(s.Sources[0], s.SourceHistory)
-	v := s.regress(s.model, s.Sources[0], 1)
+	v, err := s.regress(ctx, s.present(), s.Sources[0], 1)
+	if err != nil {
+		return nil, err
+	}
 	// Where the regression leaves no doubt, the estimator could only make p smaller still.
 	const decisive = 0.01
 	if v.P > decisive*s.Alpha && !s.RegressionOnly {
-		var err error
 		if v, err = s.byNeighbours(ctx, v, source, 1, 1); err != nil {
 			return nil, err
 		}

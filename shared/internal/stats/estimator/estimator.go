@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/headwater-net/headwater/internal/base/random"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/regress"
 	"github.com/headwater-net/headwater/shared/internal/stats/significance"
@@ -143,18 +144,21 @@ func Compare(e Estimator, q Query, null *surrogate.Null, tick func(estimates int
 	step := max(1, min(mostRows, mostWork/len(q.Sources))/max(null.Rows, 1))
 	c := significance.Comparison{Surrogates: null.Count}
 	e.DescribeNull(&c, q, null)
+	name, count := null.Name, null.Count
 	c.Draw = func(ctx context.Context, from, to int) (all [][]float64, err error) {
-		// Maps that depend on the conditions are costly enough to make only when drawn.
-		if null.Given != nil && to > 1 {
-			b := e.madeFrom()
-			null, err = null.Given(ctx, b.Points(b.rows, q.Given))
-			if err != nil {
-				return nil, err
-			}
-		}
-		for steps := (to - from + step - 1) / step; steps > 0; steps-- {
-			next := from + (to-from)/steps
-			rows, err := draw(ctx, e, q, null, from, next)
+		for left := (to - from + step - 1) / step; left > 0; left-- {
+			next := from + (to-from)/left
+			rows, err := steps.Do(ctx, steps.Label{"surrogates", q, name, count, from, next}, func(ctx context.Context) (_ [][]float64, err error) {
+				// Maps that depend on the conditions are costly enough to make only when drawn.
+				if null.Given != nil && next > 1 {
+					b := e.madeFrom()
+					null, err = null.Given(ctx, b.Points(b.rows, q.Given))
+					if err != nil {
+						return nil, err
+					}
+				}
+				return draw(ctx, e, q, null, from, next)
+			})
 			if err != nil {
 				return nil, err
 			}

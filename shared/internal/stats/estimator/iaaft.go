@@ -8,6 +8,7 @@ import (
 
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/internal/base/random"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/stats/iaaft"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
@@ -104,33 +105,42 @@ func draw(ctx context.Context, e Estimator, q Query, null *surrogate.Null, from,
 	step := max(1, mostBatchSamples/(data.iaafts.samples*len(q.Sources)*len(q.Sources[0])))
 	var values [][]float64
 	for ; from < to; from += step {
-		var copies []iaaftCopy
-		numbers := map[iaaftCopy]int32{}
-		wide := q
-		wide.Sources = nil
-		for s := from; s < min(from+step, to); s++ {
-			for _, source := range q.Sources {
-				source = slices.Clone(source)
-				for i, v := range source {
-					c := iaaftCopy{v.Process, s}
-					n := int(number(numbers, c))
-					if n == len(copies) {
-						copies = append(copies, c)
-					}
-					source[i].Process = len(data.Recording.Values) + n
-				}
-				wide.Sources = append(wide.Sources, source)
-			}
-		}
-		extended, err := data.with(ctx, copies)
+		end := min(from+step, to)
+		rows, err := steps.Do(ctx, steps.Label{"iaaft", from, end}, func(ctx context.Context) ([][]float64, error) {
+			return drawCopies(ctx, data, q, from, end)
+		})
 		if err != nil {
 			return nil, err
 		}
-		row, err := Observe(ctx, extended.On(data.rows, data.backend), wide)
-		if err != nil {
-			return nil, err
-		}
-		values = slices.AppendSeq(values, slices.Chunk(row, len(q.Sources)))
+		values = append(values, rows...)
 	}
 	return values, nil
+}
+
+// drawCopies measures iAAFT surrogates from … to−1 in one batch.
+func drawCopies(ctx context.Context, data basis, q Query, from, to int) ([][]float64, error) {
+	var copies []iaaftCopy
+	numbers := map[iaaftCopy]int32{}
+	wide := q
+	wide.Sources = nil
+	for s := from; s < to; s++ {
+		for _, source := range q.Sources {
+			source = slices.Clone(source)
+			for i, v := range source {
+				c := iaaftCopy{v.Process, s}
+				n := int(number(numbers, c))
+				if n == len(copies) {
+					copies = append(copies, c)
+				}
+				source[i].Process = len(data.Recording.Values) + n
+			}
+			wide.Sources = append(wide.Sources, source)
+		}
+	}
+	extended, err := data.with(ctx, copies)
+	if err != nil {
+		return nil, err
+	}
+	row, err := Observe(ctx, extended.On(data.rows, data.backend), wide)
+	return slices.Collect(slices.Chunk(row, len(q.Sources))), err
 }

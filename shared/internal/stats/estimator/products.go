@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headwater-net/headwater/internal/base/parallel"
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
@@ -23,6 +24,9 @@ type products struct {
 	// moved has the products of (fixed, moving) under the first surrogates of null.
 	moved map[[2]lagged.Var][]float64
 	null  *surrogate.Null
+	// ledger keeps moved, or is nil. An entry has from and to, the fixed variable, and
+	// then each moving one with its products under the surrogates from … to−1.
+	ledger *steps.Ledger
 }
 
 func newProducts(d *Data, rows *lagged.Rows) products {
@@ -66,6 +70,7 @@ func (p *products) across(ctx context.Context, fixed, moving []lagged.Var, null 
 			p.moved[pair] = products[:1:1]
 		}
 		p.null = null
+		p.resume(ctx)
 	}
 	all := make([][][]float64, len(moving))
 	for _, f := range fixed {
@@ -122,7 +127,40 @@ func (p *products) multiply(ctx context.Context, f lagged.Var, moving []lagged.V
 	for i, v := range moving {
 		p.moved[[2]lagged.Var{f, v}] = out[i]
 	}
+	p.keep(f, moving, from, to)
 	return nil
+}
+
+// resume takes up the products that earlier runs made under the null.
+func (p *products) resume(ctx context.Context) {
+	if !steps.Kept(ctx) {
+		return
+	}
+	// A null is known by its first map, since the maps may depend on the conditions.
+	p.ledger = steps.Open(ctx, steps.Label{"moved products", p.null.Name, p.null.Count, p.null.Map(1, nil)})
+	for entry := range p.ledger.Earlier() {
+		from, to, fixed := int(entry[0]), int(entry[1]), lagged.Var{Process: int(entry[2]), Lag: int(entry[3])}
+		for one := range slices.Chunk(entry[4:], 2+to-from) {
+			pair := [2]lagged.Var{fixed, {Process: int(one[0]), Lag: int(one[1])}}
+			if have := p.moved[pair]; from <= len(have) && len(have) < to {
+				p.moved[pair] = append(have[:from], one[2:]...)
+			}
+		}
+	}
+}
+
+func (p *products) keep(fixed lagged.Var, moving []lagged.Var, from, to int) {
+	if p.ledger == nil || to <= 1 || len(moving) == 0 {
+		return
+	}
+	if from == 1 { // the data's own product may be from before this null
+		from = 0
+	}
+	entry := []float64{float64(from), float64(to), float64(fixed.Process), float64(fixed.Lag)}
+	for _, v := range moving {
+		entry = append(append(entry, float64(v.Process), float64(v.Lag)), p.moved[[2]lagged.Var{fixed, v}][from:to]...)
+	}
+	p.ledger.Add(entry)
 }
 
 // unmove returns column under the inverse of each surrogate's map.

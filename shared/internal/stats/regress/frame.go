@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 	"github.com/headwater-net/headwater/shared/internal/kernels/spectral"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
@@ -48,6 +49,7 @@ type Frame struct {
 	spectrum []complex128
 	// sample has the places of the rows that Sampled residuals are given at.
 	sample []int32
+	ledger *steps.Ledger
 }
 
 // term is a form of a variable, or the product of two.
@@ -241,10 +243,7 @@ func (f *Frame) borrowed(c *column) []float64 {
 
 // products returns the centred sums of products of a with others.
 func (f *Frame) products(a *column, others []*column) []float64 {
-	a.with = slices.Grow(a.with, f.made-len(a.with))
-	for len(a.with) < f.made {
-		a.with = append(a.with, math.NaN())
-	}
+	f.makeRoom(a)
 	lacking, rights := f.lacking[:0], f.rights[:0]
 	for _, b := range others {
 		switch {
@@ -262,12 +261,21 @@ func (f *Frame) products(a *column, others []*column) []float64 {
 		for i, dot := range dots(f.borrowed(a), rights) {
 			a.with[lacking[i].id] = dot
 		}
+		f.keep(a, lacking)
 	}
 	products := make([]float64, len(others))
 	for i, b := range others {
 		products[i] = a.with[b.id]
 	}
 	return products
+}
+
+// makeRoom gives a column a place for its product with each so far.
+func (f *Frame) makeRoom(a *column) {
+	a.with = slices.Grow(a.with, f.made-len(a.with))
+	for len(a.with) < f.made {
+		a.with = append(a.with, math.NaN())
+	}
 }
 
 // dots returns the dot product of left with each of rights.

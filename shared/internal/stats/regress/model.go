@@ -70,6 +70,9 @@ func (f *Frame) termsOf(v lagged.Var, all bool, partners []lagged.Var) (terms []
 	return terms
 }
 
+// Given returns the conditions, which are not to be changed.
+func (m *Model) Given() []lagged.Var { return m.given }
+
 // Exhausted reports whether the conditions leave nothing of the target to explain.
 func (m *Model) Exhausted() bool {
 	for j := range m.Target {

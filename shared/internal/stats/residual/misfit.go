@@ -34,7 +34,7 @@ func (t *Tests) beyondMisfit(ctx context.Context, q Question, c Candidate, v Ver
 	if q.Own || t.neighbours == nil || !t.Log.On(rules.Misfit) || t.Frame.Rows.Len < 10*misfitNeighbours {
 		return v, nil
 	}
-	if model.Linear() && !slices.ContainsFunc(q.Given, func(v lagged.Var) bool { return t.shaped[v] }) {
+	if model.Linear() && len(t.shapedAmong(q.Given)) == 0 {
 		return v, nil
 	}
 	rests, explained := model.Probed(v.View.Basis()), -math.Expm1(-2*v.Value)

@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/regress"
@@ -152,6 +153,24 @@ func (t *Tests) Record() {
 // Best returns the strongest candidate that passes, or else the one that comes
 // nearest. The cheap test goes first, so that KSG runs only on what it leaves.
 func (t *Tests) Best(ctx context.Context, q Question) (Verdict, error) {
+	type outcome struct {
+		Verdict Verdict
+		Used    usage
+	}
+	o, err := steps.Do(ctx, steps.Label{"best", q, t.shapedAmong(q.Given)}, func(ctx context.Context) (outcome, error) {
+		v, err := t.best(ctx, q)
+		return outcome{v, t.used}, err
+	})
+	t.used = usage{t.used.MoreSurrogates || o.Used.MoreSurrogates, t.used.Misfit || o.Used.Misfit, o.Used.Last}
+	return o.Verdict, err
+}
+
+// shapedAmong returns those of some variables whose effect a fit of the target cannot take in.
+func (t *Tests) shapedAmong(vars []lagged.Var) []lagged.Var {
+	return slices.DeleteFunc(slices.Clone(vars), func(v lagged.Var) bool { return !t.shaped[v] })
+}
+
+func (t *Tests) best(ctx context.Context, q Question) (Verdict, error) {
 	best := nothing()
 	if len(q.Candidates) == 0 || t.Fit(q.Given).Exhausted() {
 		return best, ctx.Err()

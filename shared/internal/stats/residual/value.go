@@ -2,13 +2,12 @@ package residual
 
 import (
 	"context"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
-	"github.com/headwater-net/headwater/shared/internal/stats/regress"
 )
 
 // Amount is what some variables tell of the target, in nats. It is never negative.
@@ -20,15 +19,28 @@ type Amount struct {
 	Gaussian bool
 	// Bends says that it has more in it than a linear term for each variable.
 	Bends bool
-	// Local returns the value at each row. Their mean is Value.
-	Local func(context.Context) ([]float64, error)
+	// Local has the value at each row if it is KSG's. Their mean is Value.
+	Local []float64
 }
 
 // Weigh returns I(source; target | given). Regression gives a lower bound with little
 // noise, which is the value of a link that is linear. For any other, KSG's estimate
 // stands if it is larger.
 func (t *Tests) Weigh(ctx context.Context, source, given []lagged.Var) (Amount, error) {
-	shaped := slices.ContainsFunc(source, func(v lagged.Var) bool { return t.shaped[v] })
+	return steps.Do(ctx, steps.Label{"weigh", source, given}, func(ctx context.Context) (Amount, error) { return t.weigh(ctx, source, given) })
+}
+
+// LocalOf returns, at each row, an amount that Weigh gave for the same variables.
+func (t *Tests) LocalOf(a Amount, source, given []lagged.Var) []float64 {
+	if a.From == Neighbours {
+		return a.Local
+	}
+	lesser := t.Fit(given)
+	fuller, _ := lesser.Bending(source)
+	return fuller.Local(lesser)
+}
+
+func (t *Tests) weigh(ctx context.Context, source, given []lagged.Var) (Amount, error) {
 	if t.shares.Linear == 0 {
 		a, err := t.plainly(ctx, source, given)
 		if err != nil || a.Value > 0 {
@@ -37,9 +49,8 @@ func (t *Tests) Weigh(ctx context.Context, source, given []lagged.Var) (Amount, 
 	}
 	lesser := t.Fit(given)
 	fuller, bends := lesser.Bending(source)
-	a := byRegression(fuller, lesser)
-	a.Bends = bends
-	if t.neighbours == nil || !shaped && !bends {
+	a := Amount{Value: fuller.Gain(lesser), From: Regression, Gaussian: fuller.Linear() && !fuller.ByTime, Bends: bends}
+	if t.neighbours == nil || len(t.shapedAmong(source)) == 0 && !bends {
 		return a, nil
 	}
 	local, err := t.Local(ctx, source, given)
@@ -50,13 +61,6 @@ func (t *Tests) Weigh(ctx context.Context, source, given []lagged.Var) (Amount, 
 		a = known(value, local)
 	}
 	return a, nil
-}
-
-func byRegression(fuller, lesser *regress.Model) Amount {
-	return Amount{
-		Value: fuller.Gain(lesser), From: Regression, Gaussian: fuller.Linear() && !fuller.ByTime,
-		Local: func(context.Context) ([]float64, error) { return fuller.Local(lesser), nil },
-	}
 }
 
 // plainly is the estimator's own value, on the variables as they are.
@@ -70,5 +74,5 @@ func (t *Tests) plainly(ctx context.Context, source, given []lagged.Var) (Amount
 }
 
 func known(value float64, local []float64) Amount {
-	return Amount{Value: value, From: Neighbours, Bends: true, Local: func(context.Context) ([]float64, error) { return local, nil }}
+	return Amount{Value: value, From: Neighbours, Bends: true, Local: local}
 }
