@@ -3,14 +3,17 @@ package analysis
 import (
 	"context"
 	"runtime"
+	"slices"
+	"sync"
 	"time"
 
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
 // trialTime bounds the trial behind a guess.
-const trialTime = 800 * time.Millisecond
+const trialTime = 700 * time.Millisecond
 
 // Guess is the time on one core of this machine, from a trial of about a second on
 // the data themselves. A job that is over in a moment gets no trial.
@@ -42,7 +45,7 @@ func (j *Job) Guess(ctx context.Context) time.Duration {
 	if units == 0 {
 		return max(j.Work(), trialTime*time.Duration(min(j.Units(), 1e6)))
 	}
-	return time.Duration(min(seconds/units*float64(j.Units()), 1e9) * float64(time.Second))
+	return time.Duration(min(j.plan.beginning+seconds/units*float64(j.Units()), 1e9) * float64(time.Second))
 }
 
 // try works on a unit until ctx ends, and returns about what share of it that was.
@@ -65,24 +68,51 @@ func (j *Job) try(ctx context.Context, unit int, backend search.Backend) (share 
 	return scale
 }
 
-// sample searches for a target's sources on its first rows. The time grows about as the rows do.
-func (n *inference) sample(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (float64, error) {
-	window, target := n.windows[unit/len(n.targets)], n.targets[unit%len(n.targets)]
-	rows, problem := n.rows(n.variables(target), window), n.problem(target)
+// sampler returns a plan's sample, which searches for a target's sources in an excerpt
+// of the recording.
+func (n *inference) sampler(first *lagged.Rows) func(context.Context, int, search.Backend, func(float64)) (float64, error) {
 	most := 1500
 	if !n.data.Neighbours {
 		most = 10000
 	}
-	signal := n.signal(target, rows, backend)
-	whole, _ := signal.Cost(problem)
-	signal.Rows, signal.Advance = rows.First(most), advance
-	signal.RowsFor = func(vars []lagged.Var) *lagged.Rows {
-		return n.rows(append(vars, signal.Target...), window).First(most)
+	excerpt := sync.OnceValue(func() *estimator.Data {
+		return estimator.NewData(n.data.Recording.Excerpt(first.First(most), lagged.Longest(n.variables(n.targets[0]))), n.data.Settings)
+	})
+	return func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (float64, error) {
+		window, target := n.windows[unit/len(n.targets)], n.targets[unit%len(n.targets)]
+		rows, problem := n.rows(n.variables(target), window), n.problem(target)
+		signal := n.signal(target, rows, backend)
+		whole, _ := signal.Cost(problem)
+		signal.Data, signal.Advance = excerpt(), advance
+		signal.RowsFor = func(vars []lagged.Var) *lagged.Rows {
+			return signal.Data.Recording.Rows(slices.Concat(vars, signal.Target), lagged.Whole)
+		}
+		signal.Rows = signal.RowsFor(n.variables(target))
+		if signal.Rows.Len < min(rows.Len, most)/2 { // this target has other gaps
+			return 0, nil
+		}
+		if !signal.OnResiduals() {
+			part, _ := signal.Cost(problem)
+			_, err := signal.Search(ctx, problem)
+			return part / whole, err
+		}
+		watch, start := &stopwatch{Backend: backend}, time.Now()
+		signal.Backend = watch
+		_, err := signal.Search(ctx, problem)
+		searching := watch.spent.Seconds() / max(time.Since(start).Seconds(), 1e-9)
+		return 1 / signal.Growth(problem, rows.Len, searching), err
 	}
-	part, _ := signal.Cost(problem)
-	if signal.OnResiduals() {
-		whole, part = float64(rows.Len), float64(signal.Rows.Len)
-	}
-	_, err := signal.Search(ctx, problem)
-	return part / whole, err
+}
+
+// stopwatch adds up the time in a back end, for one goroutine.
+type stopwatch struct {
+	search.Backend
+	spent time.Duration
+}
+
+// Sums implements search.Backend.
+func (s *stopwatch) Sums(ctx context.Context, b *search.Batch) ([]int64, error) {
+	start := time.Now()
+	defer func() { s.spent += time.Since(start) }()
+	return s.Backend.Sums(ctx, b)
 }

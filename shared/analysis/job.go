@@ -45,6 +45,8 @@ type plan struct {
 	nodes *shownNodes
 	// begin, if set, does what all units share, before the first of them. It may be cancelled and tried again.
 	begin func(ctx context.Context) error
+	// beginning is the part of work that begin takes.
+	beginning float64
 	// run does one unit, and may tell advance what share of it is done.
 	run func(ctx context.Context, unit int, backend search.Backend, advance func(share float64)) (Part, error)
 }

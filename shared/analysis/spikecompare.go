@@ -56,7 +56,8 @@ func (r *Compare) planSpikes(s *setup) (*plan, error) {
 			c.firstTrials++
 		}
 	}
-	p := &plan{begin: j.learn, run: c.run}
+	p := j.newPlan()
+	p.run = c.run
 	for _, source := range sources {
 		for unit, target := range j.targets {
 			if source != target {

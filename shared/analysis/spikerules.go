@@ -54,15 +54,21 @@ type learntLadder struct {
 
 // learn takes seconds, so it waits until the job runs. A guess at the time goes without.
 func (j *spikeJob) learn(ctx context.Context) error {
-	if !j.learns {
-		return nil
-	}
 	ladder := spikes.NewLadder(j.recording)
 	links, err := ladder.Learn(ctx, j.recording)
 	if err == nil {
 		j.ladder.Store(&learntLadder{ladder, links})
 	}
 	return err
+}
+
+// newPlan is for units that need what the job learns.
+func (j *spikeJob) newPlan() *plan {
+	if !j.learns {
+		return &plan{}
+	}
+	seconds := spikes.LearningTime(j.recording)
+	return &plan{begin: j.learn, beginning: seconds, work: seconds}
 }
 
 const pacedText = "Local permutations also matched the joint pace of the conditioning units."

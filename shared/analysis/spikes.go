@@ -85,7 +85,8 @@ func (r *Spikes) plan(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{units: len(j.targets), begin: j.learn, run: j.runNetwork}
+	p := j.newPlan()
+	p.units, p.run = len(j.targets), j.runNetwork
 	if r.isPair() {
 		p.run = j.runPair
 	}

@@ -40,7 +40,19 @@ type group struct {
 	barred []barred
 }
 
+// widerListed swaps X and Y in a lone estimate without Z, which is the same either way.
+// The lists are then in the space with more columns, where they are far shorter.
+func widerListed(b *Batch) *Batch {
+	if len(b.Z) > 0 || b.Lanes() > 1 || b.Maps[0] != nil || len(b.Sources[0]) <= len(b.Y) {
+		return b
+	}
+	swapped := *b
+	swapped.Y, swapped.Sources = b.Sources[0], [][][]float32{b.Y}
+	return &swapped
+}
+
 func (c *CPU) newRun(b *Batch) *run {
+	b = widerListed(b)
 	r := &run{Batch: b, cpu: c, n: b.Points(), dims: len(b.Sources[0]), sums: make([]int64, b.Lanes())}
 	r.stride = r.dims * width
 	r.harmonic = Harmonics(r.n)

@@ -30,6 +30,7 @@ var probe = shape{"probe", 100, 1, 1, 2, 3, 6, 4, 0, 0, normal}
 var shapes = []shape{
 	{"no Z", 300, 1, 1, 0, 3, 7, 4, 0, 0, normal},
 	{"no Z, wide X and Y", 200, 3, 2, 0, 1, 5, 4, 0, 0, normal},
+	{"a lone estimate, no Z, wide X", 200, 3, 1, 0, 1, 1, 4, 5, 0, normal},
 	{"one Z", 333, 1, 1, 1, 5, 7, 4, 0, 0, normal},
 	{"one Z, wide X", 257, 2, 1, 1, 2, 9, 4, 0, 0, normal},
 	{"three Z", 400, 1, 1, 3, 2, 9, 4, 0, 0, normal},

@@ -3,7 +3,10 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // The search loops are checked against brute force in package search.
@@ -32,6 +35,44 @@ func TestDots(t *testing.T) {
 			if partialDotsPlain(a, b, n&^3, &plain); fast != plain {
 				t.Errorf("%d rows: the twins differ", n)
 			}
+		}
+	}
+}
+
+// On small integers every order of adding is exact, so the sums must be those of the definition.
+func TestBlockedSumsAreExactOnIntegers(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	columns := func(count, n int) (all [][]float64) {
+		for range count {
+			column := make([]float64, n)
+			for row := range column {
+				column[row] = float64(r.IntN(19) - 9)
+			}
+			all = append(all, column)
+		}
+		return all
+	}
+	for _, n := range []int{1, 2, 5, tile, 2*tile + 3} {
+		a, b := columns(3, n), columns(7, n+7)
+		m, rest := columns(3, 7), slices.Clone(a[0])
+		before, weights := slices.Concat(m...), columns(1, 7)[0]
+		AddDots(m, a, b, false)
+		for i, got := range slices.Concat(m...) {
+			if want := before[i] + floats.Dot(a[i/7], b[i%7][:n]); got != want {
+				t.Errorf("%d rows, product %d: got %g, want %g", n, i, got, want)
+			}
+		}
+		for i, got := range Slides(a[0], b[0]) {
+			if want := floats.Dot(a[0], b[0][i:][:n]); got != want {
+				t.Errorf("%d rows, slide %d: got %g, want %g", n, i, got, want)
+			}
+		}
+		Subtract(rest, weights, b)
+		for i, weight := range weights {
+			floats.AddScaled(rest, weight, b[i][:n])
+		}
+		if !slices.Equal(rest, a[0]) {
+			t.Errorf("%d rows: adding the columns back does not undo Subtract", n)
 		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
 // A variable with less than this share of its variance left is taken as
@@ -81,13 +83,12 @@ func (f fit) residuals(v int, columns [][]float64) []float64 {
 
 // subtract fills rest with a variable less the weighted regressors.
 func (f fit) subtract(rest []float64, v int, weights []float64, columns [][]float64) {
-	for from := 0; from < len(rest); from += tile {
-		to := min(from+tile, len(rest))
-		copy(rest[from:to], columns[v][from:to])
-		for i, w := range weights {
-			floats.AddScaled(rest[from:to], -w, columns[f.regressors[i]][from:to])
-		}
+	regressors := make([][]float64, len(weights))
+	for i := range regressors {
+		regressors[i] = columns[f.regressors[i]]
 	}
+	copy(rest, columns[v])
+	kernel.Subtract(rest, weights, regressors)
 }
 
 // residuals returns what a fit leaves of one of the history's variables at each row, about its mean.

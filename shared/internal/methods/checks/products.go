@@ -17,32 +17,6 @@ func newMatrix(rows, columns int) matrix {
 	return m
 }
 
-// tile is how many rows of all columns stay in the processor's cache together.
-const tile = 1024
-
-// addDots adds the dot product of a[i] and b[j] to m[i][j]. With lower set, it
-// may pass over the entries that lie above the diagonal.
-func (m matrix) addDots(a, b [][]float64, lower bool) {
-	var left [2][]float64
-	var right [4][]float64
-	for from := 0; from < len(a[0]); from += tile {
-		to := min(from+tile, len(a[0]))
-		for i := 0; i < len(a); i += len(left) {
-			left[0], left[1] = a[i][from:to], a[min(i+1, len(a)-1)][from:to]
-			for j := 0; j < len(b) && (!lower || j <= i+1); j += len(right) {
-				for k := range right {
-					right[k] = b[min(j+k, len(b)-1)][from:to]
-				}
-				for k, dot := range kernel.Dots(&left, &right) {
-					if row, column := i+k/4, j+k%4; row < len(a) && column < len(b) {
-						m[row][column] += dot
-					}
-				}
-			}
-		}
-	}
-}
-
 // centre turns the products in the lower triangle into those about the means, and mirrors them.
 func (m matrix) centre(sums []float64, n int) {
 	for i := range m {
@@ -56,7 +30,7 @@ func (m matrix) centre(sums []float64, n int) {
 // products returns the sums of products of columns about their means.
 func products(columns [][]float64) matrix {
 	m, sums := newMatrix(len(columns), len(columns)), make([]float64, len(columns))
-	m.addDots(columns, columns, true)
+	kernel.AddDots(m, columns, columns, true)
 	for i, c := range columns {
 		sums[i] = floats.Sum(c)
 	}
@@ -96,7 +70,7 @@ func (h history) products() matrix {
 	gained, lost := newMatrix(size-width, runs), newMatrix(size-width, runs)
 	for i := range runs {
 		columns := h.run(i)
-		present.addDots(columns[:width], columns, false)
+		kernel.AddDots(present, columns[:width], columns, false)
 		for s, c := range columns[:width] {
 			sums[s] += floats.Sum(c)
 		}
@@ -105,8 +79,8 @@ func (h history) products() matrix {
 		}
 	}
 	gains, losses := newMatrix(size-width, size-width), newMatrix(size-width, size-width)
-	gains.addDots(gained, gained, true)
-	losses.addDots(lost, lost, true)
+	kernel.AddDots(gains, gained, gained, true)
+	kernel.AddDots(losses, lost, lost, true)
 	m := newMatrix(size, size)
 	for v := range size {
 		for s := range width {

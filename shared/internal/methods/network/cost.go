@@ -1,6 +1,10 @@
 package network
 
-import "github.com/headwater-net/headwater/shared/internal/stats/rules"
+import (
+	"math"
+
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
+)
 
 // Cost returns a rough time on one core for a search, in seconds, and the most memory that it needs, in bytes.
 func (s Signal) Cost(p Problem) (seconds, bytes float64) {
@@ -16,10 +20,24 @@ func (s Signal) Cost(p Problem) (seconds, bytes float64) {
 	if !s.Data.Neighbours {
 		return seconds, bytes
 	}
-	if !p.Exhaustive && s.Log.On(rules.SampledRows) {
-		rows = min(rows, rules.MostRows)
-	}
+	rows = s.measured(p, rows)
 	return 6*seconds + (3*vars+600)*s.Data.Cost(rows), 5*bytes + 12*min(vars, 1024)*rows + s.lanesMemory(rows)
+}
+
+// measured is the number of rows that KSG's tests measure.
+func (s Signal) measured(p Problem, rows float64) float64 {
+	if !p.Exhaustive && s.Log.On(rules.SampledRows) {
+		return min(rows, rules.MostRows)
+	}
+	return rows
+}
+
+// Growth is how many times as long a search under the residual null takes on more rows,
+// given the share of its time that KSG's tests took. The regression grows a little faster
+// than the rows, since it selects more variables from them.
+func (s Signal) Growth(p Problem, rows int, searching float64) float64 {
+	few, many := float64(s.Rows.Len), float64(rows)
+	return searching*s.Data.Cost(s.measured(p, many))/s.Data.Cost(s.measured(p, few)) + (1-searching)*math.Pow(many/few, 1.1)
 }
 
 // lanesMemory is for the surrogates of one batch.

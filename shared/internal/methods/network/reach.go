@@ -153,8 +153,8 @@ func (s *stepwise) swaying(ctx context.Context, model *regress.Model, first, las
 			far := Var{Process: usual[0].Process, Lag: model.Peak(view, s.members(usual[0].Process), first, last)}
 			gains := model.Screen([]regress.View{view}, s.sets(append([]Var{far}, usual...)))[0]
 			near := slices.MaxFunc(gains[1:], func(a, b regress.Gain) int { return cmp.Compare(a.Nats, b.Nats) })
-			if far.Lag > 0 && gains[0].Nats > 2*near.Nats &&
-				residual.Judge(model, view, residual.Candidate{Vars: s.expand(far), Weight: weight}, false, 1).P <= s.Alpha {
+			c := residual.Candidate{Vars: s.expand(far), Weight: weight}
+			if far.Lag > 0 && gains[0].Nats > 2*near.Nats && residual.Passes(model, view, c, gains[0], s.Alpha) {
 				return []Var{far}
 			}
 			return nil

@@ -75,19 +75,24 @@ func (l *Ladder) Reach(r *Recording) (shortest, longest float64) {
 	return float64(l.rungs[0]) * r.Tick, float64(l.rungs[len(l.rungs)-1-flankRungs]) * r.Tick
 }
 
+// mostLearntSpikes bounds the source spikes that Learn looks at, and so its time.
+const mostLearntSpikes = 8 << 20
+
+// LearningTime is about the seconds that Learn takes.
+func LearningTime(r *Recording) float64 {
+	const perSpike = 1e-6
+	units := float64(len(r.trains) - 1)
+	return perSpike * min(mostLearntSpikes, (units-1)*units*float64(r.end())/r.meanInterval())
+}
+
 // Learn moves most of alpha to the ranges in which the recording's clear links
 // lie, since its synapses have like latencies. Those links pass under any
 // weights, so no test gains from its own data. It returns their number.
 func (l *Ladder) Learn(ctx context.Context, r *Recording) (int, error) {
-	const (
-		// Chance gives so high a score to under one pair in 100,000.
-		clearScore = 5.5
-		// mostSpikes bounds the source spikes that are looked at, and so the time.
-		mostSpikes = 8 << 20
-	)
+	const clearScore = 5.5 // chance gives so high a score to under one pair in 100,000
 	units := len(r.trains) - 1
 	var clearLinks [][]float64
-	left := mostSpikes
+	left := mostLearntSpikes
 	for target := 0; target < units && left > 0; target++ {
 		m := newModel(r, target, span{0, r.end()})
 		for source := 0; source < units && left > 0; source++ {

@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 	"github.com/headwater-net/headwater/shared/internal/stats/prepare"
 	"github.com/headwater-net/headwater/shared/internal/stats/waveform"
 )
@@ -65,34 +68,36 @@ func (p *polynomial) raiseTo(degree int) {
 // pastAndPresent counts a signal's past and its present.
 const pastAndPresent = ownPast + 1
 
-// pastProducts sums the products of a signal's past and present over n samples, in an upper triangle.
+// pastProducts sums the products of a signal's past and present over n samples.
 func pastProducts(c waveform.Column, older int) (m [pastAndPresent][pastAndPresent]float64, n float64) {
-	for _, values := range c {
-		// sum is that of the older samples, and run counts those since the last gap.
-		sum, run := 0.0, 0
-		for t, now := range values {
-			if math.IsNaN(now) {
-				sum, run = 0, 0
-				continue
-			}
-			run++
-			if run > ownPast {
-				sum += values[t-ownPast]
-			}
-			if run > ownPast+older {
-				sum -= values[t-ownPast-older]
-			}
-			if run < ownPast+older {
-				continue
-			}
-			v := [pastAndPresent]float64{sum / float64(older), values[t-3], values[t-2], values[t-1], now}
-			n++
-			for i := range pastAndPresent {
-				for j := i; j < pastAndPresent; j++ {
-					m[i][j] += v[i] * v[j]
-				}
-			}
+	products := make([][]float64, pastAndPresent)
+	for i := range products {
+		products[i] = m[i][:]
+	}
+	var means []float64
+	// add takes a stretch without gaps.
+	add := func(values []float64) {
+		first := ownPast + older - 1
+		if len(values) <= first {
+			return
 		}
+		sum := floats.Sum(values[:older-1])
+		means = means[:0]
+		for t := first; t < len(values); t++ {
+			sum += values[t-ownPast]
+			means = append(means, sum/float64(older))
+			sum -= values[t-first]
+		}
+		columns := [][]float64{means, values[first-3:], values[first-2:], values[first-1:], values[first:]}
+		kernel.AddDots(products, columns, columns, false)
+		n += float64(len(means))
+	}
+	for _, values := range c {
+		for gap := slices.IndexFunc(values, math.IsNaN); gap >= 0; gap = slices.IndexFunc(values, math.IsNaN) {
+			add(values[:gap])
+			values = values[gap+1:]
+		}
+		add(values)
 	}
 	return m, n
 }

@@ -128,3 +128,16 @@ func (r *Recording) touched(vars []Var) []bool {
 	}
 	return touched
 }
+
+// Excerpt returns a recording with a trial for each run of rows, which begins up to back samples before it.
+func (r *Recording) Excerpt(rows *Rows, back int) *Recording {
+	d := &series.Data{Names: make([]string, len(r.Values))}
+	for _, run := range rows.Runs {
+		var trial series.Trial
+		for _, values := range r.Values {
+			trial.Values = append(trial.Values, values[run.at-min(back, run.Start):run.at+run.Len])
+		}
+		d.Trials = append(d.Trials, trial)
+	}
+	return Join(d)
+}

@@ -2,12 +2,10 @@ package regress
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headwater-net/headwater/internal/base/steps"
-	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 	"github.com/headwater-net/headwater/shared/internal/kernels/spectral"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
@@ -38,18 +36,22 @@ type Frame struct {
 	first   int
 	freedom float64
 
-	series   map[[2]int][]float64
+	laidOut  map[[2]int][]float64
 	columns  map[term]*column
 	made     int
 	scratch  []float64
-	lacking  []*column
-	rights   [][]float64
 	fft      *spectral.FFT
 	padded   []float64
 	spectrum []complex128
 	// sample has the places of the rows that Sampled residuals are given at.
 	sample []int32
 	ledger *steps.Ledger
+
+	// between has the stretches that are not rows, if columns up to the lag reach can use the shared sums.
+	between  []stretch
+	reach    int
+	lastKey  overlapKey
+	lastSums *[8]float64
 }
 
 // term is a form of a variable, or the product of two.
@@ -66,20 +68,23 @@ type column struct {
 	values []float64
 	// size is the centred sum of squares.
 	size float64
-	// with has the centred products with other columns, by id; NaN until known.
-	with []float64
+	with productRow
+	// whole is the series behind values, and sum is theirs, if it uses the shared sums.
+	whole []float64
+	sum   float64
 	// These are made on first use.
 	centred, sampled, power []float64
 }
 
 // NewFrame starts on a target.
 func NewFrame(signals *Signals, s Settings) *Frame {
-	f := &Frame{Settings: s, signals: signals, series: map[[2]int][]float64{}, columns: map[term]*column{}}
+	f := &Frame{Settings: s, signals: signals, laidOut: map[[2]int][]float64{}, columns: map[term]*column{}}
 	f.length, f.freedom = s.Rows.Len+(len(s.Rows.Runs)-1)*s.Horizon, float64(s.Rows.Len-1)
 	f.scratch = make([]float64, f.length)
 	if s.ByTime {
 		f.countTimes()
 	}
+	f.planOverlaps()
 	return f
 }
 
@@ -136,24 +141,24 @@ func (f *Frame) Sample(rows []int32) {
 // view returns a form of a variable as a vector, which is not to be changed.
 func (f *Frame) view(v lagged.Var, form Form) []float64 {
 	key := [2]int{v.Process, int(form)}
-	series, ok := f.series[key]
+	values, ok := f.laidOut[key]
 	if !ok {
-		series = f.layOut(f.signals.forms[v.Process][form]())
-		f.series[key] = series
+		values = f.layOut(f.signals.forms[v.Process][form]().values)
+		f.laidOut[key] = values
 	}
-	return series[f.Horizon-v.Lag:][:f.length]
+	return values[f.Horizon-v.Lag:][:f.length]
 }
 
 func (f *Frame) layOut(whole []float64) []float64 {
 	if run := f.Rows.Runs[0]; len(f.Rows.Runs) == 1 && (run.Start >= f.Horizon || run.Trial == 0 && run.Start+padding >= f.Horizon) {
 		return whole[padding+run.At()-f.Horizon:][:f.Horizon+run.Len]
 	}
-	series := make([]float64, f.Horizon+f.length)
+	values := make([]float64, f.Horizon+f.length)
 	for at, run := range f.runs {
 		back := min(f.Horizon, run.Start)
-		copy(series[at+f.Horizon-back:], whole[padding+run.At()-back:][:back+run.Len])
+		copy(values[at+f.Horizon-back:], whole[padding+run.At()-back:][:back+run.Len])
 	}
-	return series
+	return values
 }
 
 func (f *Frame) column(t term) *column {
@@ -170,7 +175,10 @@ func (f *Frame) column(t term) *column {
 	default:
 		values = f.view(t.Var, t.form)
 	}
-	c = f.newColumn(values)
+	c = f.overlapping(t, values)
+	if c == nil {
+		c = f.newColumn(values)
+	}
 	c.term, f.columns[t] = t, c
 	return c
 }
@@ -239,55 +247,4 @@ func (f *Frame) borrowed(c *column) []float64 {
 		return c.centred
 	}
 	return f.centre(f.scratch, c.values)
-}
-
-// products returns the centred sums of products of a with others.
-func (f *Frame) products(a *column, others []*column) []float64 {
-	f.makeRoom(a)
-	lacking, rights := f.lacking[:0], f.rights[:0]
-	for _, b := range others {
-		switch {
-		case !math.IsNaN(a.with[b.id]):
-		case a == b:
-			a.with[b.id] = a.size
-		case a.id < len(b.with) && !math.IsNaN(b.with[a.id]):
-			a.with[b.id] = b.with[a.id]
-		default:
-			lacking, rights = append(lacking, b), append(rights, b.values)
-		}
-	}
-	f.lacking, f.rights = lacking, rights
-	if len(lacking) > 0 {
-		for i, dot := range dots(f.borrowed(a), rights) {
-			a.with[lacking[i].id] = dot
-		}
-		f.keep(a, lacking)
-	}
-	products := make([]float64, len(others))
-	for i, b := range others {
-		products[i] = a.with[b.id]
-	}
-	return products
-}
-
-// makeRoom gives a column a place for its product with each so far.
-func (f *Frame) makeRoom(a *column) {
-	a.with = slices.Grow(a.with, f.made-len(a.with))
-	for len(a.with) < f.made {
-		a.with = append(a.with, math.NaN())
-	}
-}
-
-// dots returns the dot product of left with each of rights.
-func dots(left []float64, rights [][]float64) []float64 {
-	all := make([]float64, len(rights))
-	for i := 0; i < len(rights); i += 4 {
-		var four [4][]float64
-		for j := range four {
-			four[j] = rights[min(i+j, len(rights)-1)]
-		}
-		products := kernel.Dots(&[2][]float64{left, left}, &four)
-		copy(all[i:], products[:4])
-	}
-	return all
 }

@@ -20,22 +20,20 @@ func (f *Frame) Resume(ledger *steps.Ledger) {
 	for entry := range ledger.Earlier() {
 		a := f.column(termOf(entry))
 		for rest := entry[2:]; len(rest) >= 3; rest = rest[3:] {
-			b := f.column(termOf(rest))
-			f.makeRoom(a)
-			a.with[b.id] = rest[2]
+			a.with.set(f.column(termOf(rest)).id, rest[2])
 		}
 	}
 }
 
 // keep passes over a column that is no term, since it serves one test only.
 func (f *Frame) keep(a *column, others []*column) {
-	if f.ledger == nil || f.columns[a.term] != a {
+	if f.ledger == nil || len(others) == 0 || f.columns[a.term] != a {
 		return
 	}
 	entry := a.appendTo(make([]float64, 0, 2+3*len(others)))
 	for _, b := range others {
 		if f.columns[b.term] == b {
-			entry = append(b.appendTo(entry), a.with[b.id])
+			entry = append(b.appendTo(entry), a.with.at(b.id))
 		}
 	}
 	if len(entry) > 2 {

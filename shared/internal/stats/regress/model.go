@@ -26,6 +26,7 @@ func (f *Frame) Fit(given []lagged.Var) *Model {
 		m.optional = f.curvedTerms(given)
 	}
 	columns := slices.Concat(f.columnsOf(f.Target, Plain), f.columnsOf(given, Plain), m.optional)
+	f.prepare(columns[:len(f.Target)+len(given)], columns)
 	m.fit = f.newSweep(columns)
 	for i := range given {
 		m.fit.takeOut(len(f.Target) + i)

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/headwater-net/headwater/shared/internal/kernels/rank"
 )
 
@@ -39,16 +41,27 @@ const padding = 128
 // Signals has each process in each form, made on first use. Gaps are 0. It is safe
 // for concurrent use.
 type Signals struct {
-	forms [][]func() []float64
+	forms    [][]func() formed
+	samples  int
+	overlaps overlaps
+}
+
+// formed is one form of a process, after the padding.
+type formed struct {
+	values       []float64
+	sum, squares float64
 }
 
 // NewSignals takes standardised processes.
 func NewSignals(processes [][]float64) *Signals {
-	s := &Signals{forms: make([][]func() []float64, len(processes))}
+	s := &Signals{forms: make([][]func() formed, len(processes)), samples: len(processes[0])}
 	for p, values := range processes {
 		ranks := sync.OnceValue(func() []float64 { return rank.Uniform(values) })
 		for form := range place + 1 {
-			s.forms[p] = append(s.forms[p], sync.OnceValue(func() []float64 { return form.of(values, ranks) }))
+			s.forms[p] = append(s.forms[p], sync.OnceValue(func() formed {
+				all := form.of(values, ranks)
+				return formed{all, floats.Sum(all), floats.Dot(all, all)}
+			}))
 		}
 	}
 	return s

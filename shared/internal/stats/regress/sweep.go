@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
 // A column with less than this share of its variance left is taken as explained,
@@ -41,6 +43,7 @@ func (s *sweep) over(columns []*column) *sweep {
 	for _, j := range s.pivots {
 		all = append(all, s.columns[j])
 	}
+	s.frame.prepare(all[len(columns):], columns)
 	other := s.frame.newSweep(all)
 	other.pivots, other.rows = make([]int, 0, len(s.pivots)), make([][]float64, 0, len(s.pivots))
 	for j := len(columns); j < len(all); j++ {
@@ -144,15 +147,16 @@ func (s *sweep) sampledResidual(j int) []float64 {
 }
 
 func (s *sweep) subtract(rest []float64, j int, vector func(*column) []float64) []float64 {
-	weights := make([]float64, len(s.pivots))
+	weights, terms := make([]float64, len(s.pivots)), make([][]float64, len(s.pivots))
 	for i, row := range slices.Backward(s.rows) {
 		weights[i] = row[j]
 		for later := i + 1; later < len(weights); later++ {
 			weights[i] -= row[s.pivots[later]] * weights[later]
 		}
 		weights[i] /= row[s.pivots[i]]
-		floats.AddScaled(rest, -weights[i], vector(s.columns[s.pivots[i]]))
+		terms[i] = vector(s.columns[s.pivots[i]])
 	}
+	kernel.Subtract(rest, weights, terms)
 	return rest
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
 
@@ -151,6 +152,7 @@ func (m *Model) Screen(views []View, sets [][]lagged.Var) [][]Gain {
 			}
 		}
 		s := m.fit.over(columns)
+		m.prepare(columns[len(vars):], columns[:len(vars)])
 		for i, other := range views {
 			if start, ok := starts[i]; ok {
 				gains[i] = s.gains(sets, span(start, len(m.probe(other.Probe).columns)))
@@ -202,12 +204,8 @@ func (s *sweep) jointGain(probes, cells int) Gain {
 func (m *Model) Peak(view View, processes []int, first, last int) int {
 	squares := make([]float64, last-first+1)
 	for _, process := range processes {
-		lags := make([][]float64, len(squares))
-		for i := range lags {
-			lags[i] = m.view(lagged.Var{Process: process, Lag: first + i}, view.Form)
-		}
 		for _, vector := range m.vectors(view.Probe) {
-			for i, dot := range dots(vector, lags) {
+			for i, dot := range m.correlate(vector, process, view.Form, first, last) {
 				squares[i] += dot * dot
 			}
 		}
@@ -216,4 +214,25 @@ func (m *Model) Peak(view View, processes []int, first, last int) int {
 		return 0
 	}
 	return first + floats.MaxIdx(squares)
+}
+
+// correlate returns the dot products of a vector with a form of a process at the lags first to last.
+func (f *Frame) correlate(vector []float64, process int, form Form, first, last int) []float64 {
+	dots := make([]float64, last-first+1)
+	// From its longest lag on, a series holds all the shorter ones.
+	values := f.view(lagged.Var{Process: process, Lag: f.Horizon}, form)[:f.length+f.Horizon]
+	for longest := last; longest >= first; longest -= 8 {
+		if longest < 7 {
+			for lag := first; lag <= longest; lag++ {
+				dots[lag-first] = floats.Dot(vector, values[f.Horizon-lag:][:f.length])
+			}
+			break
+		}
+		for i, dot := range kernel.Slides(vector, values[f.Horizon-longest:]) {
+			if longest-i >= first {
+				dots[longest-i-first] = dot
+			}
+		}
+	}
+	return dots
 }

@@ -1,6 +1,7 @@
 package residual
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -22,10 +23,11 @@ const (
 	misfitConditions = 5
 )
 
-// neighbourhoods has the neighbours of every step-th row in some conditions, by step.
+// neighbourhoods has the neighbours of every step-th row in some conditions.
 type neighbourhoods struct {
 	conditions []lagged.Var
-	byStep     map[int][]int32
+	step       int
+	nearest    []int32
 }
 
 // beyondMisfit returns a candidate's verdict again, or a weaker one if the fit's own error may be behind it.
@@ -58,7 +60,7 @@ func (t *Tests) beyondMisfit(ctx context.Context, q Question, c Candidate, v Ver
 			rests[i][row] = value - meanAt(rest, nearest, row)
 		}
 	}
-	again := Judge(model.Reprobed(v.View.Basis(), rests), v.View, c, false, v.Share)
+	again := judge(model.Reprobed(v.View.Basis(), rests), v.View, c, false, v.Share)
 	if again.P > v.P {
 		t.used.Misfit = t.used.Misfit || again.P > q.Alpha
 		v.P, v.Strength = again.P, again.Strength
@@ -66,17 +68,20 @@ func (t *Tests) beyondMisfit(ctx context.Context, q Question, c Candidate, v Ver
 	return v, nil
 }
 
-// nearest keeps the neighbours in the latest conditions, which change little from test to test.
-func (t *Tests) nearest(ctx context.Context, given []lagged.Var, step int) (_ []int32, err error) {
+// nearest keeps its latest answers, since the conditions that count change little from test to test.
+func (t *Tests) nearest(ctx context.Context, given []lagged.Var, step int) ([]int32, error) {
+	const kept = 8
 	conditions := t.neighbours.conditions(given)
 	conditions = conditions[:min(len(conditions), misfitConditions)]
-	if !slices.Equal(conditions, t.near.conditions) {
-		t.near = neighbourhoods{conditions, map[int][]int32{}}
+	slices.SortFunc(conditions, func(a, b lagged.Var) int { return cmp.Or(a.Process-b.Process, a.Lag-b.Lag) })
+	if i := slices.IndexFunc(t.near, func(n neighbourhoods) bool { return n.step == step && slices.Equal(n.conditions, conditions) }); i >= 0 {
+		return t.near[i].nearest, nil
 	}
-	if t.near.byStep[step] == nil {
-		t.near.byStep[step], err = space.Nearest(ctx, t.Data.Points(t.Frame.Rows, conditions), misfitNeighbours, step, apart(t.Frame.Rows.Len))
+	nearest, err := space.Nearest(ctx, t.Data.Points(t.Frame.Rows, conditions), misfitNeighbours, step, apart(t.Frame.Rows.Len))
+	if err == nil {
+		t.near = slices.Insert(t.near[:min(len(t.near), kept-1)], 0, neighbourhoods{conditions, step, nearest})
 	}
-	return t.near.byStep[step], err
+	return nearest, err
 }
 
 // apart is the number of rows within which two are alike by time alone, and so are not neighbours.

@@ -48,7 +48,7 @@ func strongest(m *regress.Model, shares estimator.Shares, q Question, confirm fu
 			break
 		}
 		c := q.Candidates[l.index]
-		v := Judge(m, l.view, c, q.Own, l.share)
+		v := judge(m, l.view, c, q.Own, l.share)
 		if v.P <= q.Alpha {
 			v, err = confirm(c, v)
 			if err != nil {
@@ -96,7 +96,7 @@ func leads(m *regress.Model, shares estimator.Shares, q Question) []lead {
 				continue
 			}
 			weight := q.Candidates[i].Weight
-			single := mathext.GammaIncRegComp(float64(g.Cells)/2, half)
+			single := whiteChance(m, g)
 			surprise := -math.Log(single)
 			if single < 1e-290 {
 				surprise = half
@@ -108,8 +108,18 @@ func leads(m *regress.Model, shares estimator.Shares, q Question) []lead {
 	return all
 }
 
-// Judge tests one candidate in a view that has a share of alpha.
-func Judge(m *regress.Model, view regress.View, c Candidate, own bool, share float64) Verdict {
+// Passes reports whether a source passes in a view that has all of alpha, given its gain in the screen.
+func Passes(m *regress.Model, view regress.View, c Candidate, g regress.Gain, alpha float64) bool {
+	return g.Cells > 0 && corrected(whiteChance(m, g), c.Weight, 1) <= alpha && judge(m, view, c, false, 1).P <= alpha
+}
+
+// whiteChance is that of a gain, for white and steady residuals.
+func whiteChance(m *regress.Model, g regress.Gain) float64 {
+	return mathext.GammaIncRegComp(float64(g.Cells)/2, m.Freedom()*g.Nats)
+}
+
+// judge tests one candidate in a view that has a share of alpha.
+func judge(m *regress.Model, view regress.View, c Candidate, own bool, share float64) Verdict {
 	score := m.Test(view, c.Vars, own)
 	v := Verdict{Test: Regression, View: view, Strength: math.Sqrt(2 * m.Freedom() * score.Nats / score.Widening)}
 	v.Value, v.P = score.Nats, corrected(score.P, c.Weight, share)

@@ -84,7 +84,7 @@ type Tests struct {
 	shaped map[lagged.Var]bool
 	model  *regress.Model
 	given  []lagged.Var
-	near   neighbourhoods
+	near   []neighbourhoods
 	used   usage
 }
 
