@@ -17,6 +17,7 @@ import (
 	"syscall/js"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/memory"
 	"github.com/headwater-net/headwater/shared/format"
 )
 
@@ -48,6 +49,7 @@ func taking[T any](f func(call, T) (reply, error)) operation {
 }
 
 func main() {
+	memory.Enforce()
 	w := new(worker)
 	operations := map[string]operation{
 		"read": taking(read), "simulate": taking(simulation),

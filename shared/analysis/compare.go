@@ -88,7 +88,7 @@ func (r *Compare) plan(s *setup) (*plan, error) {
 		}
 		smaller := rows.Keep(func(run lagged.Run) bool { return r.first(run) == (a < b) })
 		for _, p := range n.pairs {
-			if err := n.checkRows(p, w, smaller); err != nil {
+			if err := n.checkRows(s, p, w, smaller); err != nil {
 				return err
 			}
 		}

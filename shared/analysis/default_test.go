@@ -279,6 +279,10 @@ func TestAJobOverTheMemoryBudgetIsRefused(t *testing.T) {
 	data := made(1, 2, 30000, 1, func([][]float64, int) {})
 	refusals(t, data, map[string]string{"infer max-lag=10000": "shorten --max-lag", "infer max-lag=10000 levels=2": "shorten --max-lag"})
 	refusals(t, made(1, 2, 3000, 10, func([][]float64, int) {}), map[string]string{"ensemble delays=1:900 embedding=1": "scan fewer --delays"})
+	refusals(t, made(1, 2, 120000, 1, func([][]float64, int) {}), map[string]string{"estimate source=x1:1 target=x2 given=x2:1": "the estimate would take"})
+	refusals(t, made(1, 2, 300000, 1, func([][]float64, int) {}), map[string]string{"infer": "preparing the data would take 61.2 MB"})
+	refusals(t, simulated(t, "rossler samples=20000"), map[string]string{"direction method=ema order=10 max-tau=1000 tau-step=1": "raise --tau-step"})
+	refusals(t, simulated(t, "circuit"), map[string]string{"spikes surrogate-ratio=100": "lower --surrogate-ratio", "infer bin=1ms": "widen the --bin"})
 }
 
 func TestAGuessComesFromATrial(t *testing.T) {

@@ -68,6 +68,9 @@ func (r *Direction) plan(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := s.fits(p.Memory, "the test of one pair", "raise --tau-step, or use --decimate or --span"); err != nil {
+		return nil, err
+	}
 	r.decide(s, p)
 	chosen := p.Settings
 	r.MaxTau, r.TauStep, r.Null, r.Surrogates = chosen.MaxTau, chosen.TauStep, chosen.Null, chosen.Surrogates
@@ -79,7 +82,7 @@ func (r *Direction) plan(s *setup) (*plan, error) {
 	if p.Pairs() > 1 && !chosen.Corrects() {
 		s.Notef("each of the %d pairs is tested on its own at alpha %g, so expect that share of uncoupled pairs to pass", p.Pairs(), r.Alpha)
 	}
-	return &plan{units: p.Pairs(), work: p.Work, run: func(ctx context.Context, unit int, _ search.Backend, advance func(float64)) (Part, error) {
+	return &plan{units: p.Pairs(), work: p.Work, memory: p.Memory, run: func(ctx context.Context, unit int, _ search.Backend, advance func(float64)) (Part, error) {
 		pair, warnings, err := p.Run(ctx, unit, s.threads, advance)
 		return Part{Pair: &pair, Warnings: warnings}, err
 	}}, nil

@@ -83,12 +83,13 @@ func (r *Estimate) plan(s *setup) (*plan, error) {
 	}
 	s.warnOfLosses([]*lagged.Rows{e.rows}, window)
 	err = e.settleTest(s, used)
-	if err = cmp.Or(err, checkSize(e.data, e.rows.Len, len(e.source))); err != nil {
+	bytes := e.data.Memory(float64(e.rows.Len), len(e.variables()))
+	if err = cmp.Or(err, checkSize(e.data, e.rows.Len, len(e.source)), s.fits(bytes, "the estimate", "name fewer variables, or a shorter --span")); err != nil {
 		return nil, err
 	}
 	const listsCost = 50 // estimates' worth of work before the first
 	return &plan{
-		units: 1, searches: e.data.Neighbours, run: e.run,
+		units: 1, searches: e.data.Neighbours, memory: bytes, run: e.run,
 		work: float64(r.Surrogates+listsCost) * e.data.Cost(float64(e.rows.Len)),
 	}, nil
 }

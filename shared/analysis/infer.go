@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
-	"github.com/headwater-net/headwater/internal/base/memory"
 	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/shared/internal/methods/network"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
@@ -124,7 +123,7 @@ func (n *inference) survey(s *setup, rows []*lagged.Rows) (*plan, error) {
 		seconds, bytes := signal.Cost(problem)
 		p.work, p.memory = p.work+seconds*float64(len(n.windows)), max(p.memory, bytes)
 		err := cmp.Or(
-			memory.Check(bytes, "the search for one target", "shorten --max-lag, raise --lag-step, or choose fewer --sources or a shorter --span"),
+			s.fits(bytes, "the search for one target", "shorten --max-lag, raise --lag-step, or choose fewer --sources or a shorter --span"),
 			checkSize(n.data, rows[i].Len, 1), s.ctx.Err())
 		if err != nil {
 			return nil, err

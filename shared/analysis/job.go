@@ -25,6 +25,8 @@ type Job struct {
 	plan    *plan
 	outline Result
 	threads int
+	// held is the memory for the data, in bytes.
+	held float64
 
 	mutex sync.Mutex
 	begun bool
@@ -75,16 +77,20 @@ func Prepare(ctx context.Context, request Request, data *series.Data) (*Job, err
 	}
 	request = clone(request)
 	option.Fill(request)
-	s, err := newSetup(ctx, request, data)
+	var s *setup
+	var p *plan
+	err := watched(ctx, func(ctx context.Context) (err error) {
+		if s, err = newSetup(ctx, request, data); err != nil {
+			return err
+		}
+		p, err = request.plan(s)
+		return fault.Explain(err, s.Warnings)
+	})
 	if err != nil {
-		return nil, err
-	}
-	p, err := request.plan(s)
-	if err != nil {
-		return nil, fault.Explain(err, s.Warnings)
+		return nil, explainOver(err)
 	}
 	request.Base().Threads = 0
-	job := &Job{plan: p, threads: s.threads, outline: Result{
+	job := &Job{plan: p, threads: s.threads, held: held(s.data), outline: Result{
 		Format: Format, Analysis: request.About().Name, Processes: s.data.Names, Settings: request,
 		Data: s.shape(), Warnings: s.Warnings, Notes: s.Notes, Decisions: s.Decisions, Positions: s.positions(),
 		Run: RunInfo{Version: release.Version},
@@ -131,8 +137,8 @@ func (j *Job) Run(ctx context.Context, units []int, backend search.Backend, prog
 		return nil, fmt.Errorf("analysis: there is no unit %d among %d", units[i], j.Units())
 	}
 	if len(units) > 0 {
-		if err := j.begin(ctx); err != nil {
-			return nil, err
+		if err := watched(ctx, j.begin); err != nil {
+			return nil, explainOver(err)
 		}
 	}
 	backend = j.orCPU(backend)
@@ -156,31 +162,32 @@ func (j *Job) begin(ctx context.Context) error {
 	return err
 }
 
+// runAll runs half as many units at once whenever they outgrow the memory together.
 func (j *Job) runAll(ctx context.Context, units []int, backend search.Backend, m *meter) ([]Part, error) {
-	parts := make([]Part, len(units))
-	err := parallel.Widening(ctx, func() int { return j.width(backend) }, len(units), func(ctx context.Context, i int) error {
+	parts, done := make([]Part, len(units)), make([]bool, len(units))
+	run := func(ctx context.Context, i int) error {
+		if done[i] {
+			return nil
+		}
 		part, err := j.plan.run(steps.Unit(ctx, units[i]), units[i], backend, func(share float64) { m.advance(i, share, nil) })
 		if err != nil {
 			return err
 		}
 		part.Unit = units[i]
-		parts[i] = part
+		parts[i], done[i] = part, true
 		m.advance(i, 1, &part)
 		return nil
-	})
-	if err != nil {
-		return nil, err
 	}
-	return parts, nil
-}
-
-// width is how many units run at once: as many as the cores or the device can use, and the memory holds.
-func (j *Job) width(backend search.Backend) int {
-	width := j.threads
-	if device, ok := backend.(interface{ Concurrency() int }); ok {
-		width = max(width, device.Concurrency())
+	for most := len(units); ; {
+		width := func() int { return min(most, j.width(backend)) }
+		err := watched(ctx, func(ctx context.Context) error { return parallel.Widening(ctx, width, len(units), run) })
+		if err == nil {
+			return parts, nil
+		}
+		if most = width() / 2; most == 0 || !errors.Is(err, memory.ErrOver) {
+			return nil, explainOver(err)
+		}
 	}
-	return int(max(1, min(float64(width), memory.Budget()/2/max(j.plan.memory, 1))))
 }
 
 func (j *Job) orCPU(backend search.Backend) search.Backend {

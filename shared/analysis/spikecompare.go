@@ -56,7 +56,10 @@ func (r *Compare) planSpikes(s *setup) (*plan, error) {
 			c.firstTrials++
 		}
 	}
-	p := j.newPlan()
+	p, err := j.newPlan(s)
+	if err != nil {
+		return nil, err
+	}
 	p.run = c.run
 	for _, source := range sources {
 		for unit, target := range j.targets {

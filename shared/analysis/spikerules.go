@@ -62,15 +62,6 @@ func (j *spikeJob) learn(ctx context.Context) error {
 	return err
 }
 
-// newPlan is for units that need what the job learns.
-func (j *spikeJob) newPlan() *plan {
-	if !j.learns {
-		return &plan{}
-	}
-	seconds := spikes.LearningTime(j.recording)
-	return &plan{begin: j.learn, beginning: seconds, work: seconds}
-}
-
 const pacedText = "Local permutations also matched the joint pace of the conditioning units."
 
 func (j *spikeJob) screens() bool { return j.rules.On(rules.SpikeScreen) && !j.NoShortcuts }

@@ -85,18 +85,34 @@ func (r *Spikes) plan(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := j.newPlan()
+	p, err := j.newPlan(s)
+	if err != nil {
+		return nil, err
+	}
 	p.units, p.run = len(j.targets), j.runNetwork
 	if r.isPair() {
 		p.run = j.runPair
 	}
 	for _, target := range j.targets {
-		if err := j.recording.Check(target, len(j.given)+r.TargetHistory+r.SourceHistory, j.settings); err != nil {
+		if err := j.recording.Enough(target, j.settings); err != nil {
 			return nil, err
 		}
 		p.work += j.expectedEstimates() * float64(j.recording.Used(target, j.settings)) * spikeWork
 	}
 	return p, nil
+}
+
+// newPlan has what the searches for all targets share, and the memory for one.
+func (j *spikeJob) newPlan(s *setup) (*plan, error) {
+	p := new(plan)
+	if j.learns {
+		p.begin, p.beginning = j.learn, spikes.LearningTime(j.recording)
+		p.work = p.beginning
+	}
+	for _, target := range j.targets {
+		p.memory = max(p.memory, j.recording.Memory(target, len(j.given)+j.TargetHistory+j.SourceHistory, j.settings))
+	}
+	return p, s.fits(p.memory, "the search for one target", "read less with --from and --to, or lower --surrogate-ratio")
 }
 
 func (r *Spikes) settleMode() error {

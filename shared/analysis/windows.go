@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
-	"github.com/headwater-net/headwater/internal/base/memory"
 	"github.com/headwater-net/headwater/shared/internal/methods/ensemble"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 )
@@ -134,7 +133,7 @@ func (n *scans) survey(s *setup, check func(w lagged.Window, rows *lagged.Rows) 
 					return 0, err
 				}
 			}
-			if err := n.checkRows(p, w, rows); err != nil {
+			if err := n.checkRows(s, p, w, rows); err != nil {
 				return 0, err
 			}
 			fewest = min(fewest, len(rows.Runs))
@@ -155,15 +154,16 @@ func (n *scans) survey(s *setup, check func(w lagged.Window, rows *lagged.Rows) 
 	return work, nil
 }
 
-func (n *scans) checkRows(p ensemble.Pair, w lagged.Window, rows *lagged.Rows) error {
+func (n *scans) checkRows(s *setup, p ensemble.Pair, w lagged.Window, rows *lagged.Rows) error {
 	if fewest := n.data.FewestRows(p.SourceState.Dimension + p.TargetState.Dimension + 2); rows.Len < fewest {
 		return fault.Inputf("too few samples: the window %d:%d has %d over %d trials, and an estimate needs %d; widen it", w.Start, w.End, rows.Len, len(rows.Runs), fewest)
 	}
 	// Each delay has a copy of the source's state, and a regression some fifty vectors that span the trials.
 	copies, vectors := 4*len(p.Delays)*(p.SourceState.Dimension+1), 8*50
 	bytes := float64(copies)*float64(rows.Len) + float64(vectors)*float64(rows.Len+len(rows.Runs)*n.longestDelay())
+	bytes += n.data.Memory(float64(rows.Len), p.SourceState.Dimension+p.TargetState.Dimension+1)
 	n.memory = max(n.memory, bytes)
-	if err := memory.Check(bytes, "the scan of one pair", "scan fewer --delays, or narrow the --windows"); err != nil {
+	if err := s.fits(bytes, "the scan of one pair", "scan fewer --delays, or narrow the --windows"); err != nil {
 		return err
 	}
 	return checkSize(n.data, rows.Len, p.SourceState.Dimension+1)

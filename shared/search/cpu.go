@@ -9,12 +9,13 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/memory"
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/internal/base/steps"
 	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
-// The lanes of a batch are laid out in groups of about groupBytes. Larger groups
+// The lanes of a batch are laid out in groups of up to groupBytes. Larger groups
 // share each neighbour list among more lanes; two may be in memory at once.
 const groupBytes = 128 << 20
 
@@ -52,10 +53,10 @@ func NewCPU(s CPUSettings) (*CPU, error) {
 			return nil, fault.Inputf("this processor has no kernel %q; it runs %s", s.Kernel, strings.Join(Kernels(), ", "))
 		}
 	}
-	threads := parallel.Threads(s.Threads)
+	threads, bytes := parallel.Threads(s.Threads), max(1, memory.Scratch(groupBytes))
 	return &CPU{
-		kernel: kernel.Available()[i], threads: threads, groupBytes: groupBytes,
-		cores: semaphore.NewWeighted(int64(threads)), memory: semaphore.NewWeighted(2 * groupBytes),
+		kernel: kernel.Available()[i], threads: threads, groupBytes: bytes,
+		cores: semaphore.NewWeighted(int64(threads)), memory: semaphore.NewWeighted(2 * int64(bytes)),
 	}, nil
 }
 

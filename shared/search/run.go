@@ -91,7 +91,7 @@ func (r *run) all(ctx context.Context) error {
 	groups := ceilDiv(blocks, max(1, r.cpu.groupBytes/blockBytes))
 	perGroup := ceilDiv(blocks, groups)
 
-	claim := int64(min(perGroup*blockBytes, groupBytes))
+	claim := int64(min(perGroup*blockBytes, r.cpu.groupBytes))
 	if err := r.cpu.memory.Acquire(ctx, claim); err != nil {
 		return err
 	}

@@ -26,6 +26,9 @@ func Budget() float64 {
 	return 0.75 * machine()
 }
 
+// Scratch is the size for a cache or a work area that has no use for more than so many bytes.
+func Scratch(most int) int { return int(min(float64(most), Budget()/16)) }
+
 func parse(text string) (bytes float64, ok bool) {
 	text = strings.ToUpper(strings.TrimSpace(text))
 	number := strings.TrimRight(text, "KMGTIB")

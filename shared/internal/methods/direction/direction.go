@@ -25,6 +25,8 @@ type Plan struct {
 	Exchanges bool
 	// Work is a rough guess at the time for all pairs, in seconds on one core.
 	Work float64
+	// Memory is about the most that one pair needs, in bytes.
+	Memory float64
 
 	rhythms []*rhythm
 	pairs   [][2]int
@@ -89,6 +91,7 @@ func (p *Plan) checkPairs(ctx context.Context) error {
 			shortest = l
 		}
 		p.Work += 2 * float64(l.surrogates) * p.Settings.cost(len(l.rows), len(l.taus))
+		p.Memory = max(p.Memory, p.Settings.memory(len(l.rows), len(l.taus)))
 	}
 	if sameTaus {
 		p.Settings.MaxTau, p.Settings.TauStep = slices.Max(shortest.taus), shortest.taus[0]
@@ -153,10 +156,6 @@ func (p *Plan) layOut(pair int) (layout, error) {
 	if needed := max(p.Settings.Bins*p.Settings.Bins, 2*p.Settings.K, 2*terms); len(l.rows) < needed {
 		return l, fault.Inputf("%q and %q have %d usable samples, and --method %s needs %d as it is set; use a longer recording, or lower --%s",
 			l.a.Process, l.b.Process, len(l.rows), p.Settings.Method, needed, map[string]string{"cmi": "bins", "knn": "k", "ema": "order"}[p.Settings.Method])
-	}
-	if bytes := p.Settings.memory(len(l.rows), len(l.taus)); bytes > mostBytes {
-		return l, fault.Inputf("%d samples × %d increments would take %.1f GiB for each direction, and the limit is 2; raise --tau-step, or use --decimate or --span",
-			len(l.rows), len(l.taus), bytes/(1<<30))
 	}
 	err := l.chooseNull(p)
 	return l, err

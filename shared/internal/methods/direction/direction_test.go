@@ -199,7 +199,6 @@ func TestBadInputNamesTheCause(t *testing.T) {
 		{good, Settings{K: 4}, "--k belongs to --method knn"},
 		{good, Settings{Bins: 64}, "lower --bins"},
 		{good, Settings{MaxTau: math.MaxInt}, "too few periods"},
-		{oneWay.signals(20000, 1), Settings{Method: "ema", Order: 10, MaxTau: 1000, TauStep: 1}, "GiB"},
 		{good, Settings{MaxTau: 5, TauStep: 6}, "--tau-step"},
 		{good, Settings{Phases: true}, "too few periods"},
 		{good, Settings{Surrogates: 38}, "at least 39"},

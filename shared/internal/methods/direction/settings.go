@@ -39,8 +39,7 @@ func (s *Settings) comparesPulls() bool {
 const (
 	mostSurrogates = 1_000_000
 	// The most bins times this many increments must fit a uint16.
-	mostTaus  = 1000
-	mostBytes = 2 << 30
+	mostTaus = 1000
 )
 
 // resolve fills the defaults that depend on other options, and refuses options
@@ -126,7 +125,7 @@ func (s *Settings) cost(rows, taus int) float64 {
 	return cost
 }
 
-// memory is roughly the bytes that one direction's estimator keeps.
+// memory is roughly the bytes that the test of one direction keeps.
 func (s *Settings) memory(rows, taus int) float64 {
 	n := float64(rows)
 	perTau := 2 * n
@@ -137,5 +136,6 @@ func (s *Settings) memory(rows, taus int) float64 {
 	case "ema":
 		perTau = 8 * n * float64(2*s.Order+1)
 	}
-	return perTau * float64(taus)
+	const perRow = 150 // for the phases and a surrogate of them
+	return perTau*float64(taus) + perRow*n
 }

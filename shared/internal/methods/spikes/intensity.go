@@ -80,11 +80,15 @@ func newIntensity(stretches []span, events []int64, end int64) *intensity {
 	return y
 }
 
+// bytes is the memory that it takes, with its spare pieces and its table.
+func (y *intensity) bytes() int { return 80 * len(y.pieces) }
+
 // multiply applies changes, which are in order of time. It joins the pieces that
 // become alike, so undoing a factor also frees its pieces.
 func (y *intensity) multiply(changes []change) {
 	changes = append(changes, change{start: math.MaxInt64})
-	out, by := append(y.spare[:0], piece{}), 1.0
+	// Growing it piece by piece would copy it many times.
+	out, by := append(slices.Grow(y.spare[:0], len(y.pieces)+len(changes)), piece{}), 1.0
 	for i, now := 0, int64(0); now < math.MaxInt64; now = min(y.pieces[i+1].start, changes[0].start) {
 		for y.pieces[i+1].start <= now {
 			i++

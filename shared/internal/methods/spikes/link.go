@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
@@ -40,7 +41,8 @@ const plainScore = 3
 // describe fills in what the correlogram shows, with the regression's value: the
 // log-likelihood that the effect's range of lags adds, per unit of time.
 func (s *Search) describe(v verdict, intervals []Interval) Link {
-	c, e := v.correlogram, v.effect
+	c, e := new(*v.correlogram), v.effect
+	c.model = sync.OnceValue(c.model)
 	if v.by != Regression {
 		e = c.effects()[0]
 	}

@@ -137,10 +137,16 @@ func (s *Search) present() func() *model {
 	return func() *model { return m }
 }
 
-// leavingOut returns the model as it stands without a source, for regress.
+// leavingOut returns the model as it stands without a source, for regress. Each selected
+// source has one, so they are made anew when needed if together they would be large.
 func (s *Search) leavingOut(source int) func() *model {
+	const mostKept = 64 << 20 // bytes
 	m := s.model
-	return sync.OnceValue(func() *model { return m.without(source) })
+	without := func() *model { return m.without(source) }
+	if m.rate.bytes()*len(s.selected) > mostKept {
+		return without
+	}
+	return sync.OnceValue(without)
 }
 
 // candidates are the sources that are not selected.

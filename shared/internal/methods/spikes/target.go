@@ -63,9 +63,6 @@ const (
 	drawStream
 )
 
-// mostBytes bounds the memory for one target.
-const mostBytes = 4 << 30
-
 // Enough refuses a target that has too few spikes.
 func (r *Recording) Enough(train int, s Settings) error {
 	_, events := r.observe(train)
@@ -95,19 +92,16 @@ func (r *Recording) Used(train int, s Settings) int {
 	return min(r.Spikes(train), cmp.Or(s.most(), math.MaxInt))
 }
 
-// Check refuses a target that has too few spikes, or too many for histories of dims intervals.
-func (r *Recording) Check(train, dims int, s Settings) error {
+// Memory is about the bytes that a search for a train's sources needs, with histories of dims intervals.
+func (r *Recording) Memory(train, dims int, s Settings) float64 {
 	every := poolFactor(s.SurrogateRatio)
 	points := 1 + s.SampleRatio + s.SurrogateRatio*float64(every)
-	perSpike := points*float64(12*dims+84) + float64(12*poolWidth(s.KPerm, every)+64*(dims+5))
-	if bytes := float64(r.Used(train, s)) * perSpike; bytes > mostBytes {
-		return fault.Inputf("the %d spikes of unit %q would need about %.0f GiB, and the limit is %d; "+
-			"read less with --from and --to, or lower --surrogate-ratio", r.Spikes(train), r.Names[train], math.Ceil(bytes/(1<<30)), mostBytes>>30)
-	}
-	return r.Enough(train, s)
+	perUsed := points*float64(12*dims+84) + float64(12*poolWidth(s.KPerm, every)+64*(dims+5))
+	const perSpike = 1000 // in the regression's model of the train's own past
+	return float64(r.Used(train, s))*perUsed + float64(r.Spikes(train))*perSpike
 }
 
-// NewTarget prepares estimates into a train that has passed Check.
+// NewTarget prepares estimates into a train that has Enough spikes.
 func NewTarget(r *Recording, train int, s Settings, key random.Key) *Target {
 	stretches, events := r.observe(train)
 	duration := float64(totalTicks(stretches)) * r.Tick

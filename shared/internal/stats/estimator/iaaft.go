@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/headwater-net/headwater/internal/base/memory"
 	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/internal/base/random"
 	"github.com/headwater-net/headwater/internal/base/steps"
@@ -19,8 +20,8 @@ import (
 // rows: each surrogate of each source joins the data as one more process.
 
 const (
-	// Drawn surrogates are kept for later steps and targets, up to this many samples.
-	mostKeptSamples = 1 << 27
+	// Drawn surrogates are kept for later steps and targets, in up to this many bytes.
+	mostKeptBytes = 512 << 20
 	// One batch holds copies and their lagged columns of about this many samples.
 	mostBatchSamples = 1 << 23
 )
@@ -58,7 +59,7 @@ func (s *iaaftStore) order(c iaaftCopy) []int32 {
 		return kept.([]int32)
 	}
 	from := s.series[c.process]().Draw(s.key.Sub(c.process, c.surrogate))
-	if s.keptSamples.Add(int64(len(from))) <= mostKeptSamples {
+	if 4*s.keptSamples.Add(int64(len(from))) <= int64(memory.Scratch(mostKeptBytes)) {
 		s.kept.Store(c, from)
 	}
 	return from

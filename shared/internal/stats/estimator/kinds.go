@@ -59,3 +59,11 @@ func Named(name string) (*Kind, error) {
 	}
 	return Kinds()[i], nil
 }
+
+// Memory is about the bytes that an estimate on so many rows and variables needs, with a test of it.
+func (k *Kind) Memory(rows float64, variables int) float64 {
+	if k.Neighbours {
+		return rows * float64(300+24*variables)
+	}
+	return rows * float64(64+8*variables)
+}

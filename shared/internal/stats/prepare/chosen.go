@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/headwater-net/headwater/internal/base/memory"
 	"github.com/headwater-net/headwater/shared/series"
 )
 
@@ -29,6 +30,9 @@ func Chosen(ctx context.Context, p Preparation, d *series.Data, names []string, 
 		if err != nil {
 			return nil, err
 		}
+		if err := checkMemory(len(d.Names), float64(d.Samples()), "choose fewer --processes or a shorter --span"); err != nil {
+			return nil, err
+		}
 		d, p.Span = mend(d), ""
 	}
 	d, err = Preparation{Span: p.Span, Bin: p.Bin, Reference: p.Reference, Bipolar: p.Bipolar}.Apply(ctx, d)
@@ -41,6 +45,12 @@ func Chosen(ctx context.Context, p Preparation, d *series.Data, names []string, 
 	}
 	p.Span, p.Bin, p.Reference, p.Bipolar = "", "", "", ""
 	return p.Apply(ctx, d)
+}
+
+// checkMemory refuses sampled data that are too large to be mended and prepared. That takes a
+// few copies of them, and the transforms of one process at a time.
+func checkMemory(processes int, samples float64, remedy string) error {
+	return memory.Check(samples*float64(4*8*processes+140), "preparing the data", remedy)
 }
 
 // choose keeps the order of d.

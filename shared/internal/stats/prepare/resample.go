@@ -177,6 +177,9 @@ func (p Preparation) count(d *series.Data, width float64) (*series.Data, error) 
 		return nil, fault.Inputf("--bin %s makes %.3g bins for %s, which would take %.3g GiB, and the limit is %.0f bins; "+
 			"widen the bins to more than %.2gms, or narrow the --span", p.Bin, total, waveform.Counted(len(d.Names), "unit"), total*float64(len(d.Names))*8/(1<<30), most, 1050*width*total/most)
 	}
+	if err := checkMemory(len(d.Names), total, "widen the --bin, or narrow the --span"); err != nil {
+		return nil, err
+	}
 	for i, t := range d.Trials {
 		start, bins := starts[i], sizes[i]
 		trial := series.Trial{Name: t.Name}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headwater-net/headwater/internal/base/memory"
 	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
@@ -21,11 +22,8 @@ type overlaps [64]struct {
 	sums map[overlapKey]*[8]float64
 }
 
-// mostOverlaps bounds their memory at about OverlapBytes.
-const (
-	mostOverlaps = 1 << 20
-	OverlapBytes = 100 * mostOverlaps
-)
+// mostOverlaps bounds their number, at about a hundred bytes each.
+var mostOverlaps = sync.OnceValue(func() int { return memory.Scratch(100<<20) / 100 })
 
 // get returns the sums of two series, which begin with at least eight zeros.
 func (o *overlaps) get(key overlapKey, a, b []float64) *[8]float64 {
@@ -42,7 +40,7 @@ func (o *overlaps) get(key overlapKey, a, b []float64) *[8]float64 {
 	if shard.sums == nil {
 		shard.sums = map[overlapKey]*[8]float64{}
 	}
-	if len(shard.sums) < mostOverlaps/len(o) {
+	if len(shard.sums) < mostOverlaps()/len(o) {
 		shard.sums[key] = sums
 	}
 	return sums
