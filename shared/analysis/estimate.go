@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/shared/internal/methods/network"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/internal/stats/surrogate"
@@ -84,6 +85,9 @@ func (r *Estimate) plan(s *setup) (*plan, error) {
 	s.warnOfLosses([]*lagged.Rows{e.rows}, window)
 	err = e.settleTest(s, used)
 	bytes := e.data.Memory(float64(e.rows.Len), len(e.variables()))
+	if e.tester != nil {
+		bytes += e.signal(nil).SurrogateMemory(float64(e.rows.Len))
+	}
 	if err = cmp.Or(err, checkSize(e.data, e.rows.Len, len(e.source)), s.fits(bytes, "the estimate", "name fewer variables, or a shorter --span")); err != nil {
 		return nil, err
 	}
@@ -175,8 +179,12 @@ func (e *estimateJob) run(ctx context.Context, _ int, backend search.Backend, ad
 	return part, err
 }
 
+func (e *estimateJob) signal(backend search.Backend) network.Signal {
+	return e.tester.signal(e.Target, e.target, e.rows, lagged.Longest(e.variables()), backend)
+}
+
 func (e *estimateJob) test(ctx context.Context, part *Part, backend search.Backend, advance func(float64)) error {
-	signal := e.tester.signal(e.Target, e.target, e.rows, lagged.Longest(e.variables()), backend)
+	signal := e.signal(backend)
 	signal.Advance = advance
 	t, err := signal.Test(ctx, e.source, e.given, e.Alpha)
 	if err != nil {

@@ -128,14 +128,14 @@ func (s *Settings) cost(rows, taus int) float64 {
 // memory is roughly the bytes that the test of one direction keeps.
 func (s *Settings) memory(rows, taus int) float64 {
 	n := float64(rows)
-	perTau := 2 * n
+	perTau, perRow := 2*n, 250 // for the phases and a surrogate of them
 	switch s.Method {
 	case "knn":
 		// A probe lists the points that are near in two of the three variables.
 		perTau = 8*n + 4*float64(min(rows, s.Points))*n*math.Pow(2*float64(s.K)/n, 2.0/3)
 	case "ema":
 		perTau = 8 * n * float64(2*s.Order+1)
+		perRow += 16 * (2*s.Order + 1) * (2*s.Order + 1)
 	}
-	const perRow = 150 // for the phases and a surrogate of them
-	return perTau*float64(taus) + perRow*n
+	return perTau*float64(taus) + float64(perRow)*n
 }

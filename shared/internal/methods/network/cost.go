@@ -12,7 +12,7 @@ func (s Signal) Cost(p Problem) (seconds, bytes float64) {
 	if !s.OnResiduals() {
 		seconds = p.ExpectedEstimates(s.Surrogates.Wanted) * s.Data.Cost(rows)
 		// Each candidate may be copied as a column, and has a value and some products for every surrogate.
-		return seconds, 4*vars*rows + 8*vars*float64(s.Surrogates.Wanted)*4 + s.lanesMemory(rows)
+		return seconds, 4*vars*rows + 8*vars*float64(s.Surrogates.Wanted)*4 + s.SurrogateMemory(rows)
 	}
 	// A regression keeps a few forms of each process, and the terms of its fits.
 	series, terms := float64(len(p.Sources)+1)*float64(len(s.Target)), min(vars, 100)
@@ -21,7 +21,7 @@ func (s Signal) Cost(p Problem) (seconds, bytes float64) {
 		return seconds, bytes
 	}
 	rows = s.measured(p, rows)
-	return 6*seconds + (3*vars+600)*s.Data.Cost(rows), 5*bytes + 12*min(vars, 1024)*rows + s.lanesMemory(rows)
+	return 6*seconds + (3*vars+600)*s.Data.Cost(rows), 5*bytes + 12*min(vars, 1024)*rows + s.SurrogateMemory(rows)
 }
 
 // measured is the number of rows that KSG's tests measure.
@@ -40,10 +40,15 @@ func (s Signal) Growth(p Problem, rows int, searching float64) float64 {
 	return searching*s.Data.Cost(s.measured(p, many))/s.Data.Cost(s.measured(p, few)) + (1-searching)*math.Pow(many/few, 1.1)
 }
 
-// lanesMemory is for the surrogates of one batch.
-func (s Signal) lanesMemory(rows float64) float64 {
-	if !s.Data.Neighbours {
-		return 0
+// SurrogateMemory is about the bytes for the surrogates of one batch, and for making them.
+func (s Signal) SurrogateMemory(rows float64) (bytes float64) {
+	const most = 64 << 20
+	if s.Data.Neighbours {
+		// The least that a back end lays out is one block of lanes.
+		bytes += 256*rows + min(16*rows*float64(s.Surrogates.Wanted), most)
 	}
-	return min(4*rows*float64(s.Surrogates.Wanted), 1<<26)
+	if s.Null != nil && s.Null.BeforeLags {
+		bytes += 100*rows + most
+	}
+	return bytes
 }

@@ -60,7 +60,7 @@ func Named(name string) (*Kind, error) {
 	return Kinds()[i], nil
 }
 
-// Memory is about the bytes that an estimate on so many rows and variables needs, with a test of it.
+// Memory is about the bytes that an estimate on so many rows and variables needs.
 func (k *Kind) Memory(rows float64, variables int) float64 {
 	if k.Neighbours {
 		return rows * float64(300+24*variables)
