@@ -79,7 +79,7 @@ func (r *Compare) plan(s *setup) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	work, err := n.survey(s, func(w lagged.Window, rows *lagged.Rows) error {
+	work, err := n.survey(s, n.data.Cost, func(w lagged.Window, rows *lagged.Rows) error {
 		a := len(rows.Keep(r.first).Runs)
 		b := len(rows.Runs) - a
 		if min(a, b) == 0 || subjects.SmallestP(a, b) > r.Alpha {
@@ -108,7 +108,11 @@ func (r *Compare) compare(ctx context.Context, n *scans, unit int, backend searc
 	}
 	var best *Difference
 	for _, kind := range n.data.Parts {
-		d, err := r.differ(ctx, n, n.data.As(kind), 1/float64(len(n.data.Parts)), unit, backend, advance)
+		report := advance
+		if !kind.Neighbours {
+			report = func(share float64) { advance(share / 100) } // it takes next to none of the time
+		}
+		d, err := r.differ(ctx, n, n.data.As(kind), 1/float64(len(n.data.Parts)), unit, backend, report)
 		if err != nil {
 			return Part{}, err
 		}

@@ -102,7 +102,7 @@ func (r *Ensemble) plan(s *setup) (*plan, error) {
 	// From six trials on there are orderings enough to fit a tail.
 	const fitting = 6
 	needed := max(surrogate.TrialsFor(min(r.Alpha, 0.05)), min(surrogate.TrialsFor(n.finest()), fitting))
-	work, err := n.survey(s, func(w lagged.Window, rows *lagged.Rows) error {
+	work, err := n.survey(s, n.delayCost, func(w lagged.Window, rows *lagged.Rows) error {
 		if len(rows.Runs) >= needed {
 			return nil
 		}
@@ -112,12 +112,20 @@ func (r *Ensemble) plan(s *setup) (*plan, error) {
 	run := func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
 		return r.scan(ctx, n, unit, backend, advance)
 	}
-	if n.data.Parts != nil {
-		work *= 30 // one estimate at each delay, and surrogates for the best
-	} else {
-		work *= float64(r.Surrogates)
-	}
 	return &plan{units: n.units(), searches: n.data.Neighbours, work: work, memory: n.memory, run: run}, err
+}
+
+// delayCost is a rough time for each delay of a scan, in seconds.
+func (n *scans) delayCost(rows float64) float64 {
+	if n.data.Parts == nil {
+		return float64(n.Surrogates) * n.data.Cost(rows)
+	}
+	measured := rows
+	if n.rules.On(rules.SampledRows) {
+		measured = min(rows, rules.MostRows)
+	}
+	// A regression and one estimate at each delay, and surrogates for the best.
+	return 1e-7*rows + 30*n.data.Cost(measured)
 }
 
 // curve scans a pair, and says how many surrogates a test had.

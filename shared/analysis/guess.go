@@ -12,16 +12,17 @@ import (
 	"github.com/headwater-net/headwater/shared/search"
 )
 
-// trialTime bounds the trial behind a guess.
-const trialTime = 700 * time.Millisecond
+// The trial behind a guess takes up to trialTime. It gives up half of that to keep
+// the whole wait, with Prepare's, within patience.
+const trialTime, patience = 700 * time.Millisecond, 1300 * time.Millisecond
 
 // Guess is the time on one core of this machine, from a trial of about a second on
 // the data themselves. A job that is over in a moment gets no trial.
 func (j *Job) Guess(ctx context.Context) time.Duration {
-	if j.Work() < trialTime/4 {
-		return j.Work()
+	if j.Work() < trialTime/10 {
+		return j.preparing + j.Work()
 	}
-	ctx, cancel := context.WithTimeout(ctx, trialTime)
+	ctx, cancel := context.WithTimeout(ctx, min(max(patience-j.preparing, trialTime/2), trialTime))
 	defer cancel()
 	cpu, err := search.NewCPU(search.CPUSettings{Threads: 1})
 	if err != nil {
@@ -34,18 +35,18 @@ func (j *Job) Guess(ctx context.Context) time.Duration {
 		start := time.Now()
 		share := j.try(ctx, unit, cpu)
 		runtime.Gosched()
-		// The first unit also fills what all of them share.
-		if i == 1 && ctx.Err() == nil {
+		// The first unit also fills what all share, so it does not speak for many.
+		if i == 1 && j.Units() > 4 && ctx.Err() == nil {
 			seconds, units = 0, 0
 		}
-		if ctx.Err() == nil || i == 0 {
-			seconds, units = seconds+time.Since(start).Seconds(), units+share
-		}
+		// One that was cut short counts too, or the quick units would speak for all.
+		seconds, units = seconds+time.Since(start).Seconds(), units+share
 	}
 	if units == 0 {
-		return max(j.Work(), trialTime*time.Duration(min(j.Units(), 1e6)))
+		// A unit that has told nothing in the whole trial is taken to need at least as long again.
+		return j.preparing + max(j.Work(), 2*trialTime*time.Duration(min(j.Units(), 1e6)))
 	}
-	return time.Duration(min(j.plan.beginning+seconds/units*float64(j.Units()), 1e9) * float64(time.Second))
+	return time.Duration(min(j.preparing.Seconds()+j.plan.beginning+seconds/units*float64(j.Units()), 1e9) * float64(time.Second))
 }
 
 // try works on a unit until ctx ends, and returns about what share of it that was.

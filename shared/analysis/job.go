@@ -27,6 +27,8 @@ type Job struct {
 	threads int
 	// held is the memory for the data, in bytes.
 	held float64
+	// preparing is the time that Prepare took.
+	preparing time.Duration
 
 	mutex sync.Mutex
 	begun bool
@@ -77,6 +79,7 @@ func Prepare(ctx context.Context, request Request, data *series.Data) (*Job, err
 	}
 	request = clone(request)
 	option.Fill(request)
+	start := time.Now()
 	var s *setup
 	var p *plan
 	err := watched(ctx, func(ctx context.Context) (err error) {
@@ -90,7 +93,7 @@ func Prepare(ctx context.Context, request Request, data *series.Data) (*Job, err
 		return nil, explainOver(err)
 	}
 	request.Base().Threads = 0
-	job := &Job{plan: p, threads: s.threads, held: held(s.data), outline: Result{
+	job := &Job{plan: p, threads: s.threads, held: held(s.data), preparing: time.Since(start), outline: Result{
 		Format: Format, Analysis: request.About().Name, Processes: s.data.Names, Settings: request,
 		Data: s.shape(), Warnings: s.Warnings, Notes: s.Notes, Decisions: s.Decisions, Positions: s.positions(),
 		Run: RunInfo{Version: release.Version},

@@ -61,6 +61,11 @@ func (r *Compare) planSpikes(s *setup) (*plan, error) {
 		return nil, err
 	}
 	p.run = c.run
+	// A target's first pair does the work of all its pairs.
+	p.sample = func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (float64, error) {
+		_, err := c.conditions(ctx, c.pairs[unit].target, backend, advance)
+		return float64(len(c.pairs)) / float64(len(j.targets)), err
+	}
 	for _, source := range sources {
 		for unit, target := range j.targets {
 			if source != target {
@@ -69,7 +74,7 @@ func (r *Compare) planSpikes(s *setup) (*plan, error) {
 		}
 	}
 	for _, target := range j.targets {
-		p.work += 2 * j.expectedEstimates() * float64(j.recording.Spikes(target)) * spikeWork
+		p.work += 2 * j.expectedTime(target)
 	}
 	p.units = len(c.pairs)
 	return p, nil
@@ -115,14 +120,19 @@ type comparedTarget struct {
 	bySource map[int]spikes.Difference
 }
 
-func (c *spikeComparison) run(ctx context.Context, unit int, backend search.Backend, _ func(float64)) (Part, error) {
+// conditions compares the sources of one target, which takes about twice as long as finding them.
+func (c *spikeComparison) conditions(ctx context.Context, target int, backend search.Backend, advance func(float64)) (map[int]spikes.Difference, error) {
+	return c.search(target, backend, func(share float64) { advance(0.99 * math.Tanh(share/2)) }).Conditions(ctx, c.firstTrials)
+}
+
+func (c *spikeComparison) run(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (Part, error) {
 	pair := c.pairs[unit]
 	done := &c.targetsDone[pair.target]
 	done.Lock()
 	defer done.Unlock()
 	if done.bySource == nil {
 		var err error
-		if done.bySource, err = c.search(pair.target, backend, func(float64) {}).Conditions(ctx, c.firstTrials); err != nil {
+		if done.bySource, err = c.conditions(ctx, pair.target, backend, advance); err != nil {
 			return Part{}, err
 		}
 	}

@@ -22,13 +22,14 @@ const spikeNull = "conditional"
 // search prepares a unit, and tells advance the share of the expected work that is done.
 func (j *spikeJob) search(unit int, backend search.Backend, advance func(share float64)) *spikes.Search {
 	var mutex sync.Mutex
-	var made float64
+	var spent float64
 	target, settings := j.targets[unit], j.settings
-	settings.Progress = func(estimates float64) {
+	expected := j.expectedTime(target)
+	settings.Progress = func(seconds float64) {
 		mutex.Lock()
 		defer mutex.Unlock()
-		made += estimates
-		advance(made / j.expectedEstimates())
+		spent += seconds
+		advance(spent / expected)
 	}
 	if cpu, ok := backend.(interface{ Kernel() string }); ok {
 		settings.Kernel = cpu.Kernel()

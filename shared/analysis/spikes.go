@@ -44,9 +44,6 @@ headwater spikes units.csv --source a --target b --given c,d
 headwater spikes unit*.txt stimulus.txt --given stimulus`}
 }
 
-// spikeWork is about the seconds that one estimate takes for each target spike.
-const spikeWork = 5e-7
-
 // spikeJob is a planned Spikes.
 type spikeJob struct {
 	*Spikes
@@ -97,7 +94,7 @@ func (r *Spikes) plan(s *setup) (*plan, error) {
 		if err := j.recording.Enough(target, j.settings); err != nil {
 			return nil, err
 		}
-		p.work += j.expectedEstimates() * float64(j.recording.Used(target, j.settings)) * spikeWork
+		p.work += j.expectedTime(target)
 	}
 	return p, nil
 }
@@ -133,17 +130,21 @@ func (r *Spikes) settleMode() error {
 	return nil
 }
 
-// expectedEstimates is, in a network, for a target with two sources.
-func (j *spikeJob) expectedEstimates() float64 {
-	if j.isPair() {
-		return float64(j.Surrogates + 1)
-	}
+// expectedTime is about the seconds that the search for a target's sources takes.
+func (j *spikeJob) expectedTime(target int) float64 {
 	all := j.Surrogates + 1
-	perSource := 3 * all
-	if j.Method != paperTest && j.screens() {
-		perSource = 32
-	} else if !j.NoShortcuts {
-		perSource = min(perSource, 160)
+	estimates := 3 * all * (len(j.sources) + 2)
+	switch {
+	case j.isPair():
+		estimates = all
+	case j.Method == regressionTest:
+		estimates = all / 2
+	case j.Method == bothTests && j.screens():
+		estimates = all + 20*len(j.sources)
 	}
-	return float64(perSource*len(j.sources) + 6*all)
+	seconds := j.recording.EstimatesTime(target, estimates, j.settings)
+	if j.Method != paperTest {
+		seconds += j.recording.RegressionTime(target, j.sources)
+	}
+	return seconds
 }

@@ -116,8 +116,8 @@ func (s *setup) duration(flag, text string) (int, error) {
 }
 
 // survey passes each distinct set of rows to check, says how many trials are
-// dropped, and returns the cost of one estimate at every delay of every unit.
-func (n *scans) survey(s *setup, check func(w lagged.Window, rows *lagged.Rows) error) (work float64, err error) {
+// dropped, and returns the sum of cost over every delay of every unit.
+func (n *scans) survey(s *setup, cost func(rows float64) float64, check func(w lagged.Window, rows *lagged.Rows) error) (work float64, err error) {
 	r := n.data.Recording
 	var short []lagged.Window
 	least, most := r.Trials(), 0
@@ -140,7 +140,7 @@ func (n *scans) survey(s *setup, check func(w lagged.Window, rows *lagged.Rows) 
 			if !gaps {
 				gapless = rows
 			}
-			work += float64(len(p.Delays)*p.SourceState.Dimension) * n.data.Cost(float64(rows.Len))
+			work += float64(len(p.Delays)*p.SourceState.Dimension) * cost(float64(rows.Len))
 		}
 		if lost := r.Trials() - fewest; lost > 0 {
 			short, least, most = append(short, w), min(least, lost), max(most, lost)

@@ -8,19 +8,24 @@ The targets are for a machine where the yardstick takes 31 ms, and are scaled to
 from pathlib import Path
 
 from engine import yardstick
-from harness import command, report, run_parts
+from harness import Run, command, report, run_parts
 
 TWO_CORES = ("--threads", 2, "--backend", "cpu")
 
 
 def timed(label: str, path: Path, flags: tuple[object, ...], seconds: float, share: float = 1) -> None:
-    """Runs a share of a job's targets, and sets the guess of --dry-run beside the time on one core."""
+    """Runs a job, or a share of its targets."""
     target = seconds * yardstick() / 0.031
     run = command("infer", path, *flags, *TWO_CORES)
     whole = run.seconds / share
     figure = f"{label}: {whole:.1f} s, {run.peak_mib:.0f} MiB, {len(run.result['links'])} links"
     report(figure, f"{target:.1f} s, 4096 MiB", whole <= target and run.peak_mib < 4096)
-    dry = command("infer", path, *flags, *TWO_CORES, "--dry-run")
+    guessed(run, "infer", path, *flags)
+
+
+def guessed(run: Run, *args: object) -> None:
+    """Sets the guess of --dry-run beside the processor time of the run."""
+    dry = command(*args, *TWO_CORES, "--dry-run")
     ratio = dry.result["core_seconds"] / run.core_seconds
     figure = f"  the guess is {ratio:.2f} of the processor time, and took {dry.seconds:.1f} s"
     report(figure, "within a factor of 3, in 2 s", 1 / 3 <= ratio <= 3 and dry.seconds < 2)
@@ -44,14 +49,16 @@ def growth(folder: Path) -> None:
         ("infer", ("physiology",), "--samples", (10000, 100000)),
         ("ensemble", ("ar", "--onset", 0, "--samples", 520), "--trials", (20, 200)),
     ):
-        seconds = []
+        runs = []
         for size in sizes:
             command("simulate", *system, flag, size, "-o", path)
-            seconds.append(command(analysis, path, *TWO_CORES).seconds)
+            runs.append(command(analysis, path, *TWO_CORES))
+        seconds = [run.seconds for run in runs]
         figure = (
             f"{analysis} on {system[0]}, 10,000 and 100,000 samples: {seconds[0]:.2f} and {seconds[1]:.2f} s"
         )
         report(f"{figure}, {seconds[1] / seconds[0]:.1f}x", "15x", seconds[1] <= 15 * seconds[0])
+        guessed(runs[1], analysis, path)
 
 
 def large(folder: Path) -> None:

@@ -137,9 +137,7 @@ func (s *space) pass(ctx context.Context, candidates [][]Interval, groups []grou
 	err = parallel.For(ctx, s.Threads, len(sums), func(ctx context.Context, task int) (err error) {
 		from, to := task*taskSize, min(events, (task+1)*taskSize)
 		sums[task], err = steps.Do(ctx, steps.Label{"task", task}, func(ctx context.Context) ([]tally, error) { return s.sweep(ctx, batches, from, to) })
-		if s.Progress != nil {
-			s.Progress(float64(wanted*(to-from)) / float64(events))
-		}
+		s.spend(estimating(events) * float64(wanted*(to-from)) / float64(events))
 		return err
 	})
 	if err != nil {

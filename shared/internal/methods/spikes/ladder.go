@@ -78,13 +78,6 @@ func (l *Ladder) Reach(r *Recording) (shortest, longest float64) {
 // mostLearntSpikes bounds the source spikes that Learn looks at, and so its time.
 const mostLearntSpikes = 8 << 20
 
-// LearningTime is about the seconds that Learn takes.
-func LearningTime(r *Recording) float64 {
-	const perSpike = 1e-6
-	units := float64(len(r.trains) - 1)
-	return perSpike * min(mostLearntSpikes, (units-1)*units*float64(r.end())/r.meanInterval())
-}
-
 // Learn moves most of alpha to the ranges in which the recording's clear links
 // lie, since its synapses have like latencies. Those links pass under any
 // weights, so no test gains from its own data. It returns their number.

@@ -79,6 +79,7 @@ func (s *Search) start() {
 	}
 	s.model.add(slices.Compact(sorted(intervals))...)
 	s.model.settle()
+	s.spend(starting * float64(len(s.model.events)))
 }
 
 // regressionShare is the regression's part of alpha. What only the estimator sees
@@ -98,9 +99,6 @@ func (s *Search) tests(by string, candidates int) float64 {
 
 // regress tests a source against a model that leaves it out, which is made only if it is needed.
 func (s *Search) regress(ctx context.Context, m func() *model, source, candidates int) (verdict, error) {
-	if s.Progress != nil {
-		s.Progress(1) // it takes about as long as an estimate
-	}
 	type outcome struct {
 		Sums  [][2]float64
 		Calm  bool
@@ -120,6 +118,7 @@ func (s *Search) regress(ctx context.Context, m func() *model, source, candidate
 	if err != nil {
 		return verdict{}, err
 	}
+	s.spend(correlating * float64(s.Recording.Spikes(source)))
 	c := s.Ladder.uncounted(s.Recording, m, source, s.Flanked)
 	for _, sum := range o.Sums {
 		c.sums = append(c.sums, counts{sum[0], sum[1]})
@@ -241,6 +240,7 @@ func (s *Search) include(ctx context.Context) (first significance.Outcome, err e
 func (s *Search) take(v verdict) {
 	s.selected = append(s.selected, v)
 	s.model.add(History(v.source, max(regressionHistory, s.SourceHistory))...)
+	s.spend(adding * float64(len(s.model.events)))
 }
 
 // prune tests each selected source given all the others, and drops the weakest

@@ -28,8 +28,8 @@ type Settings struct {
 	Paced bool
 	// MostSpikes, if set, is about the most of the target's spikes that an estimate uses.
 	MostSpikes int
-	// Progress, if set, is told of estimates as they are made, from any goroutine.
-	Progress func(estimates float64)
+	// Progress, if set, is told the usual seconds of each piece of work that is done, from any goroutine.
+	Progress func(seconds float64)
 }
 
 // Target estimates transfer entropy into one train. It serves one goroutine.
@@ -90,15 +90,6 @@ func (s Settings) fewest() int { return int(math.Ceil(3 * float64(s.K+2) / min(1
 // Used is about the number of a target's spikes that an estimate takes.
 func (r *Recording) Used(train int, s Settings) int {
 	return min(r.Spikes(train), cmp.Or(s.most(), math.MaxInt))
-}
-
-// Memory is about the bytes that a search for a train's sources needs, with histories of dims intervals.
-func (r *Recording) Memory(train, dims int, s Settings) float64 {
-	every := poolFactor(s.SurrogateRatio)
-	points := 1 + s.SampleRatio + s.SurrogateRatio*float64(every)
-	perUsed := points*float64(12*dims+84) + float64(12*poolWidth(s.KPerm, every)+64*(dims+5))
-	const perSpike = 1000 // in the regression's model of the train's own past
-	return float64(r.Used(train, s))*perUsed + float64(r.Spikes(train))*perSpike
 }
 
 // NewTarget prepares estimates into a train that has Enough spikes.

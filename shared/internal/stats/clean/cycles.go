@@ -105,7 +105,8 @@ func (s *cycleSearch) periodogram(c waveform.Column) []float64 {
 }
 
 // around lists the power from one distance to another on both sides of a frequency, in bins of the longest trial.
-func (s *cycleSearch) around(power []float64, frequency float64, from, to int) (values []float64) {
+func (s *cycleSearch) around(power []float64, frequency float64, from, to int) []float64 {
+	values := make([]float64, 0, 2*(to-from+1))
 	for distance := from; distance <= to; distance++ {
 		for _, side := range []float64{-1, 1} {
 			f := frequency + side*float64(distance)/float64(s.samples)
@@ -154,12 +155,26 @@ func (s *cycleSearch) strongestLine() (signal int, frequency float64) {
 			if s.near(s.rhythms, f) {
 				continue
 			}
-			if ratio := peak / s.floor(s.around(power, f, 2, farBins)); ratio > highest {
+			around := s.around(power, f, 2, farBins)
+			// The floor is at least the median, so most peaks are ruled out without sorting.
+			if countBelow(around, peak/highest) <= len(around)/2 {
+				continue
+			}
+			if ratio := peak / s.floor(around); ratio > highest {
 				signal, frequency, highest = i, f, ratio
 			}
 		}
 	}
 	return signal, frequency
+}
+
+func countBelow(values []float64, limit float64) (n int) {
+	for _, v := range values {
+		if v < limit {
+			n++
+		}
+	}
+	return n
 }
 
 func (s *cycleSearch) near(frequencies []float64, f float64) bool {

@@ -82,7 +82,7 @@ func pastProducts(c waveform.Column, older int) (m [pastAndPresent][pastAndPrese
 			return
 		}
 		sum := floats.Sum(values[:older-1])
-		means = means[:0]
+		means = slices.Grow(means[:0], len(values))
 		for t := first; t < len(values); t++ {
 			sum += values[t-ownPast]
 			means = append(means, sum/float64(older))
