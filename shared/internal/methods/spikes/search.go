@@ -118,7 +118,7 @@ func (s *Search) regress(ctx context.Context, m func() *model, source, candidate
 	if err != nil {
 		return verdict{}, err
 	}
-	s.spend(correlating * float64(s.Recording.Spikes(source)))
+	s.spend(correlating * float64(s.Spikes(source)))
 	c := s.Ladder.uncounted(s.Recording, m, source, s.Flanked)
 	for _, sum := range o.Sums {
 		c.sums = append(c.sums, counts{sum[0], sum[1]})
