@@ -33,7 +33,7 @@ engine_test() {
 	go test -race -run 'SameSeed|UnitsDoNotMatter|Cancel|PlacedInTime|Threads' ./shared/analysis ./shared/search
 	if [[ $(go env GOARCH) != arm64 ]]; then
 		need_debian qemu-user
-		GOARCH=arm64 go test -exec qemu-aarch64 -run 'Dots|Conformance|BruteForce' -skip Conformance/plain ./shared/internal/kernels/kernel ./shared/search
+		GOARCH=arm64 go test -exec qemu-aarch64 -run 'Dots|Subtract|Conformance|BruteForce' -skip Conformance/plain ./shared/internal/kernels/kernel ./shared/search
 		GOARCH=arm64 go test -exec qemu-aarch64 -run KernelsAgree ./shared/internal/methods/spikes
 	fi
 	need_python tests/requirements.txt

@@ -120,6 +120,15 @@ const dots = `${repeat(
 )}
   ${each(8, (s) => `(v128.store offset=${16 * s} %parts %s${s})`)}`;
 
+const weighted = (c: number): string => `(f64x2.mul %w${c} (v128.load (i32.add %c${c} %at)))`;
+
+const subtract = `${each(4, (c) => set(`w${c}`, `(v128.load64_splat offset=${8 * c} %weights)`))}
+  ${repeat(
+    `${set("sum", `(f64x2.add (f64x2.add ${weighted(0)} ${weighted(1)}) (f64x2.add ${weighted(2)} ${weighted(3)}))`)}
+    (v128.store %rest (f64x2.sub (v128.load %rest) %sum)) ${add("rest", 16)} ${add("at", 16)}`,
+    `(i32.lt_u %at ${times("%n", 8)})`,
+  )}`;
+
 const functions: Loop[] = [
   {
     name: "nearest",
@@ -160,6 +169,14 @@ const functions: Loop[] = [
     ints: "at",
     vectors: each(8, (s) => `s${s}`),
     body: dots,
+  },
+  {
+    name: "subtract",
+    params: "rest c0 c1 c2 c3 weights n",
+    returns: false,
+    ints: "at",
+    vectors: "w0 w1 w2 w3 sum",
+    body: subtract,
   },
   ...spikeLoops,
 ];

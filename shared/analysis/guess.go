@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/headwater-net/headwater/internal/base/parallel"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/search"
@@ -22,7 +23,7 @@ func (j *Job) Guess(ctx context.Context) time.Duration {
 	if j.Work() < trialTime/10 {
 		return j.preparing + j.Work()
 	}
-	ctx, cancel := context.WithTimeout(ctx, min(max(patience-j.preparing, trialTime/2), trialTime))
+	ctx, cancel := context.WithTimeout(parallel.Alone(ctx), min(max(patience-j.preparing, trialTime/2), trialTime))
 	defer cancel()
 	cpu, err := search.NewCPU(search.CPUSettings{Threads: 1})
 	if err != nil {

@@ -18,6 +18,11 @@ func Threads(n int) int {
 	return runtime.GOMAXPROCS(0)
 }
 
+type aloneKey struct{}
+
+// Alone returns a context under which tasks run in turn, so that their time is that of one core.
+func Alone(ctx context.Context) context.Context { return context.WithValue(ctx, aloneKey{}, true) }
+
 // For runs task(0) … task(n-1) on up to Threads(threads) goroutines, taking
 // them in order. The first error cancels the tasks' context and is returned. A
 // panic becomes an error, so that it ends one job and not a whole server.
@@ -46,6 +51,9 @@ func Widening(ctx context.Context, width func() int, n int, task func(ctx contex
 	}
 	var wg sync.WaitGroup
 	started := 1
+	if n > 1 && ctx.Value(aloneKey{}) != nil {
+		started = n
+	}
 	work(func() {
 		for wanted := min(width(), n); started < wanted; started++ {
 			wg.Go(func() { work(func() {}) })

@@ -25,6 +25,8 @@ func flat(*rand.Rand) float64     { return 1 }
 
 func clustered(r *rand.Rand) float64 { return float64(r.IntN(2)) + 1e-5*r.Float64() }
 
+func resting(r *rand.Rand) float64 { return max(r.NormFloat64()-1.5, 0) + 1e-6*r.Float64() }
+
 var probe = shape{"probe", 100, 1, 1, 2, 3, 6, 4, 0, 0, normal}
 
 var shapes = []shape{
@@ -55,6 +57,7 @@ var shapes = []shape{
 	{"equal distances", 300, 1, 1, 1, 3, 6, 4, 1, 0, grid},
 	{"all points equal", 70, 1, 1, 2, 1, 2, 4, 0, 0, flat},
 	{"tight clusters", 500, 1, 1, 1, 1, 3, 4, 0, 0, clustered},
+	{"mostly at rest", 400, 1, 1, 2, 2, 9, 4, 3, 0, resting},
 	{"outliers, one Z", 300, 1, 1, 1, 3, 6, 4, 0, 0, spiky},
 	{"outliers, two Z", 600, 1, 1, 2, 1, 5, 4, 0, 0, spiky},
 }

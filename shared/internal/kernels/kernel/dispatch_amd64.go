@@ -37,6 +37,14 @@ func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) 
 	partialDotsAVX(a, b, n, parts)
 }
 
+func subtractFour(rest []float64, columns *[4][]float64, weights *[4]float64) {
+	if !cpu.X86.HasAVX {
+		subtractFourPlain(rest, columns, weights)
+		return
+	}
+	subtractFourAVX(&rest[0], columns, weights, len(rest))
+}
+
 var spikeLoops = map[string]*SpikeLoops{
 	"avx512": {spikeChildrenAVX512, spikeSiftAVX512, spikeCountAVX512},
 	"avx2":   {spikeChildrenAVX2, spikeSiftAVX2, spikeCountAVX2},

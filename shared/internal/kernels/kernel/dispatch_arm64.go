@@ -18,6 +18,9 @@ func scanNEON(values *float32, stride int, query *float32, columns int, offsets 
 //go:noescape
 func partialDotsNEON(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64)
 
+//go:noescape
+func subtractFourNEON(rest *float64, columns *[4][]float64, weights *[4]float64, n int)
+
 func accelerated() []*Kernel {
 	return []*Kernel{{
 		Name: "neon", Leaf: 128, RanksFrom: 3000,
@@ -41,6 +44,10 @@ func accelerated() []*Kernel {
 
 func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) {
 	partialDotsNEON(a, b, n, parts)
+}
+
+func subtractFour(rest []float64, columns *[4][]float64, weights *[4]float64) {
+	subtractFourNEON(&rest[0], columns, weights, len(rest))
 }
 
 // sideLayout gives the assembly the offsets of Side's fields, which an alias does not.

@@ -27,6 +27,10 @@ func scanSIMD(values *float32, stride int32, query *float32, columns int32, offs
 //go:noescape
 func dotsSIMD(a, b0, b1, b2, b3 *float64, n int32, parts *[4]float64)
 
+//go:wasmimport headwater subtract
+//go:noescape
+func subtractSIMD(rest, c0, c1, c2, c3 *float64, weights *[4]float64, n int32)
+
 func accelerated() []*Kernel {
 	return []*Kernel{{
 		Name: "simd128", Leaf: 256, RanksFrom: 8000,
@@ -49,4 +53,8 @@ func partialDots(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64) 
 	for i := range a {
 		dotsSIMD(&a[i][0], &b[0][0], &b[1][0], &b[2][0], &b[3][0], int32(n), &parts[4*i])
 	}
+}
+
+func subtractFour(rest []float64, columns *[4][]float64, weights *[4]float64) {
+	subtractSIMD(&rest[0], &columns[0][0], &columns[1][0], &columns[2][0], &columns[3][0], weights, int32(len(rest)))
 }

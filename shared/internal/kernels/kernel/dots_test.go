@@ -39,6 +39,24 @@ func TestDots(t *testing.T) {
 	}
 }
 
+func TestSubtractKernelsAgree(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for _, n := range []int{4, 8, 12, tile} {
+		var columns [6][]float64
+		for c := range columns {
+			for range n + 4 {
+				columns[c] = append(columns[c], r.NormFloat64())
+			}
+		}
+		four, weights, fast, plain := (*[4][]float64)(columns[:4]), (*[4]float64)(columns[4]), columns[5], slices.Clone(columns[5])
+		subtractFour(fast[1:][:n], four, weights)
+		subtractFourPlain(plain[1:][:n], four, weights)
+		if !slices.Equal(fast, plain) {
+			t.Errorf("%d rows: the twins differ", n)
+		}
+	}
+}
+
 // On small integers every order of adding is exact, so the sums must be those of the definition.
 func TestBlockedSumsAreExactOnIntegers(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))

@@ -7221,3 +7221,40 @@ step:
 	VMOVUPD Y7, 224(AX)
 	VZEROUPPER
 	RET
+
+// func subtractFourAVX(rest *float64, columns *[4][]float64, weights *[4]float64, n int)
+// Requires: AVX
+TEXT ·subtractFourAVX(SB), NOSPLIT, $0-32
+	XORL         AX, AX
+	MOVQ         rest+0(FP), CX
+	MOVQ         n+24(FP), DX
+	MOVQ         weights+16(FP), BX
+	MOVQ         columns+8(FP), SI
+	MOVQ         (SI), SI
+	VBROADCASTSD (BX), Y0
+	MOVQ         columns+8(FP), DI
+	MOVQ         24(DI), DI
+	VBROADCASTSD 8(BX), Y2
+	MOVQ         columns+8(FP), R8
+	MOVQ         48(R8), R8
+	VBROADCASTSD 16(BX), Y4
+	MOVQ         columns+8(FP), R9
+	MOVQ         72(R9), R9
+	VBROADCASTSD 24(BX), Y6
+
+step:
+	VMULPD  (SI)(AX*8), Y0, Y1
+	VMULPD  (DI)(AX*8), Y2, Y3
+	VMULPD  (R8)(AX*8), Y4, Y5
+	VMULPD  (R9)(AX*8), Y6, Y7
+	VADDPD  Y3, Y1, Y1
+	VADDPD  Y7, Y5, Y5
+	VADDPD  Y5, Y1, Y1
+	VMOVUPS (CX)(AX*8), Y3
+	VSUBPD  Y1, Y3, Y3
+	VMOVUPD Y3, (CX)(AX*8)
+	ADDQ    $0x04, AX
+	CMPQ    AX, DX
+	JB      step
+	VZEROUPPER
+	RET

@@ -40,19 +40,3 @@ func Slides(a, b []float64) (slides [8]float64) {
 	}
 	return slides
 }
-
-// Subtract takes weighted columns from rest. Four share a pass over it.
-func Subtract(rest, weights []float64, columns [][]float64) {
-	for ; len(weights) >= 4; weights, columns = weights[4:], columns[4:] {
-		a, b, c, d := columns[0][:len(rest)], columns[1][:len(rest)], columns[2][:len(rest)], columns[3][:len(rest)]
-		wa, wb, wc, wd := weights[0], weights[1], weights[2], weights[3]
-		for t := range rest {
-			rest[t] -= (float64(wa*a[t]) + float64(wb*b[t])) + (float64(wc*c[t]) + float64(wd*d[t]))
-		}
-	}
-	for i, weight := range weights {
-		for t, v := range columns[i][:len(rest)] {
-			rest[t] -= float64(weight * v)
-		}
-	}
-}

@@ -94,3 +94,6 @@ func boxesAVX2(table []uint64, stride int, byZ []uint16, byX []uint16, from []in
 
 //go:noescape
 func partialDotsAVX(a *[2][]float64, b *[4][]float64, n int, parts *[8][4]float64)
+
+//go:noescape
+func subtractFourAVX(rest *float64, columns *[4][]float64, weights *[4]float64, n int)

@@ -13,6 +13,8 @@ type List struct {
 	Entries []kernel.Entry
 	Radius  float32
 	point   int
+	// idle counts the latest extensions in a row that found little.
+	idle int
 }
 
 // Reset empties l for another point, keeping its memory.
@@ -77,12 +79,17 @@ func Widen(reach, spare float32) float32 {
 	return max(reach*spare, least)
 }
 
-// Next returns the radius to try for a list that has run out.
+// Next returns the radius to try for a list that has run out. The steps grow while they
+// find little, as in the void around a clump of tied values.
 func (l *Lister) Next(list *List) float32 {
 	if len(list.Entries) < 4 {
 		return list.Radius * 2
 	}
-	return list.Radius * l.growth
+	radius := list.Radius * l.growth
+	for range list.idle {
+		radius *= 2
+	}
+	return radius
 }
 
 // Extend grows list to a larger radius.
@@ -96,6 +103,9 @@ func (l *Lister) Extend(list *List, radius float32, s *Scratch) {
 	} else if list.Radius == 0 {
 		own := slices.Index(fresh, kernel.Entry(l.byPoint[list.point]))
 		list.Entries = slices.Delete(list.Entries, own, own+1)
+	}
+	if list.idle++; 16*(len(list.Entries)-old) >= old {
+		list.idle = 0
 	}
 	list.close(radius)
 }
@@ -132,10 +142,14 @@ func without(entries []kernel.Entry, barred []uint32) []kernel.Entry {
 	for _, offset := range barred {
 		maybe[hash(offset)/64] |= 1 << (hash(offset) % 64)
 	}
-	return slices.DeleteFunc(entries, func(e kernel.Entry) bool {
-		h := hash(uint32(e))
-		return maybe[h/64]>>(h%64)&1 != 0 && slices.Contains(barred, uint32(e))
-	})
+	kept := 0
+	for _, e := range entries {
+		if h := hash(uint32(e)); maybe[h/64]>>(h%64)&1 == 0 || !slices.Contains(barred, uint32(e)) {
+			entries[kept] = e
+			kept++
+		}
+	}
+	return entries[:kept]
 }
 
 func distance(e kernel.Entry) float32 { return math.Float32frombits(uint32(e >> 32)) }

@@ -2,6 +2,7 @@ package space
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 	"unsafe"
 
@@ -11,10 +12,13 @@ import (
 // Multiplying by upward adds each of a word's four 16-bit counts to those above it.
 const upward = 0x0001_0001_0001_0001
 
-// sortShell sorts from into to. The distances lie in [lo, hi) and are spread
-// smoothly, so one pass over buckets leaves little for an insertion sort.
+// crowded is how many entries of one bucket are too many for an insertion sort.
+const crowded = 32
+
+// sortShell sorts from into to, and leaves from in any state. The distances lie in [lo, hi).
+// Where they are spread smoothly, one pass over buckets leaves little for an insertion sort.
 func sortShell(to, from []kernel.Entry, lo, hi float32, s *Scratch) {
-	const few, crowded = 12, 32
+	const few = 12
 	n := len(from)
 	scale := 1 / (hi - lo)
 	if n > few && n < math.MaxUint16/2-2 && scale > 0 && scale < 1e30 {
@@ -33,7 +37,46 @@ func sortShell(to, from []kernel.Entry, lo, hi float32, s *Scratch) {
 		}
 	}
 	copy(to, from)
-	slices.Sort(to)
+	if n <= crowded {
+		slices.Sort(to)
+		return
+	}
+	spreadClumps(to, from, s)
+	mend(to)
+}
+
+// spreadClumps nearly sorts entries whose distances come in clumps, as tied values give. Buckets
+// span just the range that is taken, and each crowded one is spread again.
+func spreadClumps(entries, spare []kernel.Entry, s *Scratch) {
+	least, most := entries[0], entries[0]
+	for _, e := range entries {
+		least, most = min(least, e), max(most, e)
+	}
+	shift := max(bits.Len64(most-least)-bits.Len(uint(len(entries)))-1, 0) & 63
+	s.ends = sized(s.ends, int((most-least)>>shift)+1)
+	ends := s.ends
+	clear(ends)
+	for _, e := range entries {
+		ends[(e-least)>>shift]++
+	}
+	first, before := len(s.clumps), int32(0)
+	for b, count := range ends {
+		if count >= crowded {
+			s.clumps = append(s.clumps, [2]int32{before, before + count})
+		}
+		ends[b], before = before, before+count
+	}
+	copy(spare, entries)
+	for _, e := range spare[:len(entries)] {
+		at := &ends[(e-least)>>shift]
+		entries[*at] = e
+		*at++
+	}
+	for len(s.clumps) > first {
+		clump := s.clumps[len(s.clumps)-1]
+		s.clumps = s.clumps[:len(s.clumps)-1]
+		spreadClumps(entries[clump[0]:clump[1]], spare, s) // entries differ, so it is a smaller part
+	}
 }
 
 // bucketBall gives each entry a bucket, and counts them.

@@ -36,6 +36,8 @@ type Scratch struct {
 	found   []kernel.Entry
 	buckets []uint16
 	counts  []uint64
+	ends    []int32
+	clumps  [][2]int32
 	barred  []uint32
 	ranked  Ranked
 	spans   spans

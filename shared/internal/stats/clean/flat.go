@@ -95,12 +95,12 @@ func flatStretches(d *series.Data, group []int) []stretch {
 // straightRuns lists the stretches in which no process of a group bends.
 func straightRuns(d *series.Data, group []int) (runs []stretch) {
 	bend := func(values []float64, i int) float64 { return math.Abs(values[i-1] - 2*values[i] + values[i+1]) }
-	limits := make([]float64, len(d.Names))
+	limits, samples := make([]float64, len(d.Names)), float64(d.Samples())
 	for _, p := range group {
 		for _, values := range waveform.Of(d, p) {
 			for i := 1; i < len(values)-1; i++ {
 				if size := bend(values, i); size > 0 {
-					limits[p] += straight * size / float64(d.Samples())
+					limits[p] += straight * size / samples
 				}
 			}
 		}

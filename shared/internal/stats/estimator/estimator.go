@@ -72,6 +72,7 @@ type Data struct {
 	single    func() [][]float32
 	symbols   func() [][]int32
 	noise     func() [][]float64
+	spread    []func() []float32
 	signals   func() *regress.Signals
 	iaafts    *iaaftStore
 }
@@ -85,6 +86,9 @@ func NewData(r *lagged.Recording, s Settings) *Data {
 	}
 	d.noise = each(r, func(p int) []float64 { return tieNoise(d.standard()[p], s.Jitter, s.Key.Sub(p)) })
 	d.single = each(r, func(p int) []float32 { return untie(d.standard()[p], d.noise()[p]) })
+	for p := range r.Values {
+		d.spread = append(d.spread, sync.OnceValue(func() []float32 { return spreadClumps(d.standard()[p], d.noise()[p], s.Key.Sub(p, 1)) }))
+	}
 	d.signals = sync.OnceValue(func() *regress.Signals { return regress.NewSignals(d.standard()) })
 	return d
 }

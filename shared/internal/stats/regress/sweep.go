@@ -131,8 +131,12 @@ func (s *sweep) earn(responses, first, end int, odds float64) {
 
 // residual returns what is left of column j, as a new vector.
 func (s *sweep) residual(j int) []float64 {
-	rest := s.frame.centre(make([]float64, s.frame.length), s.columns[j].values)
-	return s.subtract(rest, j, s.frame.centred)
+	// It is centred last, so that the terms are views of a few series, and share the cache.
+	rest := s.subtract(slices.Clone(s.columns[j].values), j, func(c *column) []float64 { return c.values })
+	for at, run := range s.frame.runs {
+		clear(rest[at+run.Len : min(at+run.Len+s.frame.Horizon, len(rest))])
+	}
+	return s.frame.centre(rest, rest)
 }
 
 // sampledResidual is residual at the frame's sample of rows.
@@ -140,7 +144,7 @@ func (s *sweep) sampledResidual(j int) []float64 {
 	f := s.frame
 	return s.subtract(pick(f.borrowed(s.columns[j]), f.sample), j, func(c *column) []float64 {
 		if c.sampled == nil {
-			c.sampled = pick(f.centred(c), f.sample)
+			c.sampled = pick(f.borrowed(c), f.sample)
 		}
 		return c.sampled
 	})

@@ -67,6 +67,20 @@ func (n *neighbours) conditions(given []lagged.Var) []lagged.Var {
 	return kept
 }
 
+// conditionPoints returns conditions as columns over all rows.
+func (n *neighbours) conditionPoints(conditions []lagged.Var) [][]float32 {
+	columns := n.Data.Points(n.Frame.Rows, conditions)
+	if !n.Log.On(rules.SpreadTies) {
+		return columns
+	}
+	for i, v := range conditions {
+		if spread := n.Data.Spread(n.Frame.Rows, v); spread != nil {
+			columns[i], n.used.SpreadTies = spread, true
+		}
+	}
+	return columns
+}
+
 // points turns a residual at some rows (nil for all) into a column. Ties are parted
 // as the variable's own are. Far values are drawn in, which changes no information
 // and shortens the lists of neighbours.
@@ -102,7 +116,7 @@ func (n *neighbours) standardised(vars, given []lagged.Var) [][]float32 {
 // residual only where the fit explains most of it, and leaves noise. A poor fit bends
 // the space for little gain: on logistic maps that cost a tenth of the links.
 func (n *neighbours) space(ctx context.Context, given []lagged.Var) (estimator.Space, error) {
-	y, z := n.centred(n.Frame.Target), n.Data.Points(n.Frame.Rows, n.conditions(given))
+	y, z := n.centred(n.Frame.Target), n.conditionPoints(n.conditions(given))
 	if model := n.Fit(given); model.ExplainsMost() {
 		rest, misfit := n.standardised(n.Frame.Target, given), false
 		if !model.Linear() {

@@ -90,8 +90,8 @@ type Tests struct {
 
 // usage is what the tests so far have to tell besides their verdicts.
 type usage struct {
-	// MoreSurrogates and Misfit say that those rules have acted.
-	MoreSurrogates, Misfit bool
+	// These say that their rules have acted.
+	MoreSurrogates, Misfit, SpreadTies bool
 	// Last is the null of KSG's latest test.
 	Last Tail
 }
@@ -145,6 +145,9 @@ func (t *Tests) Record() {
 	if t.used.MoreSurrogates {
 		t.Log.Decide(rules.MoreSurrogates, t.Name, "Up to %d surrogates were drawn where a p-value was near its threshold.", t.neighbours.null.Count)
 	}
+	if t.used.SpreadTies {
+		t.Log.Decide(rules.SpreadTies, t.Name, "For the tests by nearest neighbours, any value that over %g%% of a condition's samples shared was spread at random.", 100*estimator.ClumpShare)
+	}
 	if t.used.Misfit {
 		t.Log.Decide(rules.Misfit, t.Name, "A candidate was rejected because it went only with an error of the fit, which nearest neighbours in the conditions took out.")
 	}
@@ -153,16 +156,23 @@ func (t *Tests) Record() {
 // Best returns the strongest candidate that passes, or else the one that comes
 // nearest. The cheap test goes first, so that KSG runs only on what it leaves.
 func (t *Tests) Best(ctx context.Context, q Question) (Verdict, error) {
+	return step(ctx, t, steps.Label{"best", q, t.shapedAmong(q.Given)}, func(ctx context.Context) (Verdict, error) { return t.best(ctx, q) })
+}
+
+// step is steps.Do for work that adds to the usage.
+func step[T any](ctx context.Context, t *Tests, label steps.Label, work func(context.Context) (T, error)) (T, error) {
 	type outcome struct {
-		Verdict Verdict
-		Used    usage
+		Value T
+		Used  usage
 	}
-	o, err := steps.Do(ctx, steps.Label{"best", q, t.shapedAmong(q.Given)}, func(ctx context.Context) (outcome, error) {
-		v, err := t.best(ctx, q)
-		return outcome{v, t.used}, err
+	o, err := steps.Do(ctx, label, func(ctx context.Context) (outcome, error) {
+		value, err := work(ctx)
+		return outcome{value, t.used}, err
 	})
-	t.used = usage{t.used.MoreSurrogates || o.Used.MoreSurrogates, t.used.Misfit || o.Used.Misfit, o.Used.Last}
-	return o.Verdict, err
+	t.used = usage{
+		t.used.MoreSurrogates || o.Used.MoreSurrogates, t.used.Misfit || o.Used.Misfit, t.used.SpreadTies || o.Used.SpreadTies, o.Used.Last,
+	}
+	return o.Value, err
 }
 
 // shapedAmong returns those of some variables whose effect a fit of the target cannot take in.

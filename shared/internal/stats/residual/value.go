@@ -27,7 +27,7 @@ type Amount struct {
 // noise, which is the value of a link that is linear. For any other, KSG's estimate
 // stands if it is larger.
 func (t *Tests) Weigh(ctx context.Context, source, given []lagged.Var) (Amount, error) {
-	return steps.Do(ctx, steps.Label{"weigh", source, given}, func(ctx context.Context) (Amount, error) { return t.weigh(ctx, source, given) })
+	return step(ctx, t, steps.Label{"weigh", source, given}, func(ctx context.Context) (Amount, error) { return t.weigh(ctx, source, given) })
 }
 
 // LocalOf returns, at each row, an amount that Weigh gave for the same variables.

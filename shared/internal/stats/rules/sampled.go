@@ -29,6 +29,8 @@ var (
 		Purpose: "Draws four times the surrogates where a p-value is near its threshold, so that the seed decides less."}
 	Misfit = Rule{Name: "misfit", Since: release.Version,
 		Purpose: "Checks a regression's finding against nearest neighbours in the conditions, since an error of the fit can pass for a link."}
+	SpreadTies = Rule{Name: "spread_ties", Since: release.Version,
+		Purpose: "Spreads a value that many samples of a condition share, such as a resting zero, since KSG is slow there and invents links."}
 	StandIns = Rule{Name: "stand_ins", Since: release.Version,
 		Purpose: "Searches again without each strong source, in case it only stands in for drivers that it shares with the target."}
 	Survey = Rule{Name: "survey", Since: release.Version,
@@ -51,7 +53,7 @@ var (
 
 var sampledRules = []Rule{
 	FewValues, TwoTests, TrialExchange, ResidualNull, TheilerWindow, LongerLags, SampledRows,
-	WhiteResiduals, DriftSafeguard, CloseShifts, EarlyStop, MoreSurrogates, FittedTail, Misfit, StandIns, Survey,
+	WhiteResiduals, DriftSafeguard, CloseShifts, EarlyStop, MoreSurrogates, FittedTail, Misfit, SpreadTies, StandIns, Survey,
 }
 
 const (

@@ -44,3 +44,32 @@ func dots() {
 	}
 	finish()
 }
+
+// subtractFour rounds as its plain twin does, too.
+func subtractFour() {
+	TEXT("subtractFourAVX", NOSPLIT, "func(rest *float64, columns *[4][]float64, weights *[4]float64, n int)")
+	Pragma("noescape")
+	i := zeroed()
+	rest, n, weights := Mem{Base: pointer("rest"), Index: i, Scale: 8}, pointer("n"), pointer("weights")
+	var columns [4]Mem
+	var factors, terms [4]VecVirtual
+	for c := range columns {
+		columns[c] = Mem{Base: Load(Dereference(Param("columns")).Index(c).Base(), GP64()), Index: i, Scale: 8}
+		factors[c], terms[c] = YMM(), YMM()
+		VBROADCASTSD(Mem{Base: weights, Disp: 8 * c}, factors[c])
+	}
+	Label("step")
+	for c, column := range columns {
+		VMULPD(column, factors[c], terms[c])
+	}
+	VADDPD(terms[1], terms[0], terms[0])
+	VADDPD(terms[3], terms[2], terms[2])
+	VADDPD(terms[2], terms[0], terms[0])
+	left := avx2.load(rest)
+	VSUBPD(terms[0], left, left)
+	VMOVUPD(left, rest)
+	ADDQ(U8(4), i)
+	CMPQ(i, n)
+	JB(LabelRef("step"))
+	finish()
+}

@@ -18,5 +18,6 @@ func main() {
 	spans()
 	boxes()
 	dots()
+	subtractFour()
 	Generate()
 }

@@ -16,6 +16,7 @@ func main() {
 	count()
 	scan()
 	dots()
+	subtractFour()
 	spikeChildren()
 	spikeSift()
 	spikeCount()
@@ -53,10 +54,11 @@ var (
 	zip1, zip2 = named("VZIP1", "S4"), named("VZIP2", "S4")
 	and, xor   = named("VAND", "B16"), named("VEOR", "B16")
 
-	distance = encoded("FABD.4S", 0x6ea0d400)
-	above    = encoded("CMHI.4S", 0x6ea03400) // all ones where n > m
-	multiply = encoded("FMUL.2D", 0x6e60dc00)
-	sum      = encoded("FADD.2D", 0x4e60d400)
+	distance   = encoded("FABD.4S", 0x6ea0d400)
+	above      = encoded("CMHI.4S", 0x6ea03400) // all ones where n > m
+	multiply   = encoded("FMUL.2D", 0x6e60dc00)
+	sum        = encoded("FADD.2D", 0x4e60d400)
+	difference = encoded("FSUB.2D", 0x4ee0d400)
 )
 
 func zero(first, count int) {

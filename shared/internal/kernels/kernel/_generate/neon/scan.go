@@ -109,3 +109,31 @@ func dots() {
 	}
 	emit("RET")
 }
+
+func subtractFour() {
+	const factors, left, sliceBytes = 16, 8, 24
+	function("subtractFour", 0, "rest", "columns", "weights", "n")
+	for c := range 4 {
+		emit("MOVD %d(R1), R%d", sliceBytes*c, 4+c)
+		emit("VLD1R.P 8(R2), [V%d.D2]", factors+c)
+	}
+	label("step")
+	for c := range 4 {
+		emit("FLDPQ.P 32(R%d), (F%d, F%d)", 4+c, 2*c, 2*c+1)
+	}
+	load(left, "R0", 0)
+	for half := range 2 {
+		for c := range 4 {
+			multiply(2*c+half, 2*c+half, factors+c)
+		}
+		sum(half, half, 2+half)
+		sum(4+half, 4+half, 6+half)
+		sum(half, half, 4+half)
+		difference(left+half, left+half, half)
+	}
+	store(left, "R0", 0)
+	emit("ADD $32, R0")
+	emit("SUB $4, R3")
+	emit("CBNZ R3, step")
+	emit("RET")
+}
