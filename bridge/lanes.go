@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headwater-net/headwater/internal/base/pace"
 	"github.com/headwater-net/headwater/internal/companion/protocol"
 )
 
@@ -91,11 +92,11 @@ func (q *queue) remaining(jobs ...*job) float64 {
 		if j.searches {
 			whole = j.work * q.took / q.worked
 		}
-		// Once a job is under way, its own pace is the better guide.
-		if j.share > 0.05 {
-			whole = time.Since(j.started).Seconds() / j.share
+		// One that has not begun to report keeps its guess, so that its status stands still.
+		if j.share > 0 {
+			whole = pace.Left(time.Since(j.started).Seconds(), j.share, whole)
 		}
-		sum += whole * (1 - j.share)
+		sum += whole
 	}
 	return math.Ceil(sum)
 }

@@ -27,6 +27,11 @@ export async function forecast(job: Job, signal?: AbortSignal, inTab = false): P
   return on(link.state === "off" ? tab : companion);
 }
 
+/** Whether the tab should correct a rough forecast by a trial. A short job is as soon run as timed. */
+export function needsTrial(job: Job, { runner, seconds }: Forecast): boolean {
+  return runner === tab && seconds >= 5 && job.backend !== "webgpu";
+}
+
 /** The seconds for which a job would wait behind others. */
 export function queueSeconds({ runner, seconds }: Forecast): number {
   return runner === companion ? link.wait(seconds) : 0;

@@ -3,9 +3,10 @@ import { follow, leaving, Stranded } from "./companion/follow.ts";
 import { companion } from "./companion/runner.ts";
 import type { Ticket } from "./companion/storage.ts";
 import type { Checkpoint, Job, Progress, Watch } from "./engine/runner.ts";
+import { tab } from "./engine/tab.ts";
 import { asError, type HeadwaterError } from "./errors.ts";
 import { newName } from "./names.ts";
-import { forecast, longSeconds } from "./place.ts";
+import { forecast, longSeconds, needsTrial } from "./place.ts";
 import type { Part, Result, Truth } from "./result.ts";
 import { sketch } from "./sketch.ts";
 
@@ -24,6 +25,8 @@ export interface Running extends Progress {
   /** When this page began to work on it, by `performance.now()`, and the share that was done by then. */
   since: number;
   before: number;
+  /** The seconds that a trial gave for the whole job, or 0. */
+  expected: number;
 }
 
 export interface RunOptions {
@@ -87,7 +90,15 @@ export class Session {
     this.#abort = new AbortController();
     const { signal } = this.#abort;
     this.error = undefined;
-    this.running = { fraction: 0, done: 0, units: 0, since: performance.now(), before: 0, ...(note && { note }) };
+    this.running = {
+      fraction: 0,
+      done: 0,
+      units: 0,
+      since: performance.now(),
+      before: 0,
+      expected: 0,
+      ...(note && { note }),
+    };
     try {
       const finding = await find(signal);
       return signal.aborted ? undefined : finding;
@@ -118,16 +129,24 @@ export class Session {
 
   #advance(progress: Progress, signal: AbortSignal): void {
     if (signal.aborted || !this.running) return;
-    const { since, before } = this.running;
+    const { since, before, expected } = this.running;
     // Restored units come at once, and say nothing about the speed.
     const restored = performance.now() - since < 100;
-    this.running = { ...progress, since, before: restored ? progress.fraction : before };
+    this.running = { ...progress, since, expected, before: restored ? progress.fraction : before };
     this.#host.requestUpdate();
   }
 
+  /** The trial takes one worker for a second, while the others start on the job. */
+  async #expect(job: Job, signal: AbortSignal): Promise<void> {
+    const seconds = await tab.trial(job, signal).catch(() => 0); // the run itself reports any error
+    if (!signal.aborted && this.running) this.running.expected = seconds;
+  }
+
   async #analyse(job: Job, signal: AbortSignal, { checkpoint, inTab, onStart }: RunOptions): Promise<Finding> {
-    const { runner, command, seconds } = await forecast(job, signal, inTab);
+    const rough = await forecast(job, signal, inTab);
     signal.throwIfAborted();
+    const { runner, command, seconds } = rough;
+    if (seconds >= longSeconds && needsTrial(job, rough)) this.#expect(job, signal);
     const { truth } = job.recording;
     const id = newName();
     [this.ticket, this.#expectedSeconds] = [runner === companion ? { id, command, truth } : undefined, seconds];

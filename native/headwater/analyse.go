@@ -180,6 +180,7 @@ func prepare(cmd *cobra.Command, request analysis.Request, files []string, speak
 func (a *analysisRun) work(ctx context.Context, job *analysis.Job, backend search.Backend, done *shard.File, reporter reporter) (resumed int, err error) {
 	units := done.Shard.Units(job.Units())
 	if a.long.Checkpoint == nil {
+		reporter.expect(trialOf(ctx, job, len(units), a.request.Base().Threads))
 		defer reporter.close()
 		done.Parts, err = job.Run(ctx, units, backend, reporter.update)
 		return 0, err
@@ -196,6 +197,7 @@ func (a *analysisRun) work(ctx context.Context, job *analysis.Job, backend searc
 	if r.Found > 0 {
 		a.speak("note", fmt.Sprintf("resuming: %d of %d units are already in %s", r.Found, len(units), dir))
 	}
+	reporter.expect(trialOf(ctx, job, len(units)-r.Found, a.request.Base().Threads))
 	done.Parts, err = r.Run(ctx, job, backend, reporter.update)
 	reporter.close()
 	if err != nil {

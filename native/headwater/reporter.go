@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"math"
 	"os"
 	"syscall"
 	"time"
@@ -17,6 +18,8 @@ type progressChoice struct {
 }
 
 type reporter interface {
+	// expect comes before the work. It calls trial if anyone will hear of the time left.
+	expect(trial func() (seconds float64))
 	update(analysis.Progress)
 	close()
 }
@@ -24,16 +27,17 @@ type reporter interface {
 func (c *progressChoice) open(stderr io.Writer) reporter {
 	switch c.Progress {
 	case "json":
-		return &progressLines{lines: json.NewEncoder(stderr)}
+		return &progressLines{forecast: forecast{start: time.Now()}, lines: json.NewEncoder(stderr)}
 	case "none":
 		return newProgressBar(io.Discard)
 	}
 	return newProgressBar(stderr)
 }
 
-// progressLines writes {"fraction":0.4,"done":3,"units":10} when a unit ends,
+// progressLines writes {"fraction":0.4,"done":3,"units":10,"seconds":95} when a unit ends,
 // and at most ten times a second in between.
 type progressLines struct {
+	forecast
 	lines *json.Encoder
 	last  time.Time
 }
@@ -41,8 +45,12 @@ type progressLines struct {
 func (p *progressLines) update(now analysis.Progress) {
 	if now.Part != nil || time.Since(p.last) >= 100*time.Millisecond {
 		now.Part, p.last = nil, time.Now()
+		line := struct {
+			analysis.Progress
+			Seconds float64 `json:"seconds,omitempty"`
+		}{now, math.Ceil(p.left(now.Fraction))}
 		// If the program that listens has died, and no file takes the result, the work is for nobody.
-		if err := p.lines.Encode(now); errors.Is(err, syscall.EPIPE) && !fileGuard.hasOutputs() {
+		if err := p.lines.Encode(line); errors.Is(err, syscall.EPIPE) && !fileGuard.hasOutputs() {
 			os.Exit(1)
 		}
 	}

@@ -240,6 +240,13 @@ type shareOf struct {
 	done, recordings int
 }
 
+// expect lets the first recording speak for all.
+func (s shareOf) expect(trial func() float64) {
+	if s.done == 0 {
+		s.whole.expect(func() float64 { return float64(s.recordings) * trial() })
+	}
+}
+
 func (s shareOf) update(p analysis.Progress) {
 	s.whole.update(analysis.Progress{Fraction: (float64(s.done) + p.Fraction) / float64(s.recordings), Done: s.done, Units: s.recordings})
 }

@@ -3,13 +3,9 @@ package analysis
 import (
 	"context"
 	"runtime"
-	"slices"
-	"sync"
 	"time"
 
 	"github.com/headwater-net/headwater/internal/base/parallel"
-	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
-	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
@@ -23,7 +19,9 @@ func (j *Job) Guess(ctx context.Context) time.Duration {
 	if j.Work() < trialTime/10 {
 		return j.preparing + j.Work()
 	}
-	ctx, cancel := context.WithTimeout(parallel.Alone(ctx), min(max(patience-j.preparing, trialTime/2), trialTime))
+	began := time.Now()
+	sample := j.sampler(ctx)
+	ctx, cancel := context.WithTimeout(parallel.Alone(ctx), min(max(patience-j.preparing-time.Since(began), trialTime/2), trialTime))
 	defer cancel()
 	cpu, err := search.NewCPU(search.CPUSettings{Threads: 1})
 	if err != nil {
@@ -31,10 +29,8 @@ func (j *Job) Guess(ctx context.Context) time.Duration {
 	}
 	var seconds, units float64
 	for i := 0; i < j.Units() && ctx.Err() == nil; i++ {
-		// Steps of the golden ratio spread the units evenly, however few are tried.
-		unit := int((0.5+0.618034*float64(i))*float64(j.Units())) % j.Units()
 		start := time.Now()
-		share := j.try(ctx, unit, cpu)
+		share := sample.try(ctx, spreadUnit(i, j.Units()), cpu)
 		runtime.Gosched()
 		// The first unit also fills what all share, so it does not speak for many.
 		if i == 1 && j.Units() > 4 && ctx.Err() == nil {
@@ -50,71 +46,34 @@ func (j *Job) Guess(ctx context.Context) time.Duration {
 	return time.Duration(min(j.preparing.Seconds()+j.plan.beginning+seconds/units*float64(j.Units()), 1e9) * float64(time.Second))
 }
 
-// try works on a unit until ctx ends, and returns about what share of it that was.
-func (j *Job) try(ctx context.Context, unit int, backend search.Backend) (share float64) {
-	m := meter{shares: []float64{0}, report: func(Progress) {}}
-	advance := func(share float64) {
-		m.advance(0, share, nil)
-		runtime.Gosched() // in WebAssembly the deadline fires only at a yield
-	}
-	scale := 1.0
-	var err error
-	if j.plan.sample != nil {
-		scale, err = j.plan.sample(ctx, unit, backend, advance)
-	} else {
-		_, err = j.plan.run(ctx, unit, backend, advance)
-	}
-	if err != nil {
-		return scale * m.shares[0]
-	}
-	return scale
-}
+// spreadUnit picks the i-th of some units to try. Steps of the golden ratio spread them evenly, however few are tried.
+func spreadUnit(i, units int) int { return int((0.5+0.618034*float64(i))*float64(units)) % units }
 
-// sampler returns a plan's sample, which searches for a target's sources in an excerpt
-// of the recording.
-func (n *inference) sampler(first *lagged.Rows) func(context.Context, int, search.Backend, func(float64)) (float64, error) {
-	most := 1500
-	if !n.data.Neighbours {
-		most = 10000
+// sample does all or a small part of a unit, and says what share of the unit that is.
+type sample func(ctx context.Context, unit int, backend search.Backend, advance func(share float64)) (share float64, err error)
+
+func (j *Job) sampler(ctx context.Context) sample {
+	if j.plan.sampler != nil {
+		return j.plan.sampler(ctx)
 	}
-	excerpt := sync.OnceValue(func() *estimator.Data {
-		return estimator.NewData(n.data.Recording.Excerpt(first.First(most), lagged.Longest(n.variables(n.targets[0]))), n.data.Settings)
-	})
 	return func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (float64, error) {
-		window, target := n.windows[unit/len(n.targets)], n.targets[unit%len(n.targets)]
-		rows, problem := n.rows(n.variables(target), window), n.problem(target)
-		signal := n.signal(target, rows, backend)
-		whole, _ := signal.Cost(problem)
-		signal.Data, signal.Advance = excerpt(), advance
-		signal.RowsFor = func(vars []lagged.Var) *lagged.Rows {
-			return signal.Data.Recording.Rows(slices.Concat(vars, signal.Target), lagged.Whole)
-		}
-		signal.Rows = signal.RowsFor(n.variables(target))
-		if signal.Rows.Len < min(rows.Len, most)/2 { // this target has other gaps
-			return 0, nil
-		}
-		if !signal.OnResiduals() {
-			part, _ := signal.Cost(problem)
-			_, err := signal.Search(ctx, problem)
-			return part / whole, err
-		}
-		watch, start := &stopwatch{Backend: backend}, time.Now()
-		signal.Backend = watch
-		_, err := signal.Search(ctx, problem)
-		searching := watch.spent.Seconds() / max(time.Since(start).Seconds(), 1e-9)
-		return 1 / signal.Growth(problem, rows.Len, searching), err
+		_, err := j.plan.run(ctx, unit, backend, advance)
+		return 1, err
 	}
 }
 
-// stopwatch adds up the time in a back end, for one goroutine.
-type stopwatch struct {
-	search.Backend
-	spent time.Duration
+// try works on a unit until ctx ends, and returns about what share of it that was.
+func (s sample) try(ctx context.Context, unit int, backend search.Backend) float64 {
+	m := meter{shares: []float64{0}, report: func(Progress) {}}
+	share, err := s(ctx, unit, backend, func(share float64) {
+		m.advance(0, share, nil)
+		yield(share)
+	})
+	if err != nil {
+		return share * m.shares[0]
+	}
+	return share
 }
 
-// Sums implements search.Backend.
-func (s *stopwatch) Sums(ctx context.Context, b *search.Batch) ([]int64, error) {
-	start := time.Now()
-	defer func() { s.spent += time.Since(start) }()
-	return s.Backend.Sums(ctx, b)
-}
+// yield stands for a report of progress, since in WebAssembly a deadline fires only at a yield.
+func yield(float64) { runtime.Gosched() }

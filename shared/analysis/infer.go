@@ -117,7 +117,7 @@ func (r *Infer) plan(s *setup) (*plan, error) {
 
 // survey checks each target, since it is better to hear now than after the others that one cannot be tested.
 func (n *inference) survey(s *setup, rows []*lagged.Rows) (*plan, error) {
-	p := &plan{units: len(n.windows) * len(n.targets), searches: n.data.Neighbours, run: n.run, sample: n.sampler(rows[0]), nodes: n.shown(s)}
+	p := &plan{units: len(n.windows) * len(n.targets), searches: n.data.Neighbours, run: n.run, sampler: n.sampler, nodes: n.shown(s)}
 	for i, target := range n.targets {
 		signal, problem := n.signal(target, rows[i], nil), n.problem(target)
 		seconds, bytes := signal.Cost(problem)

@@ -43,8 +43,8 @@ type plan struct {
 	work float64
 	// memory is the most that one unit needs, in bytes.
 	memory float64
-	// sample, if set, does a small part of a unit for a guess at the time, and says what share of it that is.
-	sample func(ctx context.Context, unit int, backend search.Backend, advance func(share float64)) (share float64, err error)
+	// sampler, if set, readies a guess at the time from small parts of units.
+	sampler func(ctx context.Context) sample
 	// nodes, if set, take the place of the processes in the result.
 	nodes *shownNodes
 	// begin, if set, does what all units share, before the first of them. It may be cancelled and tried again.

@@ -61,11 +61,7 @@ func (r *Compare) planSpikes(s *setup) (*plan, error) {
 		return nil, err
 	}
 	p.run = c.run
-	// A target's first pair does the work of all its pairs.
-	p.sample = func(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (float64, error) {
-		_, err := c.conditions(ctx, c.pairs[unit].target, backend, advance)
-		return float64(len(c.pairs)) / float64(len(j.targets)), err
-	}
+	p.sampler = func(context.Context) sample { return c.sample }
 	for _, source := range sources {
 		for unit, target := range j.targets {
 			if source != target {
@@ -78,6 +74,12 @@ func (r *Compare) planSpikes(s *setup) (*plan, error) {
 	}
 	p.units = len(c.pairs)
 	return p, nil
+}
+
+// sample does a pair's target, which is the work of all its pairs.
+func (c *spikeComparison) sample(ctx context.Context, unit int, backend search.Backend, advance func(float64)) (float64, error) {
+	_, err := c.conditions(ctx, c.pairs[unit].target, backend, advance)
+	return float64(len(c.pairs)) / float64(len(c.targets)), err
 }
 
 // refuseSampledOptions names an option that is not at its default, and has no meaning for spikes.

@@ -1,15 +1,16 @@
 // Progress, errors, warnings and command lines.
 import { html, nothing, type TemplateResult } from "lit";
 import type { HeadwaterError } from "../errors.ts";
+import { secondsLeft } from "../pace.ts";
 import { type Forecast, queueSeconds } from "../place.ts";
 import type { Running } from "../session.ts";
 import { count, duration } from "../words.ts";
 import { warningHelp } from "./help.ts";
 
-export function progress({ fraction, done, units, since, before, note }: Running): TemplateResult {
+export function progress({ fraction, done, units, since, before, expected, note }: Running): TemplateResult {
   const elapsed = (performance.now() - since) / 1000;
-  const seconds = Math.ceil((elapsed * (1 - fraction)) / (fraction - before));
-  const left = elapsed > 1.5 && fraction > before ? `, about ${duration(seconds)} left` : "";
+  const seconds = Math.ceil(secondsLeft(elapsed, (fraction - before) / (1 - before), expected * (1 - before)));
+  const left = elapsed > 1.5 && seconds > 0 ? `, about ${duration(seconds)} left` : "";
   return html`<div class="progress">
     <progress aria-label="Progress" max="1" value=${units > 0 ? fraction : nothing}></progress>
     <span class="hint">${note ?? (units > 0 ? `${done} of ${units} done${left}` : "Starting…")}</span>

@@ -4,14 +4,11 @@ import type { Recording } from "../engine/recording.ts";
 import type { Job } from "../engine/runner.ts";
 import { spell, tab } from "../engine/tab.ts";
 import { asError, HeadwaterError } from "../errors.ts";
-import { type Forecast, forecast } from "../place.ts";
+import { type Forecast, forecast, needsTrial } from "../place.ts";
 import { type Finding, Session } from "../session.ts";
 import { type Draft, jobOf, questionOf, settingsOf, titleOf } from "./draft.ts";
 import { typingMilliseconds } from "./editor.ts";
 import type { Store } from "./store.ts";
-
-/** A shorter job is as soon run as timed. */
-const trialFromSeconds = 5;
 
 /** Runs the draft. A run belongs to the draft as it was at the start, and goes on whatever the user then changes. */
 export class Runs {
@@ -127,8 +124,7 @@ export class Runs {
     signal.throwIfAborted();
     [this.forecast, this.objection] = [rough, undefined];
     this.#host.requestUpdate();
-    if (rough.runner !== tab || rough.seconds < trialFromSeconds || job.backend === "webgpu" || this.session.running)
-      return;
+    if (!needsTrial(job, rough) || this.session.running) return;
     const seconds = await tab.trial(job, signal);
     if (!signal.aborted) this.forecast = { ...rough, seconds };
   }

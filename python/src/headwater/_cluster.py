@@ -40,7 +40,7 @@ def run(
     shards: int | None,
     arguments: Sequence[str],
     inputs: Sequence[str | Memory],
-    progress: Callable[[float], None],
+    progress: Callable[[float, float | None], None],
 ) -> bytes:
     """Returns the merged result. Whatever interrupts it also ends the workers' commands."""
     from distributed import as_completed
@@ -80,7 +80,7 @@ def run(
         parts: list[Memory] = []
         for future in as_completed([submit(str(i), f"--shard={i}/{count}") for i in range(1, count + 1)]):
             parts.append(Memory(f"{len(parts)}.json", [outcome(future)]))
-            progress(len(parts) / count)
+            progress(len(parts) / count, None)
     except BaseException:
         with suppress(Exception):  # the cluster itself may be what failed
             client.cancel(futures)

@@ -57,7 +57,7 @@ class Listener:
     """What to do with all that a run says before its end."""
 
     warning: Callable[[str], None] = warn
-    progress: Callable[[float], None] = lambda _: None
+    progress: Callable[[float, float | None], None] = lambda _share, _seconds_left: None
     started: Callable[[subprocess.Popen[bytes]], None] = lambda _: None
 
 
@@ -101,7 +101,8 @@ def _follow(process: subprocess.Popen[bytes], listener: Listener) -> None:
         for raw in process.stderr:
             line = raw.decode(errors="replace").rstrip("\r\n")
             if line.startswith('{"fraction":'):
-                listener.progress(json.loads(line)["fraction"])
+                report = json.loads(line)
+                listener.progress(report["fraction"], report.get("seconds"))
             elif line.startswith("warning: "):
                 listener.warning(line.removeprefix("warning: "))
             elif not line.startswith("note: "):  # the result has those

@@ -12,18 +12,22 @@ Progress = bool | Callable[[float], object] | None
 
 
 @contextmanager
-def reporter(title: str, progress: Progress) -> Iterator[Callable[[float], None]]:
-    """Gives the function to tell the share of the work that is done."""
+def reporter(title: str, progress: Progress) -> Iterator[Callable[[float, float | None], None]]:
+    """Gives the function to tell the share of the work that is done, and the seconds left if they are known."""
     start = time.monotonic()
     watched = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
     bar: Any = None
 
-    def update(share: float) -> None:
+    def update(share: float, seconds_left: float | None) -> None:
         nonlocal bar
         if callable(progress):
             progress(share)
         elif progress or (progress is None and watched and time.monotonic() - start > 0.5):
             bar = _new_bar(title, keep=bool(progress)) if bar is None else bar
+            if seconds_left is None and share > 0:
+                seconds_left = (time.monotonic() - start) * (1 - share) / share
+            if seconds_left is not None:
+                bar.set_postfix_str(f"about {bar.format_interval(seconds_left)} left", refresh=False)
             bar.update(share - bar.n)
 
     try:
@@ -38,6 +42,5 @@ def _new_bar(title: str, keep: bool) -> Any:
         # In a notebook without widgets, tqdm complains and then draws text, which will do.
         warnings.simplefilter("ignore")
         from tqdm.auto import tqdm
-    # Recent speed swings in a greedy search, so the time left goes by the mean.
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, about {remaining} left"
-    return tqdm(desc=title, total=1.0, smoothing=0, miniters=0, leave=keep, bar_format=layout)
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+    return tqdm(desc=title, total=1.0, miniters=0, leave=keep, bar_format=layout)

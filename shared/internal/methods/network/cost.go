@@ -1,8 +1,11 @@
 package network
 
 import (
+	"context"
 	"math"
+	"slices"
 
+	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 )
 
@@ -32,12 +35,25 @@ func (s Signal) measured(p Problem, rows float64) float64 {
 	return rows
 }
 
-// Growth is how many times as long a search under the residual null takes on more rows,
-// given the share of its time that KSG's tests took. The regression grows a little faster
-// than the rows, since it selects more variables from them.
-func (s Signal) Growth(p Problem, rows int, searching float64) float64 {
+// Passes is about how many passes the regression makes over the candidates: one for each variable that
+// a quick linear search selects before ctx ends, and a few more. In densely related signals it grows with the rows.
+func (s Signal) Passes(ctx context.Context, p Problem) float64 {
+	const always = 12
+	if !s.Data.ClosedForm {
+		s.Data = s.Data.As(estimator.Gaussian)
+	}
+	sc := &scouting{stepwise: &stepwise{Signal: s, Problem: p}, frame: s.Frame(ctx, p.longestLag(), 0), first: math.MaxInt, given: slices.Clone(p.Given)}
+	if sc.take(ctx, sc.weighted(p.Past), true) == nil {
+		_ = sc.take(ctx, sc.weighted(slices.Concat(p.Sources...)), false) // it fails only by running out of time
+	}
+	return float64(len(sc.given) + always)
+}
+
+// Growth is how many times as long a search under the residual null takes on more rows, given the
+// share of its time that KSG's tests took, and how many times as many Passes those rows need.
+func (s Signal) Growth(p Problem, rows int, searching, passes float64) float64 {
 	few, many := float64(s.Rows.Len), float64(rows)
-	return searching*s.Data.Cost(s.measured(p, many))/s.Data.Cost(s.measured(p, few)) + (1-searching)*math.Pow(many/few, 1.1)
+	return searching*s.Data.Cost(s.measured(p, many))/s.Data.Cost(s.measured(p, few)) + (1-searching)*passes*many/few
 }
 
 // SurrogateMemory is about the bytes for the surrogates of one batch, and for making them.
