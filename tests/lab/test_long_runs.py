@@ -11,9 +11,9 @@ import pytest
 from labkit import BINARY, answer, outside_run, run, saved, wait_for
 
 
-def start(case, checkpoint, *more):
+def start(case, checkpoint, *more, output=subprocess.PIPE):
     command = [BINARY, *case.arguments, "--json", "--checkpoint", checkpoint, *more]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(command, stdout=output, stderr=subprocess.PIPE, text=True)
 
 
 def resume(case, checkpoint):
@@ -23,23 +23,26 @@ def resume(case, checkpoint):
     return json.loads(done.stdout)["run"].get("resumed", 0), done.stderr
 
 
-def test_twenty_kills_change_nothing(network, tmp_path):
+def test_twenty_kills_change_nothing(network, tmp_path, tmp_path_factory):
     chance, kills, pace = random.Random(1), 0, 0.05
     # A run that gets to the end prints the result's own warnings; a kill must add none.
     own = {f"warning: {text}" for text in json.loads(network.want).get("warnings", [])}
+    # The result would fill a pipe, and keep a finished run from ending.
+    result = tmp_path_factory.mktemp("output") / "result.json"
     while kills < 20:
-        process, before = start(network, tmp_path, "--threads=1"), len(saved(tmp_path))
+        with result.open("w") as output:
+            process, before = start(network, tmp_path, "--threads=1", output=output), len(saved(tmp_path))
         # Half of the kills follow a save; the others may land in start-up or reading.
         if chance.random() < 0.5:
             wait_for(lambda p=process, n=before: len(saved(tmp_path)) > n or p.poll() is not None)
         time.sleep(chance.uniform(0, pace))
         process.kill()
-        output, said = process.communicate()
+        _, said = process.communicate()
         assert {line for line in said.splitlines() if "warning" in line} <= own
         if process.returncode == -signal.SIGKILL:
             kills += 1
         else:  # a fast machine got to the end
-            assert outside_run(output) == network.want
+            assert outside_run(result.read_text()) == network.want
             shutil.rmtree(tmp_path)
             kills, pace = 0, pace / 2
     kept = len(saved(tmp_path))
@@ -133,3 +136,4 @@ def test_dry_run_and_progress_count_the_units(cases):
     reports = [json.loads(line) for line in said if line.startswith("{")]
     assert reports[-1] == {"fraction": 1, "done": 12, "units": 12}
     assert {r["done"] for r in reports} >= set(range(1, 13))
+    assert all(r["seconds"] >= 1 for r in reports if 0 < r["fraction"] < 1)
