@@ -11,7 +11,7 @@ usage: ./build.sh                 build bin/headwater
        ./build.sh test [PART...]  install what the tests need, lint, and test
        ./build.sh lint [PART...]  only lint
        ./build.sh bench [PART...] measure speed beside a peer
-       ./build.sh study [PART...] run the long checks: fuzzing, a crowd of clients, the largest network
+       ./build.sh study [PART...] run the long checks: fuzzing, a crowd of clients, the lessons' seeds
        ./build.sh validate [-for 30m] [NAME...]  rerun the papers' experiments into docs/validation.md
        ./build.sh dist [OS/ARCH...] write archives, a wheel and an npm tarball to packages/
 parts: ${parts[*]}

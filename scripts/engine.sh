@@ -40,11 +40,6 @@ engine_test() {
 	pytest -q tests/command
 }
 
-engine_study() {
-	need_python tests/requirements.txt
-	python tests/bench/scaling.py bin/headwater largest
-}
-
 engine_bench() {
 	need_python tests/requirements.txt
 	python tests/bench/engine.py bin/headwater

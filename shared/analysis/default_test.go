@@ -38,6 +38,25 @@ func TestTheDefaultFindsWhatIsThereAndNoMore(t *testing.T) {
 	}
 }
 
+// With the clumps at zero left as they are, these runs have three false links, at p-values under 1e-7.
+func TestSignalsAtRestInventNoLinks(t *testing.T) {
+	const runs = 6
+	wrong := 0
+	for seed := range runs {
+		r := analysed(t, simulated(t, "bursts samples=3000 seed=%d", seed), "infer targets=x3 alpha=0.002")
+		if !decided(r, "spread_ties") || !slices.ContainsFunc(r.Links, func(l analysis.Link) bool { return l.Source == "x1" && l.Lag == 3 }) {
+			t.Errorf("seed %d: got %+v after %v", seed, r.Links, r.Decisions)
+		}
+		wrong += len(r.Links) - 1
+	}
+	if wrong > 1 {
+		t.Errorf("%d false links in %d runs", wrong, runs)
+	}
+	if r := analysed(t, simulated(t, "bursts samples=300"), "infer targets=x3 off=spread_ties"); decided(r, "spread_ties") {
+		t.Error("the rule acted though it was off")
+	}
+}
+
 func TestKSGOnResidualsSeesThroughACommonDriver(t *testing.T) {
 	data := simulated(t, "squared-driver")
 	wantLinks(t, "residuals", analysed(t, data, "infer estimator=ksg alpha=0.01").Links, "x1-x2:1 x1-x3:2")
@@ -293,5 +312,35 @@ func TestAGuessComesFromATrial(t *testing.T) {
 	}
 	if guess := job.Guess(t.Context()); guess == job.Work() || guess < time.Millisecond {
 		t.Errorf("the guess is %v, and the model's %v", guess, job.Work())
+	}
+}
+
+// A trial is cut short at any point, and shares its caches with the run.
+func TestATrialChangesNoResult(t *testing.T) {
+	for _, c := range [][2]string{
+		{"eeg-like processes=6 samples=5000", "infer"}, {"ar trials=40 samples=400 onset=0", "ensemble"},
+		{"synapse spikes=2000 effect=0.2", "spikes"}, {"rossler samples=20000", "direction"},
+	} {
+		data := simulated(t, "%s", c[0])
+		request, err := analysis.NewRequest(c[1])
+		if err != nil {
+			t.Fatal(err)
+		}
+		job, err := analysis.Prepare(t.Context(), request, data)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if job.Work() < 70*time.Millisecond {
+			t.Fatalf("%s is too short for a trial", c[1])
+		}
+		job.Guess(t.Context())
+		parts, err := job.Run(t.Context(), nil, nil, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err := analysis.Assemble(job.Outline(), parts)
+		if err != nil || stored(t, r) != stored(t, analysed(t, data, "%s", c[1])) {
+			t.Errorf("%s gives another result after a trial: %v", c[1], err)
+		}
 	}
 }

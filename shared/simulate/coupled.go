@@ -115,4 +115,19 @@ var diamond = recipe{
 	}),
 }
 
+var bursts = recipe{
+	name: "bursts", summary: "Signals that rest at zero between bursts, one of which drives two others",
+	processes: 4, links: []Link{drives(1, 2, 1, 1), drives(1, 3, 3, 1)},
+	fill: func(r *rand.Rand, x [][]float64) {
+		for _, values := range x {
+			smooth(r, values, 0.9)
+			for t, v := range values {
+				values[t] = max(v-1.1, 0)
+			}
+		}
+		addScaled(x[1][1:], 1, x[0])
+		addScaled(x[2][3:], 1, x[0])
+	},
+}
+
 func square(v float64) float64 { return v * v }

@@ -48,6 +48,7 @@ func Systems() []System {
 		&short{recipe: sharedVariance},
 		&short{recipe: saturatingChain},
 		&short{recipe: diamond},
+		&short{recipe: bursts},
 		new(mixed),
 		&long{recipe: mixedWithLink},
 		&long{recipe: reference},
@@ -58,6 +59,7 @@ func Systems() []System {
 		new(hum),
 		new(trends),
 		new(eegLike),
+		new(calibration),
 		new(physiology),
 	}
 }

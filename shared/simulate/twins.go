@@ -38,17 +38,20 @@ func (s *eegLike) fill(r *rand.Rand, sensors [][]float64) {
 	source := make([]float64, len(sensors[0]))
 	for i := range len(sensors) + 16 {
 		clear(source)
-		switch i % 4 {
+		switch i % 6 {
 		case 0:
-			smooth(r, source, 0.9+0.09*head.Float64())
-		case 1:
-			rhythm(r, source, (8+4*head.Float64())/eegRate, 0.95)
-		case 2:
-			rhythm(r, source, (2+5*head.Float64())/eegRate, 0.8)
+			smooth(r, source, 0.97+0.028*head.Float64())
+		case 1, 2:
+			rhythm(r, source, (8+4*head.Float64())/eegRate, 0.96)
 		case 3:
-			rhythm(r, source, (13+17*head.Float64())/eegRate, 0.7)
+			rhythm(r, source, (1+4*head.Float64())/eegRate, 0.85)
+		case 4:
+			rhythm(r, source, (13+17*head.Float64())/eegRate, 0.9)
+		case 5: // muscles
+			rhythm(r, source, (35+27*head.Float64())/eegRate, 0.93)
 		}
-		size := []float64{20, 12, 12, 5}[i%4]
+		swell(r, source, 0.4)
+		size := []float64{20, 8, 8, 10, 3, 3}[i%6]
 		place := onScalp(head.Float64(), head.Float64())
 		depth := 0.25 + 0.5*head.Float64()
 		for p, x := range sensors {
@@ -58,9 +61,27 @@ func (s *eegLike) fill(r *rand.Rand, sensors [][]float64) {
 			addScaled(x, size/(1+distance/square(depth)), source)
 		}
 	}
+	// The reference electrode's noise is in every channel.
+	clear(source)
+	rhythm(r, source, 55.0/eegRate, 0.9)
+	swell(r, source, 0.5)
 	for _, x := range sensors {
-		addNoise(r, x, 0.7)
+		addScaled(x, 4+3*head.Float64(), source)
+		addNoise(r, x, 2)
 	}
+}
+
+// swell makes a signal wax and wane, by factors whose logarithm has some standard deviation.
+func swell(r *rand.Rand, x []float64, depth float64) {
+	for t, level := range drift(r, len(x), 0.99) {
+		x[t] *= math.Exp(depth * level)
+	}
+}
+
+func drift(r *rand.Rand, samples int, memory float64) []float64 {
+	x := make([]float64, samples)
+	smooth(r, x, memory)
+	return x
 }
 
 // onScalp is the point of the unit disc that encloses a share of its area, some turns round it.
@@ -69,8 +90,44 @@ func onScalp(share, turns float64) [2]float64 {
 	return [2]float64{math.Sqrt(share) * cos, math.Sqrt(share) * sin}
 }
 
+// calibration stands in for an oversampled recording in coarse steps.
+type calibration struct {
+	Processes int `json:"processes,omitempty" default:"5" min:"1" max:"1000" basic:"true" help:"number of channels"`
+	Samples   int `json:"samples,omitempty" default:"7900" min:"1" basic:"true" help:"samples in each trial, at 1,000 Hz"`
+	repeated
+}
+
+// About implements System.
+func (*calibration) About() (name, summary string) {
+	return "calibration", "An amplifier's square test signal in all channels, oversampled and in coarse steps"
+}
+
+func (s *calibration) generate(ctx context.Context) (*series.Data, []Link, error) {
+	data, _, err := s.follow(ctx, recipe{processes: s.Processes, fill: calibrate}, s.Samples)
+	if err != nil {
+		return nil, nil, err
+	}
+	data.Rate = 1000
+	return data, nil, nil
+}
+
+func calibrate(r *rand.Rand, channels [][]float64) {
+	const halfPeriod, step = 100, 0.5
+	square := make([]float64, len(channels[0]))
+	for t := range square {
+		square[t] = 6 * float64(2*(t/halfPeriod%2)-1)
+	}
+	recurse(square, 1, -0.25)
+	for _, x := range channels {
+		smooth(r, x, 0.3)
+		for t := range x {
+			x[t] = step * math.Round((square[t]+0.45*x[t])/step)
+		}
+	}
+}
+
 // physiology stands in for a night's recording of a sleeper, such as data set B
-// of the Santa Fe competition: smooth, with tied values and one very slow signal.
+// of the Santa Fe competition: smooth, in fits and starts, with tied values and one very slow signal.
 type physiology struct {
 	Samples int `json:"samples,omitempty" default:"34000" min:"1" basic:"true" help:"samples in each trial, at 2 Hz"`
 	repeated
@@ -94,22 +151,18 @@ const breathOnHeart = 0.4
 
 func sleep(r *rand.Rand, x [][]float64) {
 	heart, breath, oxygen := x[0], x[1], x[2]
-	slow := func(memory float64) []float64 {
-		drift := make([]float64, len(heart))
-		smooth(r, drift, memory)
-		return drift
-	}
+	slow := func(memory float64) []float64 { return drift(r, len(heart), memory) }
 	rhythm(r, breath, 0.11, 0.8)
-	for t, depth := range slow(0.99) {
-		breath[t] *= math.Exp(0.4 * depth)
-	}
-	addNoise(r, heart, 1.2)
+	swell(r, breath, 0.7)
+	addNoise(r, heart, 0.8)
+	swell(r, heart, 0.7)
 	addScaled(heart[1:], breathOnHeart, breath)
 	recurse(heart, 1.3, -0.45)
 	addScaled(heart, 10, slow(0.997))
 	addScaled(breath, 0.6, slow(0.999))
-	addScaled(oxygen, 0.5, slow(0.997))
-	recurse(oxygen, 0.5, 0)
+	addNoise(r, oxygen, 0.01)
+	swell(r, oxygen, 1)
+	recurse(oxygen, 1.5, -0.502)
 	for t := range heart {
 		// The heart's rate is read from the time between beats, in steps of 4 ms.
 		heart[t] = 15000 / math.Round(15000/max(72+heart[t], 20))

@@ -7,7 +7,18 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import Array, agree, best_seconds, command, fastest, in_turns, report, run_parts
+from harness import (
+    TWO_CORES,
+    Array,
+    agree,
+    best_seconds,
+    command,
+    fastest,
+    guessed,
+    in_turns,
+    report,
+    run_parts,
+)
 from scipy.spatial import cKDTree
 from scipy.special import digamma
 
@@ -69,14 +80,15 @@ def idtxl(_: Path) -> None:
         ("idtxl-clm-5x1000.npy", "--estimator auto", 792, 8, 1000),
         ("idtxl-var-10x10000.npy", "--estimator gaussian", 129, 35, 500),
     ):
-        settings = f"{flags} --surrogates 200 --no-fdr --threads 2 --backend cpu".split()
-        run = fastest(3, "infer", Path(__file__).parent / "data" / name, *settings)
+        job = ("infer", Path(__file__).parent / "data" / name, *f"{flags} --surrogates 200 --no-fdr".split())
+        run = fastest(3, *job, *TWO_CORES)
         ratio, found = seconds * scale / run.seconds, len(run.result["links"])
         figure = f"{name} {flags}: {run.seconds:.3f} s, IDTxl {seconds * scale:.0f} s (scaled by {scale:.2f})"
         met = ratio >= target and found == links
         report(
             f"{figure}, {ratio:.0f}x, {found} links, {run.peak_mib:.0f} MiB", f"{target}x, {links} links", met
         )
+        guessed(run, *job)
 
 
 def ensemble(folder: Path) -> None:

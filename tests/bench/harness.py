@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+TWO_CORES = ("--threads", 2, "--backend", "cpu")
 
 
 @dataclass
@@ -61,6 +62,14 @@ def in_turns(rounds: int, *jobs: Callable[[], object]) -> list[float]:
 
 def report(figure: str, target: str, met: bool) -> None:
     print(f"{figure} (target: {target}){'' if met else '  MISSED'}", flush=True)
+
+
+def guessed(run: Run, *args: object) -> None:
+    """Sets the guess of --dry-run beside the processor time of the run."""
+    dry = command(*args, *TWO_CORES, "--dry-run")
+    ratio = dry.result["core_seconds"] / run.core_seconds
+    figure = f"  the guess is {ratio:.2f} of the processor time, and took {dry.seconds:.1f} s"
+    report(figure, "within a factor of 3, in 2 s", 1 / 3 <= ratio <= 3 and dry.seconds < 2)
 
 
 def agree(ours: float, theirs: float, tolerance: float) -> None:

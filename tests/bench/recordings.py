@@ -8,9 +8,7 @@ The targets are for a machine where the yardstick takes 31 ms, and are scaled to
 from pathlib import Path
 
 from engine import yardstick
-from harness import Run, command, report, run_parts
-
-TWO_CORES = ("--threads", 2, "--backend", "cpu")
+from harness import TWO_CORES, command, guessed, report, run_parts
 
 
 def timed(label: str, path: Path, flags: tuple[object, ...], seconds: float, share: float = 1) -> None:
@@ -23,23 +21,17 @@ def timed(label: str, path: Path, flags: tuple[object, ...], seconds: float, sha
     guessed(run, "infer", path, *flags)
 
 
-def guessed(run: Run, *args: object) -> None:
-    """Sets the guess of --dry-run beside the processor time of the run."""
-    dry = command(*args, *TWO_CORES, "--dry-run")
-    ratio = dry.result["core_seconds"] / run.core_seconds
-    figure = f"  the guess is {ratio:.2f} of the processor time, and took {dry.seconds:.1f} s"
-    report(figure, "within a factor of 3, in 2 s", 1 / 3 <= ratio <= 3 and dry.seconds < 2)
-
-
 def twins(folder: Path) -> None:
     path = folder / "twin.npy"
     command("simulate", "eeg-like", "-o", path)
     timed("eeg-like, 32 x 7680, gaussian", path, ("--estimator", "gaussian"), 3.2)
     timed("eeg-like, 32 x 7680", path, (), 100)
-    command("simulate", "eeg-like", "--processes", 5, "--samples", 7900, "-o", path)
-    timed("eeg-like, 5 x 7900", path, (), 5)
+    command("simulate", "calibration", "-o", path)
+    timed("calibration, 5 x 7900", path, (), 5)
     command("simulate", "physiology", "-o", path)
     timed("physiology, 3 x 34000", path, (), 15)
+    command("simulate", "bursts", "--samples", 34000, "-o", path)
+    timed("bursts, 4 x 34000", path, (), 15)
 
 
 def growth(folder: Path) -> None:
@@ -57,7 +49,8 @@ def growth(folder: Path) -> None:
         figure = (
             f"{analysis} on {system[0]}, 10,000 and 100,000 samples: {seconds[0]:.2f} and {seconds[1]:.2f} s"
         )
-        report(f"{figure}, {seconds[1] / seconds[0]:.1f}x", "15x", seconds[1] <= 15 * seconds[0])
+        figure += f", {seconds[1] / seconds[0]:.1f}x, {runs[1].peak_mib:.0f} MiB"
+        report(figure, "15x", seconds[1] <= 15 * seconds[0])
         guessed(runs[1], analysis, path)
 
 

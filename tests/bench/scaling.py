@@ -1,17 +1,14 @@
 """Shows how the time and memory of infer grow with cores, samples and processes.
 
 usage: scaling.py HEADWATER [cores|samples|processes|largest]...
-
-largest takes some minutes, and runs only if it is named.
 """
 
 import json
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from harness import Run, command, in_turns, report, run_parts
+from harness import TWO_CORES, Run, command, guessed, in_turns, report, run_parts
 
 # One target with two sources, so that only the size differs.
 LINKS = ("--links", "x2-x1:2,x3-x1:4")
@@ -56,7 +53,7 @@ def largest(folder: Path) -> None:
     path = folder / "network.npy"
     command("simulate", "logistic", "--processes", 100, "--samples", 10000, "-o", path)
     truth = json.loads(path.with_suffix(".truth.json").read_text())
-    run = command("infer", path, "--threads", 2, "--backend", "cpu")
+    run = command("infer", path, *TWO_CORES)
     true, found = ({(k["source"], k["target"]): k["lag"] for k in r["links"]} for r in (truth, run.result))
     right = true.keys() & found.keys()
     figure = (
@@ -66,7 +63,8 @@ def largest(folder: Path) -> None:
     )
     met = run.seconds <= 1500 and len(right) >= 0.98 * max(len(found), len(true))
     report(figure, "25 min, precision and recall 0.98", met)
+    guessed(run, "infer", path)
 
 
 if __name__ == "__main__":
-    run_parts(cores, samples, processes, *([largest] if "largest" in sys.argv else []))
+    run_parts(cores, samples, processes, largest)

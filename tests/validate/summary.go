@@ -27,7 +27,7 @@ func (p *page) summary(all []section) {
 	p.table("With no flags", "Outcome")
 	p.row("[Unrelated signals](#false-positives) of ten kinds, by ´infer´", "A link in "+rate(empty["linked"], empty["runs"])+" of analyses")
 	p.row("Unrelated trials, by ´ensemble´", "A link in "+rate(scans["linked"], scans["runs"])+" of analyses")
-	p.row("[Nine hard small systems](#small-systems-that-are-hard)", recovered(systems))
+	p.row("[Ten hard small systems](#small-systems-that-are-hard)", recovered(systems))
 	p.row("[Linear networks](#random-networks), 10 × 1,000", recovered(pooled("recovery var auto 10x1000")))
 	p.row("Chaotic networks, 10 × 1,000", recovered(pooled("recovery logistic auto 10x1000")))
 	p.row("[Links that switch on in trials](#ensembles)", "The exact delay in "+outOf(delays["right"], delays["coupled"])+" windows")

@@ -43,6 +43,7 @@ func systemSection() section {
 		{"weak-bends", "weak links that are not linear"}, {"volatility", "a source that sets a variance"}, {"far", "lags of 12 and 18"},
 		{"chain", "a strong linear chain"}, {"saturating-chain", "a chain that saturates"}, {"henon", "a chain of Hénon maps without noise"},
 		{"squared-driver", "a squared common driver"}, {"shared-variance", "a common driver of two variances"}, {"diamond", "two paths to one target"},
+		{"bursts", "a common driver of signals that are mostly zero"},
 	} {
 		labels, s.experiments = append(labels, "´"+c[0]+"´: "+c[1]), append(s.experiments, smallSystem(c[0], "auto"))
 		if i >= 3 {

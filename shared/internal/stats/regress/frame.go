@@ -40,6 +40,7 @@ type Frame struct {
 	columns  map[term]*column
 	made     int
 	scratch  []float64
+	weights  []float64
 	fft      *spectral.FFT
 	padded   []float64
 	spectrum []complex128

@@ -81,9 +81,12 @@ func (s *sweep) adds(j int) bool {
 // across returns the products of what is left of column j with what is left of each.
 func (s *sweep) across(j int) []float64 {
 	products := s.frame.products(s.columns[j], s.columns)
+	weights := s.frame.weights[:0]
 	for _, row := range s.rows {
-		floats.AddScaled(products, -row[j], row)
+		weights = append(weights, row[j])
 	}
+	kernel.Subtract(products, weights, s.rows)
+	s.frame.weights = weights
 	return products
 }
 
