@@ -39,8 +39,8 @@ type Frame struct {
 	laidOut  map[[2]int][]float64
 	columns  map[term]*column
 	made     int
-	scratch  []float64
-	weights  []float64
+	buffers  [2 * together][]float64
+	place    []float64
 	fft      *spectral.FFT
 	padded   []float64
 	spectrum []complex128
@@ -65,7 +65,10 @@ type term struct {
 
 type column struct {
 	term
-	id     int
+	id int
+	// lasting says that it is a term. Any other column serves one test only.
+	lasting bool
+	// values is nil for a product, until Frame.values needs it.
 	values []float64
 	// size is the centred sum of squares.
 	size float64
@@ -74,14 +77,13 @@ type column struct {
 	whole []float64
 	sum   float64
 	// These are made on first use.
-	centred, sampled, power []float64
+	sampled, power []float64
 }
 
 // NewFrame starts on a target.
 func NewFrame(signals *Signals, s Settings) *Frame {
 	f := &Frame{Settings: s, signals: signals, laidOut: map[[2]int][]float64{}, columns: map[term]*column{}}
 	f.length, f.freedom = s.Rows.Len+(len(s.Rows.Runs)-1)*s.Horizon, float64(s.Rows.Len-1)
-	f.scratch = make([]float64, f.length)
 	if s.ByTime {
 		f.countTimes()
 	}
@@ -170,7 +172,7 @@ func (f *Frame) column(t term) *column {
 	var values []float64
 	switch {
 	case t.product:
-		values = floats.MulTo(make([]float64, f.length), f.view(t.Var, Plain), f.view(t.times, Plain))
+		values = f.multiplied(f.buffer(1), t)
 	case t.form >= firstHat:
 		values = f.hat(t.Var, int(t.form-firstHat))
 	default:
@@ -180,8 +182,31 @@ func (f *Frame) column(t term) *column {
 	if c == nil {
 		c = f.newColumn(values)
 	}
-	c.term, f.columns[t] = t, c
+	if t.product {
+		c.values = nil
+	}
+	c.term, c.lasting, f.columns[t] = t, true, c
 	return c
+}
+
+func (f *Frame) multiplied(to []float64, t term) []float64 {
+	return floats.MulTo(to, f.view(t.Var, Plain), f.view(t.times, Plain))
+}
+
+// values keeps a product's vector, and so is for the few that enter a fit.
+func (f *Frame) values(c *column) []float64 {
+	if c.values == nil {
+		c.values = f.multiplied(make([]float64, f.length), c.term)
+	}
+	return c.values
+}
+
+// buffer returns a vector for passing use, of any content.
+func (f *Frame) buffer(i int) []float64 {
+	if f.buffers[i] == nil {
+		f.buffers[i] = make([]float64, f.length)
+	}
+	return f.buffers[i]
 }
 
 func (f *Frame) columnsOf(vars []lagged.Var, form Form) []*column {
@@ -201,8 +226,8 @@ func (f *Frame) newColumn(values []float64) *column {
 	}
 	c.size = squares - sum*sum/float64(f.Rows.Len)
 	if f.ByTime {
-		f.centre(f.scratch, values)
-		c.size = floats.Dot(f.scratch, f.scratch)
+		centred := f.centre(f.buffer(0), values)
+		c.size = floats.Dot(centred, centred)
 	}
 	if c.size <= collinear*squares {
 		c.size = 0
@@ -210,8 +235,11 @@ func (f *Frame) newColumn(values []float64) *column {
 	return c
 }
 
-// centre fills to, which is 0 between the runs, with values less their means.
+// centre fills to with values less their means, and with 0 between the runs. The two may be one vector.
 func (f *Frame) centre(to, values []float64) []float64 {
+	for at, run := range f.runs {
+		clear(to[at+run.Len : min(at+run.Len+f.Horizon, len(to))])
+	}
 	if !f.ByTime {
 		var sum float64
 		for at, run := range f.runs {
@@ -234,18 +262,11 @@ func (f *Frame) centre(to, values []float64) []float64 {
 	return to
 }
 
-// centred keeps the vector, and so is for the terms of a fit. borrowed is for all
-// others, and lasts until the next call.
-func (f *Frame) centred(c *column) []float64 {
-	if c.centred == nil {
-		c.centred = f.centre(make([]float64, f.length), c.values)
+// centred returns a column's centred vector in a buffer.
+func (f *Frame) centred(c *column, buffer int) []float64 {
+	values := c.values
+	if values == nil {
+		values = f.multiplied(f.buffer(buffer), c.term)
 	}
-	return c.centred
-}
-
-func (f *Frame) borrowed(c *column) []float64 {
-	if c.centred != nil {
-		return c.centred
-	}
-	return f.centre(f.scratch, c.values)
+	return f.centre(f.buffer(buffer), values)
 }

@@ -25,14 +25,14 @@ func (f *Frame) Resume(ledger *steps.Ledger) {
 	}
 }
 
-// keep passes over a column that is no term, since it serves one test only.
+// keep passes over a column that is not lasting.
 func (f *Frame) keep(a *column, others []*column) {
-	if f.ledger == nil || len(others) == 0 || f.columns[a.term] != a {
+	if f.ledger == nil || len(others) == 0 || !a.lasting {
 		return
 	}
 	entry := a.appendTo(make([]float64, 0, 2+3*len(others)))
 	for _, b := range others {
-		if f.columns[b.term] == b {
+		if b.lasting {
 			entry = append(b.appendTo(entry), a.with.at(b.id))
 		}
 	}

@@ -42,7 +42,7 @@ func TestSharedSumsGiveTheCovariancesOfTheRows(t *testing.T) {
 		for _, a := range columns {
 			for i, got := range f.products(a, columns) {
 				b := columns[i]
-				want := stat.Covariance(f.byRow(a.values), f.byRow(b.values), nil) * float64(rows.Len-1)
+				want := stat.Covariance(f.byRow(f.values(a)), f.byRow(f.values(b)), nil) * float64(rows.Len-1)
 				if !(math.Abs(got-want) <= 1e-12*math.Sqrt(a.size*b.size)) {
 					t.Fatalf("%s: %v with %v is %g, want %g", c.name, a.term, b.term, got, want)
 				}
@@ -53,7 +53,7 @@ func TestSharedSumsGiveTheCovariancesOfTheRows(t *testing.T) {
 
 func TestCorrelateIsADotProductAtEachLag(t *testing.T) {
 	f := frameOf(recording(2, 3, 60, driven), Settings{Target: target})
-	vector := f.centred(f.column(term{}))
+	vector := f.centred(f.column(term{}), 0)
 	for first := 1; first <= f.Horizon; first++ {
 		for last := first; last <= f.Horizon; last++ {
 			for i, got := range f.correlate(vector, 1, Square, first, last) {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/headwater-net/headwater/shared/internal/kernels/kernel"
 )
 
@@ -88,27 +90,68 @@ func (f *Frame) lacking(a *column, others []*column) (lacking []*column) {
 	return lacking
 }
 
+// multiply makes the products of lefts with rights. Of each pair one is centred, which takes
+// a copy, so that falls to the side with fewer columns. A column that is not lasting always takes
+// it, since no ledger would keep its rounding from depending on what else was known.
 func (f *Frame) multiply(lefts, rights []*column) {
-	if len(rights) == 0 {
+	terms := slices.DeleteFunc(slices.Clone(rights), func(c *column) bool { return !c.lasting })
+	passing := slices.DeleteFunc(slices.Clone(rights), func(c *column) bool { return c.lasting })
+	set := func(left, right *column, product float64) { left.with.set(right.id, product) }
+	swapped := func(right, left *column, product float64) { set(left, right, product) }
+	f.dots(passing, lefts, swapped)
+	if len(terms) < len(lefts) && !slices.ContainsFunc(lefts, func(c *column) bool { return !c.lasting }) {
+		f.dots(terms, lefts, swapped)
+	} else {
+		f.dots(lefts, terms, set)
+	}
+	for _, c := range lefts {
+		f.keep(c, terms)
+	}
+}
+
+// together is how many centred vectors share a pass over the others.
+const together = 4
+
+// dots centres the few. Where one of the many is a product, its second factor goes
+// to the centred vector, so that all that is read are views of the series.
+func (f *Frame) dots(few, many []*column, found func(a, b *column, product float64)) {
+	if len(many) == 0 {
 		return
 	}
-	a, b, products := make([][]float64, len(lefts)), make([][]float64, len(rights)), make([][]float64, len(lefts))
-	for i, c := range lefts {
-		products[i] = make([]float64, len(rights))
-		if len(lefts) == 1 {
-			a[i] = f.borrowed(c)
-		} else {
-			a[i] = f.centred(c)
+	byFactor := map[term][]*column{}
+	for _, c := range many {
+		factor := term{times: c.times, product: c.product}
+		byFactor[factor] = append(byFactor[factor], c)
+	}
+	for some := range slices.Chunk(few, together) {
+		centred := make([][]float64, len(some))
+		for i, c := range some {
+			centred[i] = f.centred(c, i)
+		}
+		for factor, others := range byFactor {
+			for i, products := range f.dotsWithFactor(centred, factor, others) {
+				for j, product := range products {
+					found(some[i], others[j], product)
+				}
+			}
 		}
 	}
-	for j, c := range rights {
+}
+
+func (f *Frame) dotsWithFactor(centred [][]float64, factor term, others []*column) [][]float64 {
+	a, b, products := slices.Clone(centred), make([][]float64, len(others)), make([][]float64, len(centred))
+	for i := range a {
+		products[i] = make([]float64, len(others))
+		if factor.product {
+			a[i] = floats.MulTo(f.buffer(together+i), a[i], f.view(factor.times, Plain))
+		}
+	}
+	for j, c := range others {
 		b[j] = c.values
+		if factor.product {
+			b[j] = f.view(c.Var, Plain)
+		}
 	}
 	kernel.AddDots(products, a, b, false)
-	for i, c := range lefts {
-		for j, other := range rights {
-			c.with.set(other.id, products[i][j])
-		}
-		f.keep(c, rights)
-	}
+	return products
 }

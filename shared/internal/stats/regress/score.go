@@ -55,9 +55,9 @@ func (m *Model) Test(view View, set []lagged.Var, own bool) Score {
 // variables with their correlation r would have. A standard error is taken off, so
 // that its own noise costs steady signals no power.
 func (f *Frame) swelling(x, w []float64, r float64) float64 {
-	floats.MulTo(f.scratch, x, w)
+	products := floats.MulTo(f.buffer(0), x, w)
 	n := float64(f.Rows.Len)
-	ratio := n * floats.Dot(f.scratch, f.scratch) / (1 + 2*r*r)
+	ratio := n * floats.Dot(products, products) / (1 + 2*r*r)
 	return max(1, ratio-math.Sqrt(8/n))
 }
 
@@ -99,7 +99,7 @@ func (f *Frame) wandering(source *column) (factor float64) {
 
 func (f *Frame) ownPower(c *column) []float64 {
 	if c.power == nil {
-		c.power = f.power(f.borrowed(c))
+		c.power = f.power(f.centred(c, 0))
 	}
 	return c.power
 }

@@ -43,13 +43,66 @@ func (s *sweep) over(columns []*column) *sweep {
 	for _, j := range s.pivots {
 		all = append(all, s.columns[j])
 	}
-	s.frame.prepare(all[len(columns):], columns)
-	other := s.frame.newSweep(all)
-	other.pivots, other.rows = make([]int, 0, len(s.pivots)), make([][]float64, 0, len(s.pivots))
-	for j := len(columns); j < len(all); j++ {
-		other.takeOut(j)
+	// Only the columns that s lacks need work. They are numbered on from its own.
+	known := make(map[*column]int, len(s.columns))
+	for j, c := range s.columns {
+		known[c] = j
+	}
+	var fresh []*column
+	places := make([]int, 0, len(all))
+	for _, c := range columns {
+		j, ok := known[c]
+		if !ok {
+			j, fresh = len(s.columns)+len(fresh), append(fresh, c)
+		}
+		places = append(places, j)
+	}
+	places = append(places, s.pivots...)
+	left, rows := s.coordinates(fresh, all[len(columns):])
+	other := &sweep{frame: s.frame, columns: all, left: pickFromBoth(s.left, left, places), pivots: span(len(columns), len(s.pivots))}
+	for i, row := range s.rows {
+		other.rows = append(other.rows, pickFromBoth(row, rows[i], places))
 	}
 	return other
+}
+
+// coordinates returns what left and rows would hold for further columns. pivots are the columns taken out.
+func (s *sweep) coordinates(columns, pivots []*column) (left []float64, rows [][]float64) {
+	s.frame.prepare(pivots, columns)
+	left = s.frame.newSweep(columns).left
+	for i, j := range s.pivots {
+		row := s.frame.products(pivots[i], columns)
+		kernel.Subtract(row, s.place(j)[:i], rows)
+		floats.Scale(1/s.rows[i][j], row)
+		for k, coordinate := range row {
+			left[k] -= coordinate * coordinate
+		}
+		rows = append(rows, row)
+	}
+	return left, rows
+}
+
+// place returns column j's coordinates, until the next call.
+func (s *sweep) place(j int) []float64 {
+	place := s.frame.place[:0]
+	for _, row := range s.rows {
+		place = append(place, row[j])
+	}
+	s.frame.place = place
+	return place
+}
+
+// pickFromBoth picks from two lists, as if they were joined.
+func pickFromBoth(first, second []float64, indices []int) []float64 {
+	picked := make([]float64, len(indices))
+	for i, j := range indices {
+		if j < len(first) {
+			picked[i] = first[j]
+		} else {
+			picked[i] = second[j-len(first)]
+		}
+	}
+	return picked
 }
 
 // narrowed keeps some columns only. It cannot give residuals.
@@ -81,12 +134,7 @@ func (s *sweep) adds(j int) bool {
 // across returns the products of what is left of column j with what is left of each.
 func (s *sweep) across(j int) []float64 {
 	products := s.frame.products(s.columns[j], s.columns)
-	weights := s.frame.weights[:0]
-	for _, row := range s.rows {
-		weights = append(weights, row[j])
-	}
-	kernel.Subtract(products, weights, s.rows)
-	s.frame.weights = weights
+	kernel.Subtract(products, s.place(j), s.rows)
 	return products
 }
 
@@ -135,19 +183,16 @@ func (s *sweep) earn(responses, first, end int, odds float64) {
 // residual returns what is left of column j, as a new vector.
 func (s *sweep) residual(j int) []float64 {
 	// It is centred last, so that the terms are views of a few series, and share the cache.
-	rest := s.subtract(slices.Clone(s.columns[j].values), j, func(c *column) []float64 { return c.values })
-	for at, run := range s.frame.runs {
-		clear(rest[at+run.Len : min(at+run.Len+s.frame.Horizon, len(rest))])
-	}
+	rest := s.subtract(slices.Clone(s.frame.values(s.columns[j])), j, s.frame.values)
 	return s.frame.centre(rest, rest)
 }
 
 // sampledResidual is residual at the frame's sample of rows.
 func (s *sweep) sampledResidual(j int) []float64 {
 	f := s.frame
-	return s.subtract(pick(f.borrowed(s.columns[j]), f.sample), j, func(c *column) []float64 {
+	return s.subtract(pick(f.centred(s.columns[j], 0), f.sample), j, func(c *column) []float64 {
 		if c.sampled == nil {
-			c.sampled = pick(f.borrowed(c), f.sample)
+			c.sampled = pick(f.centred(c, 0), f.sample)
 		}
 		return c.sampled
 	})

@@ -79,8 +79,8 @@ func (m *Model) modulated(kind Probe, condition int) (columns []*column) {
 	if condition >= len(m.given) {
 		return nil
 	}
-	by := m.centred(m.column(term{Var: m.given[condition]}))
 	for _, rest := range m.vectors(kind) {
+		by := m.centred(m.column(term{Var: m.given[condition]}), 0)
 		columns = append(columns, m.newColumn(floats.MulTo(make([]float64, m.length), rest, by)))
 	}
 	return columns
