@@ -93,7 +93,7 @@ type scouting struct {
 func (s *scouting) take(ctx context.Context, candidates []chosen, own bool) error {
 	candidates = slices.DeleteFunc(candidates, func(c chosen) bool { return slices.Contains(s.given, c.Var) })
 	for len(candidates) > 0 {
-		q := s.question(candidates, s.given, residual.Question{Own: own})
+		q := s.question(candidates, s.given, residual.Question{Own: own, LinearFirst: true})
 		i, err := steps.Value(ctx, steps.Label{"lead", q}, func() int {
 			return residual.Lead(s.frame.Fit(q.Given), residual.Quick(s.Data.Kind), q, candidates[0].Lag >= s.first)
 		})

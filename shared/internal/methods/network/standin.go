@@ -26,7 +26,7 @@ func (s *stepwise) replaceStandIns(ctx context.Context, candidates, selected []c
 		if err != nil {
 			return nil, err
 		}
-		if better != nil {
+		if len(better) > 0 {
 			selected = better
 			s.Log.Decide(rules.StandIns, s.Name, "A source was replaced by others, for which it had been standing in.")
 		}

@@ -185,11 +185,13 @@ func (s *stepwise) links(ctx context.Context, candidates []chosen, found *Found,
 // prune drops the weakest variable until each passes given all the others, at the
 // level at which it was selected.
 func (s *stepwise) prune(ctx context.Context, selected []chosen, given []Var) ([]chosen, error) {
-	// After a drop only those that failed are tested again, and all once none fails.
-	for all := true; len(selected) > 0; {
+	// After a drop those that failed are tested again. Once none fails, so are those that
+	// passed narrowly, and then all. So the many strong ones are seldom tested in vain.
+	tiers := []float64{s.Alpha, s.Alpha / 1000, -1}
+	for tier := len(tiers) - 1; tier < len(tiers); tier++ {
 		weakest := -1
 		for i, c := range selected {
-			if !all && c.P <= s.Alpha {
+			if c.P <= tiers[tier] {
 				continue
 			}
 			v, err := s.retest(ctx, &selected[i], slices.Concat(given, without(varsOf(selected), i)))
@@ -200,16 +202,11 @@ func (s *stepwise) prune(ctx context.Context, selected []chosen, given []Var) ([
 				weakest = i
 			}
 		}
-		switch {
-		case weakest >= 0:
-			selected, all = slices.Delete(selected, weakest, weakest+1), false
-		case all:
-			return selected, nil
-		default:
-			all = true
+		if weakest >= 0 {
+			selected, tier = slices.Delete(selected, weakest, weakest+1), -1
 		}
 	}
-	return nil, nil
+	return selected, nil
 }
 
 // retest puts a variable to the test that selected it, if its conditions have changed.
@@ -217,7 +214,7 @@ func (s *stepwise) retest(ctx context.Context, c *chosen, given []Var) (residual
 	if slices.Equal(given, c.given) {
 		return c.Verdict, nil
 	}
-	v, err := s.tests.Best(ctx, s.question([]chosen{*c}, given, residual.Question{Only: c.Test}))
+	v, err := s.tests.Best(ctx, s.question([]chosen{*c}, given, residual.Question{Only: c.Test, LinearFirst: c.Linear()}))
 	v.Test = c.Test
 	c.Verdict, c.given = v, given
 	return v, err

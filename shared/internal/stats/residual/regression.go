@@ -43,6 +43,12 @@ func strongest(m *regress.Model, shares estimator.Shares, q Question, confirm fu
 	if len(q.Candidates) == 0 {
 		return best, nil
 	}
+	if q.LinearFirst && shares.Curved > 0 {
+		best, err = strongest(m, estimator.Shares{Linear: shares.Linear}, q, confirm)
+		if err != nil || best.P <= q.Finest {
+			return best, err
+		}
+	}
 	for look, l := range leads(m, shares, q) {
 		if look > 0 && (look == mostLooks || l.p > min(best.P, q.Alpha) || best.P <= q.Finest) {
 			break
@@ -74,6 +80,11 @@ func Lead(m *regress.Model, shares estimator.Shares, q Question, careful bool) i
 			return v.Index
 		}
 		return -1
+	}
+	if q.LinearFirst && shares.Curved > 0 {
+		if i := Lead(m, estimator.Shares{Linear: shares.Linear}, q, false); i >= 0 {
+			return i
+		}
 	}
 	if all := leads(m, shares, q); len(all) > 0 && all[0].p <= q.Alpha {
 		return all[0].index

@@ -57,6 +57,8 @@ type Question struct {
 	Alpha, Finest float64
 	// Only names the one test to use, or is empty.
 	Only string
+	// LinearFirst spares the regression its curved views if a candidate passes without them.
+	LinearFirst bool
 }
 
 // Settings describe the tests of one target.
