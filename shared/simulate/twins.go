@@ -46,12 +46,12 @@ func (s *eegLike) fill(r *rand.Rand, sensors [][]float64) {
 		case 3:
 			rhythm(r, source, (1+4*head.Float64())/eegRate, 0.85)
 		case 4:
-			rhythm(r, source, (13+17*head.Float64())/eegRate, 0.9)
+			rhythm(r, source, (13+17*head.Float64())/eegRate, 0.85)
 		case 5: // muscles
-			rhythm(r, source, (35+27*head.Float64())/eegRate, 0.93)
+			rhythm(r, source, (30+20*head.Float64())/eegRate, 0.85)
 		}
 		swell(r, source, 0.4)
-		size := []float64{20, 8, 8, 10, 3, 3}[i%6]
+		size := []float64{18, 9, 9, 8, 2, 1}[i%6]
 		place := onScalp(head.Float64(), head.Float64())
 		depth := 0.25 + 0.5*head.Float64()
 		for p, x := range sensors {
@@ -61,13 +61,14 @@ func (s *eegLike) fill(r *rand.Rand, sensors [][]float64) {
 			addScaled(x, size/(1+distance/square(depth)), source)
 		}
 	}
-	// The reference electrode's noise is in every channel.
-	clear(source)
-	rhythm(r, source, 55.0/eegRate, 0.9)
-	swell(r, source, 0.5)
+	// Each electrode also drifts, and picks up the mains.
 	for _, x := range sensors {
-		addScaled(x, 4+3*head.Float64(), source)
-		addNoise(r, x, 2)
+		addScaled(x, 1.8, drift(r, len(x), 0.98))
+		addNoise(r, x, 0.25)
+		size, phase := 2+5*head.Float64(), 0.5*head.NormFloat64()
+		for t := range x {
+			x[t] += size * math.Sin(2*math.Pi*60/eegRate*float64(t)+phase)
+		}
 	}
 }
 
