@@ -63,7 +63,7 @@ func (s *eegLike) fill(r *rand.Rand, sensors [][]float64) {
 	}
 	// Each electrode also drifts, and picks up the mains.
 	for _, x := range sensors {
-		addScaled(x, 1.8, drift(r, len(x), 0.98))
+		addScaled(x, 1.4, drift(r, len(x), 0.98))
 		addNoise(r, x, 0.25)
 		size, phase := 2+5*head.Float64(), 0.5*head.NormFloat64()
 		for t := range x {
@@ -122,7 +122,7 @@ func calibrate(r *rand.Rand, channels [][]float64) {
 	for _, x := range channels {
 		smooth(r, x, 0.3)
 		for t := range x {
-			x[t] = step * math.Round((square[t]+0.45*x[t])/step)
+			x[t] = step * math.Round((square[t]+0.35*x[t])/step)
 		}
 	}
 }
@@ -136,7 +136,7 @@ type physiology struct {
 
 // About implements System.
 func (*physiology) About() (name, summary string) {
-	return "physiology", "A sleeper's heart rate, breathing and blood oxygen, with tied values and slow drifts"
+	return "physiology", "A sleeper's heart rate, breathing and blood oxygen, with tied values, drifts, dropouts and unrecorded stages of sleep"
 }
 
 func (s *physiology) generate(ctx context.Context) (*series.Data, []Link, error) {
@@ -145,29 +145,41 @@ func (s *physiology) generate(ctx context.Context) (*series.Data, []Link, error)
 		return nil, nil, err
 	}
 	data.Names, data.Rate = []string{"heart", "breath", "oxygen"}, 2
-	return data, []Link{{Source: "breath", Target: "heart", Lag: 1, Weight: breathOnHeart}}, nil
+	return data, []Link{
+		{Source: "breath", Target: "heart", Lag: 1, Weight: breathOnHeart}, {Source: "breath", Target: "oxygen", Lag: 4, Weight: breathOnOxygen},
+	}, nil
 }
 
-const breathOnHeart = 0.4
+const breathOnHeart, breathOnOxygen = 0.4, 0.004
 
 func sleep(r *rand.Rand, x [][]float64) {
 	heart, breath, oxygen := x[0], x[1], x[2]
-	slow := func(memory float64) []float64 { return drift(r, len(heart), memory) }
 	rhythm(r, breath, 0.11, 0.8)
-	swell(r, breath, 0.7)
 	addNoise(r, heart, 0.8)
-	swell(r, heart, 0.7)
+	addNoise(r, oxygen, 0.005)
+	// The stage of sleep is not recorded, and sets how restless all three are.
+	stage := drift(r, len(heart), 0.999)
+	for _, values := range x {
+		swell(r, values, 0.4)
+		for t, level := range stage {
+			values[t] *= math.Exp(0.6 * level)
+		}
+	}
 	addScaled(heart[1:], breathOnHeart, breath)
 	recurse(heart, 1.3, -0.45)
-	addScaled(heart, 10, slow(0.997))
-	addScaled(breath, 0.6, slow(0.999))
-	addNoise(r, oxygen, 0.01)
-	swell(r, oxygen, 1)
+	addScaled(heart, 5, drift(r, len(heart), 0.997))
+	addScaled(oxygen[4:], breathOnOxygen, breath)
 	recurse(oxygen, 1.5, -0.502)
+	addScaled(breath, 0.6, drift(r, len(heart), 0.999))
 	for t := range heart {
 		// The heart's rate is read from the time between beats, in steps of 4 ms.
 		heart[t] = 15000 / math.Round(15000/max(72+heart[t], 20))
 		breath[t] = math.Round(7000 + 3000*breath[t])
-		oxygen[t] = 4 * math.Round(1500+1000*oxygen[t])
+		oxygen[t] = 4 * math.Round(1500+300*oxygen[t])
 	}
+	// Sensors come loose for a while.
+	for t := len(heart) * 95 / 100; t < len(heart)*97/100; t++ {
+		heart[t], oxygen[t] = 0, -28000
+	}
+	clear(breath[len(heart)*60/100 : len(heart)*64/100])
 }
