@@ -9,19 +9,19 @@ import (
 	"github.com/headwater-net/headwater/shared/search"
 )
 
-// The trial behind a guess takes up to trialTime. It gives up half of that to keep
-// the whole wait, with Prepare's, within patience.
-const trialTime, patience = 700 * time.Millisecond, 1300 * time.Millisecond
+// The trial behind a guess takes what Prepare has left of patience, but at least shortestTrial.
+// A job that takes a moment gets none.
+const patience, shortestTrial, moment = 1300 * time.Millisecond, 350 * time.Millisecond, 70 * time.Millisecond
 
 // Guess is the time on one core of this machine, from a trial of about a second on
-// the data themselves. A job that is over in a moment gets no trial.
+// the data themselves.
 func (j *Job) Guess(ctx context.Context) time.Duration {
-	if j.Work() < trialTime/10 {
+	if j.Work() < moment {
 		return j.preparing + j.Work()
 	}
 	began := time.Now()
 	sample := j.sampler(ctx)
-	ctx, cancel := context.WithTimeout(parallel.Alone(ctx), min(max(patience-j.preparing-time.Since(began), trialTime/2), trialTime))
+	ctx, cancel := context.WithTimeout(parallel.Alone(ctx), max(patience-j.preparing-time.Since(began), shortestTrial))
 	defer cancel()
 	cpu, err := search.NewCPU(search.CPUSettings{Threads: 1})
 	if err != nil {
@@ -41,7 +41,7 @@ func (j *Job) Guess(ctx context.Context) time.Duration {
 	}
 	if units == 0 {
 		// A unit that has told nothing in the whole trial is taken to need at least as long again.
-		return j.preparing + max(j.Work(), 2*trialTime*time.Duration(min(j.Units(), 1e6)))
+		return j.preparing + max(j.Work(), patience*time.Duration(min(j.Units(), 1e6)))
 	}
 	return time.Duration(min(j.preparing.Seconds()+j.plan.beginning+seconds/units*float64(j.Units()), 1e9) * float64(time.Second))
 }

@@ -8,10 +8,11 @@ import (
 	"github.com/headwater-net/headwater/shared/internal/methods/network"
 	"github.com/headwater-net/headwater/shared/internal/stats/estimator"
 	"github.com/headwater-net/headwater/shared/internal/stats/lagged"
+	"github.com/headwater-net/headwater/shared/internal/stats/rules"
 	"github.com/headwater-net/headwater/shared/search"
 )
 
-// excerpt is the start of the recording, in which a whole search takes only a moment.
+// excerpt is a little of the recording, in which a whole search takes only a moment.
 type excerpt struct {
 	*inference
 	data *estimator.Data
@@ -23,12 +24,13 @@ type excerpt struct {
 
 // sampler implements a plan's.
 func (n *inference) sampler(ctx context.Context) sample {
-	e := &excerpt{inference: n, length: 1500, passes: 1}
-	if !n.data.Neighbours {
-		e.length = 10000
+	e, vars := &excerpt{inference: n, length: 10000, passes: 1}, n.variables(n.targets[0])
+	if n.data.Neighbours {
+		// How KSG's time grows with the rows depends on the signals, so a small search gets all that its tests measure.
+		const fewestRows, values = 1500, 75000
+		e.length = min(max(fewestRows, values/len(vars)), rules.MostRows)
 	}
-	vars := n.variables(n.targets[0])
-	e.data = estimator.NewData(n.data.Recording.Excerpt(n.rows(vars, n.windows[0]).First(e.length), lagged.Longest(vars)), n.data.Settings)
+	e.data = n.data.Excerpt(n.rows(vars, n.windows[0]).Some(e.length), lagged.Longest(vars))
 	e.countPasses(ctx)
 	return e.sample
 }

@@ -53,7 +53,11 @@ func (s Signal) Passes(ctx context.Context, p Problem) float64 {
 // share of its time that KSG's tests took, and how many times as many Passes those rows need.
 func (s Signal) Growth(p Problem, rows int, searching, passes float64) float64 {
 	few, many := float64(s.Rows.Len), float64(rows)
-	return searching*s.Data.Cost(s.measured(p, many))/s.Data.Cost(s.measured(p, few)) + (1-searching)*passes*many/few
+	// Rows that KSG's tests leave out still show more links for it to test and to weigh. On
+	// smooth recordings of 30,000 samples or more, that about doubles its time.
+	measured := s.measured(p, many)
+	tests := s.Data.Cost(measured) / s.Data.Cost(s.measured(p, few)) * math.Pow(many/measured, 0.25)
+	return searching*tests + (1-searching)*passes*many/few
 }
 
 // SurrogateMemory is about the bytes for the surrogates of one batch, and for making them.

@@ -48,7 +48,7 @@ func (s Signal) Tests(frame *regress.Frame, exhaustive bool) (*residual.Tests, e
 
 func searchStepwise(ctx context.Context, signal Signal, p Problem) (_ *Found, err error) {
 	s := &stepwise{Signal: signal, Problem: p}
-	s.stage(0.2)
+	s.stage(0.15)
 	frame, err := s.extend(ctx)
 	if err != nil {
 		return nil, err
@@ -58,7 +58,7 @@ func searchStepwise(ctx context.Context, signal Signal, p Problem) (_ *Found, er
 		return nil, err
 	}
 	found := &Found{Rows: s.Rows, Null: s.Null.Name, Surrogates: s.tests.Drawn(), LongestLag: s.longestLag()}
-	s.stage(0.4)
+	s.stage(0.3)
 	past, first, err := s.forward(ctx, s.weighted(s.Past), s.Given, residual.Question{Own: true}, nil)
 	if err != nil {
 		return nil, err
@@ -128,7 +128,8 @@ func (s *stepwise) question(candidates []chosen, given []Var, q residual.Questio
 		q.Candidates = append(q.Candidates, residual.Candidate{Vars: s.expand(c.Var), Weight: c.weight})
 	}
 	s.steps++
-	s.Advance(s.done + (s.next-s.done)*s.steps/(s.steps+8))
+	// A stage's costly tests come last, so its share rises slowly.
+	s.Advance(s.done + (s.next-s.done)*s.steps/(s.steps+30))
 	return q
 }
 

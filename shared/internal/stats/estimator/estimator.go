@@ -103,6 +103,17 @@ func each[T any](r *lagged.Recording, convert func(process int) []T) func() [][]
 	})
 }
 
+// Excerpt returns the data of Recording.Excerpt. They keep the scale of the whole, on which KSG's time depends.
+func (d *Data) Excerpt(rows *lagged.Rows, back int) *Data {
+	part := NewData(d.Recording.Excerpt(rows, back), d.Settings)
+	part.standard = sync.OnceValue(func() [][]float64 {
+		whole := *d.Recording
+		whole.Values = d.standard()
+		return whole.Excerpt(rows, back).Values
+	})
+	return part
+}
+
 // On returns the estimator for some rows.
 func (d *Data) On(rows *lagged.Rows, backend search.Backend) Estimator {
 	return d.New(d, rows, backend)

@@ -26,6 +26,30 @@ func spelt(r *rand.Rand) *series.Data {
 	return d
 }
 
+func TestSomeRowsComeFromAllOver(t *testing.T) {
+	for _, lengths := range [][]int{{50}, {9000}, {4000, 30, 5000}, slices.Repeat([]int{900}, 20), slices.Repeat([]int{15}, 500)} {
+		d := &series.Data{Names: series.DefaultNames(1)}
+		for _, length := range lengths {
+			d.Trials = append(d.Trials, series.Trial{Values: [][]float64{make([]float64, length)}})
+			for i := range length {
+				d.Trials[len(d.Trials)-1].Values[0][i] = float64(d.Samples() - length + i)
+			}
+		}
+		r, past := Join(d), []Var{{Lag: 3}}
+		all := r.Rows(past, Whole)
+		some := all.Some(600)
+		times := Column(some, r.Values[0], 3, nil)
+		if want := min(all.Len, 600); some.Len != len(times) || some.Len < want*9/10 || some.Len > want*11/10 || !slices.IsSorted(times) ||
+			times[0] > float64(all.Len)/5 || times[len(times)-1] < float64(all.Len)*4/5 {
+			t.Errorf("%d trials: got %+v", len(lengths), some)
+		}
+		excerpt := r.Excerpt(some, 3)
+		if got := Column(excerpt.Rows(past, Whole), excerpt.Values[0], 3, nil); !slices.Equal(got, times) {
+			t.Errorf("%d trials: the excerpt has other rows", len(lengths))
+		}
+	}
+}
+
 func TestRowsMatchTheirDefinition(t *testing.T) {
 	for seed := range uint64(200) {
 		r := rand.New(rand.NewPCG(seed, 0))

@@ -104,16 +104,31 @@ func Columns[T any](r *Rows, processes [][]T, vars []Var) [][]T {
 	return columns
 }
 
-// First returns about the first most rows. Where the runs are few, each gives its start.
-func (r *Rows) First(most int) *Rows {
-	const runs = 12 // are enough trials to exchange
-	first := new(Rows)
-	for _, run := range r.Runs {
-		if first.Len >= most {
-			break
-		}
-		run.Len = min(run.Len, most/min(len(r.Runs), runs))
-		first.add(run)
+// Some returns about so many rows, in stretches from all over the recording. Those of
+// many runs begin where their runs do, so that they can be exchanged like trials.
+func (r *Rows) Some(most int) *Rows {
+	const fewStretches, exchangeable = 6, 12
+	if r.Len <= most {
+		return r
 	}
-	return first
+	some, runs := new(Rows), len(r.Runs)
+	if runs >= fewStretches {
+		count := min(runs, max(exchangeable, most*runs/r.Len))
+		for i := range count {
+			run := r.Runs[i*runs/count]
+			run.Len = min(run.Len, (most+count-1)/count)
+			some.add(run)
+		}
+		return some
+	}
+	for _, run := range r.Runs {
+		count := (fewStretches*run.Len + r.Len/2) / r.Len
+		for i := range count {
+			part, length := run, min(most/fewStretches, run.Len/count)
+			skipped := (2*i+1)*run.Len/(2*count) - length/2
+			part.Start, part.at, part.Len = run.Start+skipped, run.at+skipped, length
+			some.add(part)
+		}
+	}
+	return some
 }
