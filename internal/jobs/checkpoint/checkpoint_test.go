@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/headwater-net/headwater/internal/base/fault"
+	"github.com/headwater-net/headwater/internal/base/release"
 	"github.com/headwater-net/headwater/internal/jobs/identity"
 	"github.com/headwater-net/headwater/shared/analysis"
 )
@@ -43,7 +44,7 @@ func rigFor(t *testing.T, request analysis.Request, file, stored string) *rig {
 			t.Fatal(err)
 		}
 	}
-	if pinned := Pin(dir, request); pinned != (stored != "") {
+	if pinned := Pin(dir, request); pinned != (stored != "" && !strings.HasSuffix(stored, release.Version)) {
 		t.Fatalf("pinned: %v, with the checkpoint %q", pinned, stored)
 	}
 	data, err := analysis.Read(t.Context(), request, os.DirFS(filepath.Dir(file)), []string{filepath.Base(file)})

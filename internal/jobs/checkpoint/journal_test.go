@@ -3,6 +3,7 @@ package checkpoint
 import (
 	"context"
 	"errors"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -173,5 +174,28 @@ func TestDamagedAndForeignStepsAreDoneAgain(t *testing.T) {
 	s.finishes(s.cpu)
 	if len(warnings) != 2 || !strings.Contains(warnings[0], "000000-a.json: it is damaged") || !strings.Contains(warnings[1], "other data") {
 		t.Errorf("got %q", warnings)
+	}
+}
+
+// The sample is of `infer data.csv`, stopped within its second unit. It must never be written anew.
+func TestStoredStepsResume(t *testing.T) {
+	r := rigFor(t, &analysis.Infer{Common: analysis.Common{Threads: 1}}, "testdata/data.csv", "testdata/format1-steps-0.2.0")
+	cpu, err := search.NewCPU(search.CPUSettings{Threads: 1})
+	r.must(err)
+	anew, again := &metered{Backend: cpu}, &metered{Backend: cpu}
+	want, err := r.job.Run(t.Context(), []int{1}, anew, nil)
+	r.must(err)
+	folder, err := Open(r.dir, r.id, func(text string) { t.Error(text) })
+	r.must(err)
+	resumed, err := folder.Resume([]int{1})
+	r.must(err)
+	got, err := resumed.Run(t.Context(), r.job, again, ignore)
+	r.must(err)
+	if again.lanes == 0 || again.lanes >= anew.lanes {
+		t.Errorf("%d of %d lanes were done again", again.lanes, anew.lanes)
+	}
+	a, b := got[0].Target, want[0].Target
+	if !reflect.DeepEqual(a.Past, b.Past) || len(a.Sources) != 1 || len(b.Sources) != 1 || math.Abs(a.Sources[0].Value-b.Sources[0].Value) > 1e-9 {
+		t.Errorf("got %+v, and without the checkpoint %+v", a, b)
 	}
 }

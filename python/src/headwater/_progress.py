@@ -13,7 +13,7 @@ Progress = bool | Callable[[float], object] | None
 
 @contextmanager
 def reporter(title: str, progress: Progress) -> Iterator[Callable[[float, float | None], None]]:
-    """Gives the function to tell the share of the work that is done, and the seconds left if they are known."""
+    """Gives the function to tell the share of the work that is done, and the seconds left if known."""
     start = time.monotonic()
     watched = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
     bar: Any = None
