@@ -124,7 +124,7 @@ func empties() (all []empty) {
 	for _, c := range []struct {
 		name string
 		runs int
-	}{{"auto", 100}, {"gaussian", 500}, {"ksg", 40}} {
+	}{{"auto", 300}, {"gaussian", 500}, {"ksg", 40}} {
 		add("infer", c.name, usual, c.runs, white, ar, slow, lowpass, rhythm, walk)
 		add("infer", c.name, simulate.Size{Processes: 4, Samples: 500}, c.runs, drift, heavy, coarse)
 		add("infer", c.name, simulate.Size{Processes: 4, Samples: 120, Trials: 3}, c.runs, slow)
