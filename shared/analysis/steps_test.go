@@ -1,6 +1,7 @@
 package analysis_test
 
 import (
+	"crypto/sha256"
 	"strings"
 	"sync"
 	"testing"
@@ -84,7 +85,7 @@ func TestAUnitResumesFromAnyStep(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				r, err := analysis.Run(steps.WithStores(t.Context(), d.of), request, data, nil, nil)
+				r, err := analysis.Run(steps.WithStores(t.Context(), sha256.New, d.of), request, data, nil, nil)
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -1,10 +1,10 @@
 package steps
 
 import (
-	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
+	"hash"
 	"reflect"
 )
 
@@ -13,8 +13,7 @@ import (
 // numbers and truth values, or slices and structs of those.
 type Label []any
 
-func (l Label) name(within string) string {
-	hash := sha256.New()
+func (l Label) name(hash hash.Hash, within string) string {
 	text := spell([]byte(within), reflect.ValueOf(l), func(text []byte) { hash.Write(text) })
 	hash.Write(text)
 	return hex.EncodeToString(hash.Sum(nil)[:16])

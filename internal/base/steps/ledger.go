@@ -19,7 +19,7 @@ func Open(ctx context.Context, label Label) *Ledger {
 	if !ok {
 		return nil
 	}
-	return &Ledger{s.store, label.name("ledger")}
+	return &Ledger{s.store, label.name(s.hash(), "ledger")}
 }
 
 // Add appends a list.

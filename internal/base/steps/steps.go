@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"hash"
 	"sync"
 )
 
@@ -30,24 +31,26 @@ type (
 // scope is a unit, or a step that is under way.
 type scope struct {
 	store Store
+	hash  func() hash.Hash
 	name  string
 	mutex sync.Mutex
 	// inner names the steps that were finished within it.
 	inner []string
 }
 
-// WithStores has each unit that starts under the context keep its steps.
-func WithStores(ctx context.Context, of func(unit int) Store) context.Context {
-	return context.WithValue(ctx, storesKey{}, of)
+// WithStores has each unit that starts under the context keep its steps, named by a hash of at least
+// 16 bytes. The caller brings that, since SHA-256 would add 30 kB to the page, which has no store.
+func WithStores(ctx context.Context, hash func() hash.Hash, of func(unit int) Store) context.Context {
+	return context.WithValue(ctx, storesKey{}, func(unit int) *scope { return &scope{store: of(unit), hash: hash} })
 }
 
 // Unit returns the context for the work of one unit.
 func Unit(ctx context.Context, unit int) context.Context {
-	of, ok := ctx.Value(storesKey{}).(func(int) Store)
+	of, ok := ctx.Value(storesKey{}).(func(int) *scope)
 	if !ok {
 		return ctx
 	}
-	return context.WithValue(ctx, scopeKey{}, &scope{store: of(unit)})
+	return context.WithValue(ctx, scopeKey{}, of(unit))
 }
 
 // Kept reports whether steps under the context are stored.
@@ -60,7 +63,7 @@ func Do[T any](ctx context.Context, label Label, work func(context.Context) (T, 
 	if !ok {
 		return work(ctx)
 	}
-	own := &scope{store: outer.store, name: label.name(outer.name)}
+	own := &scope{store: outer.store, hash: outer.hash, name: label.name(outer.hash(), outer.name)}
 	for _, entry := range own.store.Earlier(own.name) {
 		var outcome T
 		if json.Unmarshal(entry, &outcome) == nil {

@@ -2,6 +2,7 @@ package steps
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"math"
 	"testing"
@@ -19,7 +20,7 @@ func (m memory) Drop(names []string) {
 }
 
 func (m memory) under(ctx context.Context) context.Context {
-	return Unit(WithStores(ctx, func(int) Store { return m }), 0)
+	return Unit(WithStores(ctx, sha256.New, func(int) Store { return m }), 0)
 }
 
 func TestLabelsThatDifferHaveDifferentNames(t *testing.T) {
@@ -32,10 +33,10 @@ func TestLabelsThatDifferHaveDifferentNames(t *testing.T) {
 		{[][]int32{{1}, nil}}, {[][]int32{nil, {1}}}, {long, 1}, {long, 2}, {other, 1},
 	} {
 		for _, within := range []string{"", "outer"} {
-			if j, taken := seen[l.name(within)]; taken {
+			if j, taken := seen[l.name(sha256.New(), within)]; taken {
 				t.Errorf("labels %d and %d share a name", j, i)
 			}
-			seen[l.name(within)] = i
+			seen[l.name(sha256.New(), within)] = i
 		}
 	}
 }

@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"math"
 	"os"
@@ -115,7 +116,7 @@ func TestAKilledUnitRepeatsNoSavedSearch(t *testing.T) {
 	first := &metered{Backend: s.cpu, budget: s.lanes / 8, failure: errors.New("killed")}
 	j, pieces := openJournal(s.folder, time.Hour), newInPieces(first)
 	pieces.pieceTime, first.before = 0, j.save
-	if _, err := s.job.Run(steps.WithStores(t.Context(), j.start), []int{0}, pieces, nil); err == nil || first.lanes < 2*fewestLanes || first.largest > fewestLanes {
+	if _, err := s.job.Run(steps.WithStores(t.Context(), sha256.New, j.start), []int{0}, pieces, nil); err == nil || first.lanes < 2*fewestLanes || first.largest > fewestLanes {
 		t.Fatalf("%d lanes were done, up to %d at once: %v", first.lanes, first.largest, err)
 	}
 	second := &metered{Backend: s.cpu}

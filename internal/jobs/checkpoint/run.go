@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
 	"slices"
 	"sync"
@@ -43,7 +44,7 @@ func (r *Resumed) Run(ctx context.Context, job *analysis.Job, backend search.Bac
 	for _, part := range r.parts {
 		r.journal.forget(part.Unit)
 	}
-	ctx = steps.WithStores(ctx, r.journal.start)
+	ctx = steps.WithStores(ctx, sha256.New, r.journal.start)
 	if _, cpu := backend.(*search.CPU); !cpu && backend != nil && job.Searches() {
 		backend = newInPieces(backend)
 	}
