@@ -6,4 +6,4 @@ import { link } from "../src/engine/link.ts";
 const go = new Go();
 go.argv = process.argv.slice(2);
 go.exit = process.exit;
-await go.run(await link(await WebAssembly.compile(readFileSync(process.argv[2] ?? "")), go.importObject));
+await go.run(link(await WebAssembly.compile(readFileSync(process.argv[2] ?? "")), go.importObject));

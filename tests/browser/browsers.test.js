@@ -25,6 +25,11 @@ const elementLinks = () => {
   const drawn = element.shadowRoot?.querySelector('[aria-busy="false"] .stage svg');
   return drawn ? element.result.links : (element.shadowRoot?.querySelector(".error")?.textContent ?? null);
 };
+/** With what the elements show, which the body's own text leaves out. */
+const pageText = () =>
+  [document.body, ...[...document.querySelectorAll("headwater-analysis")].map((element) => element.shadowRoot)]
+    .map((part) => part?.textContent.replace(/\s+/g, " ") ?? "an element has not started")
+    .join("\n");
 const slideToZero = () => {
   const slider = document.querySelector("headwater-analysis").shadowRoot.querySelector("[type=range]");
   Object.assign(slider, { value: "0" }).dispatchEvent(new Event("input"));
@@ -46,7 +51,7 @@ for (const [name, drive] of Object.entries(drivers)) {
         const value = await browser.evaluate(...call);
         if (holds(value)) return value;
       }
-      assert.fail(`${call} never held; the page says: ${await browser.evaluate(() => document.body.textContent)}`);
+      assert.fail(`${call} never held; the page says: ${await browser.evaluate(pageText)}`);
     };
     const shows = (selector, words) => until((value) => value?.includes(words), text, selector);
     const finished = '.result[aria-busy="false"]:not(:has(.old))';

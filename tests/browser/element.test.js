@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import {
@@ -11,6 +11,7 @@ import {
   essence,
   finish,
   open,
+  root,
   scratch,
   serve,
   simulate,
@@ -57,6 +58,19 @@ test("two elements in a foreign page share one engine, and keep their styles to 
   assert.deepEqual(await font(file.locator(".headline")), ["normal", "16px", "normal"]);
   assert.deepEqual(await font(page.getByText("The page's own text")), ["italic", "30px", "3px"]);
   await assertAccessible(page);
+  await finish(page);
+});
+
+test("a worker starts even where the promises of WebAssembly never settle", async (t) => {
+  const script = readdirSync(join(root, "dist")).find((name) => name.startsWith("worker-"));
+  const path = new URL(script, site.dist).pathname;
+  const stall = "WebAssembly.instantiate = WebAssembly.compile = () => new Promise(() => {});";
+  site.files[path] = stall + readFileSync(join(root, "dist", script), "utf8");
+  t.after(() => delete site.files[path]);
+  const page = await open(browser, `${course.origin}/idle.html`);
+  await page.getByRole("button", { name: "Run analysis" }).click();
+  assertClose((await elementResult(page.locator("headwater-analysis"))).links, command("infer data.csv").links);
+  assert.ok(site.requests.some(({ body }) => body === site.files[path]));
   await finish(page);
 });
 

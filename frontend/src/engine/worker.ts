@@ -16,7 +16,7 @@ function send(message: FromWorker): void {
   postMessage(message, { transfer: "bytes" in message ? [message.bytes.buffer] : [] });
 }
 
-async function start(module: WebAssembly.Module): Promise<void> {
+function start(module: WebAssembly.Module): void {
   // The Go runtime prints only as it dies.
   let lastWords = "";
   fs.writeSync = (_, bytes) => {
@@ -25,7 +25,7 @@ async function start(module: WebAssembly.Module): Promise<void> {
   };
   const go = new Go();
   go.exit = () => crash(lastWords);
-  go.run(await link(module, go.importObject)).catch(crash);
+  go.run(link(module, go.importObject)).catch(crash);
 }
 
 function crash(cause: unknown): void {
@@ -33,17 +33,10 @@ function crash(cause: unknown): void {
   send({ error: text.slice(0, 300), kind: /out of memory|allocat/i.test(text) ? "memory" : "crash" });
 }
 
-let started: Promise<void>;
-
-self.onmessage = async ({ data }: MessageEvent<ToWorker>) => {
+self.onmessage = ({ data }: MessageEvent<ToWorker>) => {
   try {
-    if ("module" in data) {
-      started = start(data.module);
-      await started;
-    } else {
-      await started;
-      headwaterCall(data.operation, data.text, data.attachment, (progress) => send({ progress }), send);
-    }
+    if ("module" in data) start(data.module);
+    else headwaterCall(data.operation, data.text, data.attachment, (progress) => send({ progress }), send);
   } catch (thrown) {
     crash(thrown);
   }
